@@ -8,6 +8,14 @@ import pytest
 
 from studies.commands.new import NAMES
 from studies.reading.study_file import MODELS, read_toml
+from tests.released.interface import keys_of, written_columns
+
+RELEASED = sorted((Path(__file__).parents[1] / "released").glob("*/interface.json"))
+
+
+def lost_since_a_release(example, offered):
+    pinned = (json.loads(file.read_bytes())["examples"].get(example, []) for file in RELEASED)
+    return {key for keys in pinned for key in keys} - set(offered)
 
 
 @pytest.mark.parametrize("name", NAMES)
@@ -18,12 +26,14 @@ def test_an_example_runs_as_copied(linewright, name):
         run = linewright("reliability", study, "--report", "report.html", "--json")
         assert (run.exit_code, json.loads(run.stdout)["warnings"]) == (0, [])
         assert Path("report.html").stat().st_size
+        assert not lost_since_a_release(name, keys_of(json.loads(run.stdout)))
         return
     run = linewright("run", study, "--out", "out", "--json")
     assert (run.exit_code, json.loads(run.stdout)["warnings"]) == (0, [])
     assert json.loads(run.stdout) == json.loads(Path("out/result.json").read_bytes())
     assert len(pd.read_csv(f"out/{kind}.csv"))
     assert {"report.html", "results.xlsx"} <= {path.name for path in Path("out").iterdir()}
+    assert not lost_since_a_release(name, keys_of(json.loads(run.stdout)) + written_columns("out"))
 
 
 def test_every_kind_has_an_example(examples):
