@@ -17,9 +17,9 @@ from line_families import FAMILIES, extreme_line, random_line
 
 import studies
 from evaluators import Line, evaluate, evaluate_batch
-from evaluators.designs import Designs
+from evaluators.bounds import standalone_rates
 from evaluators.evaluation import solve
-from evaluators.standalone import standalone_rates
+from evaluators.model.designs import Designs
 
 METHODS = ("fast", "markov")
 CYLINDER_HEAD = studies.read_line(Path(studies.__file__).parent / "examples" / "cylinder_head.csv")

@@ -15,10 +15,10 @@ from choice_of_parts import run_parts
 from line_families import random_line
 
 from evaluators import Line, Station, evaluate_batch
-from optimizer.buffers.exchange import climb
-from optimizer.buffers.gaps import Gaps
-from optimizer.buffers.judges import Evaluators
-from optimizer.buffers.questions import most_throughput
+from optimizer.buffer_allocation.evaluators import Evaluators
+from optimizer.buffer_allocation.exchange import climb
+from optimizer.buffer_allocation.gaps import Gaps
+from optimizer.buffer_allocation.questions import most_throughput
 from studies import read_line
 
 FAMILIES = ("serial", "machining", "microstops", "mixed", "manual", "long")

@@ -47,7 +47,9 @@ def search_against_scan(cases=30):
     for seed in range(100, 100 + cases):
         table, study = random_case(seed, 4, 6, more_machines=2, more_slots=8)
         best = planned_or_none(table, study)
-        with mock.patch("optimizer.capacity.planning.scanned_the_rest", return_value=False):
+        with mock.patch(
+            "optimizer.capacity_planning.planning.scanned_the_rest", return_value=False
+        ):
             found = planned_or_none(table, study)
         if best is not None and best.figures["proven_optimal"]:
             losses.append(100 * (1 - value(found) / value(best)))

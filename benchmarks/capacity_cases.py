@@ -11,8 +11,8 @@ import pandas as pd
 from evaluators import evaluate_batch
 from studies import read_line
 from studies.context import Context
+from studies.formats.study_file import validate
 from studies.kinds import capacity
-from studies.reading.study_file import validate
 
 HOURS = 4000
 

@@ -12,8 +12,8 @@ from choice_of_parts import run_parts
 from line_families import random_line
 from loopback_cluster import loopback_cluster
 
-from optimizer.confirmation import simulate_all
-from optimizer.executors import local, open_executor
+from optimizer.backends.executors import local, open_executor
+from optimizer.confirmation.simulator import simulate_all
 
 LINES = [random_line("machining", seed) for seed in range(64)]
 

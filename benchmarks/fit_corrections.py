@@ -2,7 +2,7 @@
 
 python benchmarks/fit_corrections.py fast|markov [--store FILE]
 
-It starts from the constants in evaluators/fluid/corrections.py, and prints those to put there.
+It starts from the constants in evaluators/decomposition/corrections.py, and prints those to put there.
 Repeat that until the error no longer falls. A constant of 0 is not fitted.
 """
 
@@ -13,11 +13,11 @@ import numpy as np
 from known_lines import FITTED_SEEDS, KnownLine, simulated_lines
 from scipy.optimize import least_squares
 
-from evaluators.compilation import on_all_cores
-from evaluators.designs import Designs
+from evaluators.decomposition.corrections import FAST, MARKOV, Corrections
 from evaluators.evaluation import solve
-from evaluators.fluid.corrections import FAST, MARKOV, Corrections
-from evaluators.line import HOUR
+from evaluators.jit.compilation import on_all_cores
+from evaluators.model.designs import Designs
+from evaluators.model.line import HOUR
 
 START = {"fast": FAST, "markov": MARKOV}
 LEAST = 0.01  # some constants divide

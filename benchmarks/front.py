@@ -15,13 +15,13 @@ from choice_of_parts import run_parts
 from line_families import random_line
 
 from evaluators import Economics, Line, evaluate, evaluate_batch
-from optimizer.fronts import non_dominated, ranges
-from optimizer.goals import Goals, Limit
-from optimizer.line_objective import LineObjective
-from optimizer.line_search import line_plan, line_problem
-from optimizer.line_space import LineSpace
-from optimizer.searching import find_front
-from optimizer.stopping import Stop
+from optimizer.engine.fronts import non_dominated, ranges
+from optimizer.engine.goals import Goals, Limit
+from optimizer.engine.searching import find_front
+from optimizer.engine.stopping import Stop
+from optimizer.pareto.budgets import line_plan, line_problem
+from optimizer.pareto.objective import LineObjective
+from optimizer.pareto.space import LineSpace
 
 THREE = ("throughput_per_hour", "availability", "profit_per_year")
 REFERENCE_POINT = 1.1  # on a scale from the best to the worst of the fronts compared

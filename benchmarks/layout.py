@@ -18,7 +18,7 @@ from layout_checker import brute_force, cost, faults, layout_of, problem_of, sma
 
 import studies
 from evaluators.errors import InputError
-from optimizer.layout.balancing import balance
+from optimizer.line_balancing.balancing import balance
 
 TIME_LIMIT = 20
 MOST_SETS = 30_000  # for the dynamic program that checks proofs

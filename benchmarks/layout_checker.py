@@ -10,9 +10,9 @@ import itertools
 import math
 import random
 
-from evaluators.line import Station
-from optimizer.layout.problem import Machine, Problem
-from optimizer.layout.tasks import Task
+from evaluators.model.line import Station
+from optimizer.line_balancing.problem import Machine, Problem
+from optimizer.line_balancing.tasks import Task
 
 
 def faults(case, stations):

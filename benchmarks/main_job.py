@@ -19,7 +19,7 @@ import studies
 from evaluators import simulate
 from optimizer import LineSpace
 from studies import run_study
-from studies.output.folder import CHECKPOINT
+from studies.output.files.folder import CHECKPOINT
 
 EXAMPLE = Path(studies.__file__).parent / "examples" / "cylinder_head.toml"
 COMMAND = [sys.executable, "-m", "studies"]

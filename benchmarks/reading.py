@@ -25,8 +25,8 @@ from saved_forms import differences, random_case
 import studies
 from evaluators.errors import InfeasibleError, InputError
 from studies.checking.files import check_file
-from studies.reading.line_columns import COLUMNS
-from studies.reading.tables import read_table
+from studies.formats.lines.columns import COLUMNS
+from studies.formats.tables import read_table
 
 EXAMPLES = Path(studies.__file__).parent / "examples"
 HEADER = ["station", "machines", "cycle_time (s)", "mtbf (min)", "mttr (min)", "buffer"]

@@ -13,8 +13,8 @@ import numpy as np
 from choice_of_parts import run_parts
 
 from studies import run_study
-from studies.reading.model_file import read_model
-from studies.reliability.system_result import system_result
+from studies.analyses.reliability.system_result import system_result
+from studies.formats.models.model_file import read_model
 
 TARGET_SECONDS = 2
 REPAIRS = (

@@ -21,14 +21,14 @@ import pandas as pd
 from playwright.sync_api import Browser, sync_playwright
 
 import studies
-from evaluators.designs import Designs
 from evaluators.economics import Economics
 from evaluators.evaluation import score, solve
-from evaluators.line import Line
-from studies.design_details import design_details
-from studies.output.files import write_report
-from studies.output.saved import SAVED, load_result, to_saved
-from studies.output.workbook import to_workbook
+from evaluators.model.designs import Designs
+from evaluators.model.line import Line
+from studies.output.design_details import design_details
+from studies.output.files.result_files import write_report
+from studies.output.files.saved import SAVED, load_result, to_saved
+from studies.output.files.workbook import to_workbook
 from studies.result import Result
 
 DESIGNS = 10_000

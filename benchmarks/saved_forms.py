@@ -13,7 +13,7 @@ from pathlib import Path
 
 import openpyxl
 
-from evaluators.line import Line, Station
+from evaluators.model.line import Line, Station
 
 HEADERS = {
     "name": ["station", "operation", "op", "workstation", "station name"],

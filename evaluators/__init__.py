@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from evaluators.economics import Economics
     from evaluators.evaluation import evaluate, evaluate_batch
     from evaluators.figures import Evaluation
-    from evaluators.line import Line, Station
+    from evaluators.model.line import Line, Station
     from evaluators.simulation.replications import Simulation, simulate
 
 __all__ = [
@@ -31,9 +31,9 @@ __getattr__ = load_on_use(
     {
         "Economics": "economics",
         "Evaluation": "figures",
-        "Line": "line",
+        "Line": "model.line",
         "Simulation": "simulation.replications",
-        "Station": "line",
+        "Station": "model.line",
         "evaluate": "evaluation",
         "evaluate_batch": "evaluation",
         "simulate": "simulation.replications",

@@ -6,9 +6,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from evaluators.designs import Designs, Floats, Integers
 from evaluators.errors import InputError
-from evaluators.line import check_range
+from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.model.line import check_range
 
 HOURS_IN_A_YEAR = 366 * 24
 

@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from evaluators.compilation import cores, on_all_cores
-from evaluators.designs import Designs, Floats
+from evaluators.decomposition.batch import parameters
+from evaluators.decomposition.corrections import Corrections
 from evaluators.economics import Economics
 from evaluators.errors import InputError, nearest, warn
 from evaluators.figures import STATION_FIGURES, Evaluation, evaluation_fields, line_figures
-from evaluators.fluid.corrections import Corrections
-from evaluators.line import Line
-from evaluators.machines import parameters
+from evaluators.jit.compilation import cores, on_all_cores
+from evaluators.model.designs import Designs, Floats
+from evaluators.model.line import Line
 
 # Each module has a kernel `solve`, its `CORRECTIONS`, and `SECONDS_A_STATION`, its rough cost.
 METHODS = {
-    "markov": "evaluators.markov.decomposition",
-    "fast": "evaluators.fast.decomposition",
+    "markov": "evaluators.decomposition.markov.blocks",
+    "fast": "evaluators.decomposition.fast.blocks",
 }
 _SECONDS_A_CHUNK = 0.02
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evaluators.designs import Designs, Floats
+from evaluators.bounds import standalone_rates
 from evaluators.economics import Economics, investment_figures, profit_figures
-from evaluators.line import HOUR
-from evaluators.standalone import standalone_rates
+from evaluators.model.designs import Designs, Floats
+from evaluators.model.line import HOUR
 
 # What a kernel reports for each station. The first four are shares of a working place's time.
 BUSY, STARVED, BLOCKED, DOWN, IN_BUFFER, ON_MACHINES, UNDER_REPAIR, REPAIR_RATE = range(8)

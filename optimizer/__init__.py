@@ -5,14 +5,19 @@ from typing import TYPE_CHECKING
 from evaluators.exports import load_on_use
 
 if TYPE_CHECKING:
-    from optimizer.line_space import LineSpace
-    from optimizer.own_objective import search
-    from optimizer.searching import Front
-    from optimizer.space import Space
+    from optimizer.engine.own_objective import search
+    from optimizer.engine.searching import Front
+    from optimizer.engine.space import Space
+    from optimizer.pareto.space import LineSpace
 
 __all__ = ["Front", "LineSpace", "Space", "search"]
 
 __getattr__ = load_on_use(
     __name__,
-    {"Front": "searching", "LineSpace": "line_space", "Space": "space", "search": "own_objective"},
+    {
+        "Front": "engine.searching",
+        "LineSpace": "pareto.space",
+        "Space": "engine.space",
+        "search": "engine.own_objective",
+    },
 )

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 from evaluators.exports import load_on_use
 
 if TYPE_CHECKING:
-    from studies.reading.line_table import read_line
+    from studies.formats.lines.table import read_line
     from studies.result import Result
-    from studies.running import run_study
+    from studies.run import run_study
 
 __all__ = ["Result", "read_line", "run_study"]
 
 __getattr__ = load_on_use(
-    __name__, {"Result": "result", "read_line": "reading.line_table", "run_study": "running"}
+    __name__, {"Result": "result", "read_line": "formats.lines.table", "run_study": "run"}
 )

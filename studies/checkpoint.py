@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 
 from evaluators.errors import InputError, warn
-from optimizer.state import State
+from optimizer.engine.state import State
 from studies.context import Context
-from studies.output.folder import CHECKPOINT, save_checkpoint
-from studies.reading.study_file import StudySettings
+from studies.formats.study_file import StudySettings
+from studies.output.files.folder import CHECKPOINT, save_checkpoint
 from studies.version import __version__
 
 _SECONDS_BETWEEN = 1.0

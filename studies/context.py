@@ -4,7 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from optimizer.executors import Executor, local
+from optimizer.backends.executors import Executor, local
 from optimizer.progress import Progress, silent
 
 

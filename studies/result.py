@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
-from evaluators.line import Line, Station
+from evaluators.model.line import Line, Station
 from studies.version import __version__
 
 if TYPE_CHECKING:

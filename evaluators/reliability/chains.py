@@ -3,8 +3,8 @@
 import numpy as np
 import scipy  # its subpackages load on first use
 
-from evaluators.designs import Floats, Integers
 from evaluators.errors import InputError
+from evaluators.model.designs import Floats, Integers
 
 MAX_STATES = 200_000
 

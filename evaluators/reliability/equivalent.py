@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 from evaluators.errors import InputError
-from evaluators.line import HOUR, LONGEST_TIME
-from evaluators.reliability.fault_tree import FaultTree
-from evaluators.reliability.repairable import RepairableSystem, solve_system
-from evaluators.reliability.structure import structure_of
-from evaluators.reliability.tree_figures import tree_figures
+from evaluators.model.line import HOUR, LONGEST_TIME
+from evaluators.reliability.fault_trees.figures import tree_figures
+from evaluators.reliability.fault_trees.structure import structure_of
+from evaluators.reliability.fault_trees.tree import FaultTree
+from evaluators.reliability.repairable.system import RepairableSystem, solve_system
 
 Model = FaultTree | RepairableSystem
 

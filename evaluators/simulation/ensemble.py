@@ -5,11 +5,11 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from evaluators.compilation import on_all_cores
-from evaluators.designs import Floats
-from evaluators.line import Line
+from evaluators.jit.compilation import on_all_cores
+from evaluators.model.designs import Floats
+from evaluators.model.line import Line
 from evaluators.simulation.events import run_events, start_up
-from evaluators.simulation.floor import lay_out
+from evaluators.simulation.state import lay_out
 
 REPLICATIONS = 20  # fixed, so that a result does not depend on the number of cores
 _EVENTS_A_CALL = 500_000  # a few hundredths of a second, after which Ctrl-C gets through

@@ -3,11 +3,11 @@
 import numpy as np
 
 from evaluators import figures
-from evaluators.designs import Floats
-from evaluators.distributions import Distribution
-from evaluators.line import Line
+from evaluators.model.designs import Floats
+from evaluators.model.distributions import Distribution
+from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS, Tally
-from evaluators.simulation.floor import EMPTY, FINISHED, WORKING
+from evaluators.simulation.state import EMPTY, FINISHED, WORKING
 
 T_95 = 2.093  # Student's t, two-sided, with REPLICATIONS - 1 degrees of freedom
 _ROUNDING = 1e-9

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from evaluators.compilation import lean_kernel
+from evaluators.jit.compilation import lean_kernel
 from evaluators.simulation.failures import handle_incident, switch_on
-from evaluators.simulation.floor import FINISHED, NOBODY, WORKING, Floor
 from evaluators.simulation.flow import count_time, move_parts, next_timer, set_timer, work_on
 from evaluators.simulation.sampling import substream
+from evaluators.simulation.state import FINISHED, NOBODY, WORKING, Floor
 
 
 @lean_kernel

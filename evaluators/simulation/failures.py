@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evaluators.compilation import inlined, inner
-from evaluators.simulation.floor import NOBODY, OPERATION, TIME, WORKING, Floor
+from evaluators.jit.compilation import inlined, inner
 from evaluators.simulation.flow import count_time, leave_queue, set_timer
 from evaluators.simulation.sampling import draw, draw_remainder
+from evaluators.simulation.state import NOBODY, OPERATION, TIME, WORKING, Floor
 
 
 @inlined

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from evaluators.compilation import inlined
-from evaluators.simulation.floor import EMPTY, FINISHED, OPERATION, WORKING, Floor
+from evaluators.jit.compilation import inlined
 from evaluators.simulation.sampling import FIXED, draw
+from evaluators.simulation.state import EMPTY, FINISHED, OPERATION, WORKING, Floor
 
 _ONE = np.uint64(1)
 

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from evaluators.designs import Designs, Floats
+from evaluators.bounds import standalone_rates
 from evaluators.economics import Economics
 from evaluators.errors import InputError, warn
 from evaluators.figures import IN_BUFFER, Evaluation, evaluation_fields
-from evaluators.line import HOUR, Line, check_range, count
+from evaluators.model.designs import Designs, Floats
+from evaluators.model.line import HOUR, Line, check_range, count
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble, Tally
 from evaluators.simulation.estimates import T_95, Flows, half_width, standard_error, station_figures
 from evaluators.simulation.warm_up import Buffers, warm_up_parts
-from evaluators.standalone import standalone_rates
 
 PRECISION = 0.005
 MAX_EVENTS = 2e9  # where a run for a precision gives up: about a minute of one core

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from evaluators.compilation import inner
-from evaluators.distributions import Distribution
+from evaluators.jit.compilation import inner
+from evaluators.model.distributions import Distribution
 
 FIXED, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL = range(5)
 LAW = np.dtype([("family", "i8"), ("shape", "f8"), ("scale", "f8")], align=True)

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from evaluators.designs import Floats
-from evaluators.line import Line
+from evaluators.model.designs import Floats
+from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.estimates import Flows
 

@@ -9,22 +9,24 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from evaluators.errors import InputError, warn
-from evaluators.line import Line
-from evaluators.reliability.fault_tree import FaultTree
+from evaluators.model.line import Line
+from evaluators.reliability.fault_trees.tree import FaultTree
 from studies.checking.settings import model_keys, study_keys
 from studies.checking.tables import in_full, table_figures, table_views
 from studies.context import Context
+from studies.formats import component_table
+from studies.formats.lines import columns as line_columns
+from studies.formats.lines.table import line_table, read_line
+from studies.formats.models.model_file import read_model
+from studies.formats.study_file import MODELS, read_toml
+from studies.formats.tables import Column
+from studies.formats.tables.reader import table_fit, tables_read
+from studies.formats.tables.sources.grid import Fit
+from studies.formats.tasks import table as task_table
 from studies.output.labels import counted
-from studies.reading import component_table, line_columns, task_table
-from studies.reading.line_table import line_table, read_line
-from studies.reading.model_file import read_model
-from studies.reading.study_file import MODELS, read_toml
-from studies.reading.tables import Column
-from studies.reading.tables.grid import Fit
-from studies.reading.tables.reader import table_fit, tables_read
 from studies.result import Result, View
-from studies.running import read_study, recorded_warnings
-from studies.settings.line import LineSettings, load_line
+from studies.run import read_study, recorded_warnings
+from studies.sections.line import LineSettings, load_line
 
 _KEYS_SHOWN = 200
 

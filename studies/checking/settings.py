@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from evaluators.distributions import Distribution
-from evaluators.line import HOUR
+from evaluators.model.distributions import Distribution
+from evaluators.model.line import HOUR
 from studies.checking.tables import as_text
-from studies.reading.units import is_rate
+from studies.formats.text.units import is_rate
 
 
 def study_keys(value: Any, given: Any, key: str = "") -> Iterator[dict[str, Any]]:

@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from studies.reading.tables.delimited import SEPARATORS
-from studies.reading.tables.grid import column_letter
-from studies.reading.tables.reader import Table
+from studies.formats.tables.reader import Table
+from studies.formats.tables.sources.delimited import SEPARATORS
+from studies.formats.tables.sources.grid import column_letter
 from studies.result import View
 
 _SKIPPED_SHOWN = 10

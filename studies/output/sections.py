@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evaluators.line import Line
+from evaluators.model.line import Line
+from studies.formats.lines.table import line_table
 from studies.output.front import front_table, pick_titles, recommended_row
 from studies.output.json_text import plain
-from studies.reading.line_table import line_table
 from studies.result import Result, View
 
 LEFT_OUT = (

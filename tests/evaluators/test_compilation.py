@@ -4,11 +4,11 @@ import sys
 import numba
 import pytest
 
-from evaluators import compilation
-from evaluators.compile_notice import on_first_compilation
+from evaluators.jit import compilation
+from evaluators.jit.notice import on_first_compilation
 
 CALLER = """
-from evaluators.compilation import kernel
+from evaluators.jit.compilation import kernel
 from optimizer.callee import constant
 
 @kernel
@@ -16,7 +16,7 @@ def answer():
     return constant()
 """
 CALLEE = """
-from evaluators.compilation import inlined
+from evaluators.jit.compilation import inlined
 
 @inlined
 def constant():

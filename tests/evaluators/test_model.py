@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from evaluators import Economics, InputError, Line, Station, evaluate, evaluate_batch
-from evaluators.distributions import Distribution
+from evaluators.model.distributions import Distribution
 
 LINE = Line(
     [

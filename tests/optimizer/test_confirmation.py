@@ -1,7 +1,7 @@
 import pytest
 
 from evaluators import Line, LinewrightWarning, Station
-from optimizer.confirmation import confirm, simulate_all
+from optimizer.confirmation.simulator import confirm, simulate_all
 
 # With n slots these make (n + 2) / (n + 3) parts an hour.
 LINES = [

@@ -6,8 +6,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from studies.commands.new import NAMES
-from studies.reading.study_file import MODELS, read_toml
+from studies.cli.commands.new import NAMES
+from studies.formats.study_file import MODELS, read_toml
 from tests.released.interface import keys_of, written_columns
 
 RELEASED = sorted((Path(__file__).parents[1] / "released").glob("*/interface.json"))

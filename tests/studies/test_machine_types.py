@@ -3,9 +3,9 @@ import pytest
 from evaluators import InputError, LinewrightWarning
 from studies import read_line, run_study
 from studies.context import Context
-from studies.reading.line_table import line_table
-from studies.reading.study_file import validate
-from studies.settings.line import LineSettings, load_line
+from studies.formats.lines.table import line_table
+from studies.formats.study_file import validate
+from studies.sections.line import LineSettings, load_line
 
 HOUR = 3600
 LINE = """station,machine_type,cycle_time_s,mtbf_h,mttr_h,mttr_cv

@@ -5,16 +5,16 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from evaluators.errors import InputError
-from evaluators.line import MAX_BUFFER
-from optimizer.buffers.judges import Evaluators
+from evaluators.model.line import MAX_BUFFER
+from optimizer.buffer_allocation.evaluators import Evaluators
 from studies.context import Context
-from studies.kinds.buffers.picks import Questions, gaps_of
-from studies.kinds.buffers.result import study_result
-from studies.reading.places import located
-from studies.reading.study_file import Section
+from studies.formats.study_file import Section
+from studies.formats.text.places import located
+from studies.kinds.buffers.present import study_result
+from studies.kinds.buffers.run import Questions, gaps_of
 from studies.result import Result
-from studies.settings.line import EconomicsSection, LineSettings, load_line
-from studies.settings.vary import VarySection, check_stations, ranges_by_station
+from studies.sections.line import EconomicsSection, LineSettings, load_line
+from studies.sections.vary import VarySection, check_stations, ranges_by_station
 
 Slots = Annotated[int, Field(ge=0, le=MAX_BUFFER)]
 

@@ -2,9 +2,9 @@
 
 import math
 
-from optimizer.buffers.judges import Evaluators
-from optimizer.buffers.questions import ceiling
-from studies.kinds.buffers.picks import FOR_TARGET, Questions, Row
+from optimizer.buffer_allocation.evaluators import Evaluators
+from optimizer.buffer_allocation.questions import ceiling
+from studies.kinds.buffers.run import FOR_TARGET, Questions, Row
 from studies.output.labels import counted, joined, number, title
 
 _GAPS_NAMED = 6

@@ -3,9 +3,9 @@
 from dataclasses import replace
 
 from evaluators.errors import InfeasibleError, warn
-from optimizer.capacity.planning import SMALL_SPACE, Planner
+from optimizer.capacity_planning.planning import SMALL_SPACE, Planner
 from studies.context import Context
-from studies.kinds.capacity.answer import capacity_result
+from studies.kinds.capacity.present import capacity_result
 from studies.kinds.capacity.settings import Settings, load_problem
 from studies.result import Result
 

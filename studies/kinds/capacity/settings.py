@@ -8,15 +8,15 @@ from pydantic import Field, model_validator
 
 from evaluators.economics import HOURS_IN_A_YEAR
 from evaluators.errors import InputError, warn
-from evaluators.line import Line
-from optimizer.capacity.problem import CapacityProblem, Scenario, Shift
-from optimizer.line_space import EXTREMES, LineSpace
-from optimizer.space import Points
+from evaluators.model.line import Line
+from optimizer.capacity_planning.problem import CapacityProblem, Scenario, Shift
+from optimizer.engine.space import Points
+from optimizer.pareto.space import EXTREMES, LineSpace
 from studies.context import Context
-from studies.reading.study_file import Section
-from studies.settings.limits import LimitsSection
-from studies.settings.line import EconomicsSection, LineSettings, load_line
-from studies.settings.vary import VarySection, line_space
+from studies.formats.study_file import Section
+from studies.sections.limits import LimitsSection
+from studies.sections.line import EconomicsSection, LineSettings, load_line
+from studies.sections.vary import VarySection, line_space
 
 MAX_YEARS, MAX_SCENARIOS, MAX_SHIFTS = 40, 10, 4
 _LIMITED = ("investment", "added_investment", "total_machines", "total_spares", "total_buffer")

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from optimizer.capacity.planning import Plan
+from optimizer.capacity_planning.planning import Plan
 from studies.output.labels import counted, joined, number
 
 _NOUNS = {

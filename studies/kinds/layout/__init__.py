@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from studies.context import Context
-from studies.kinds.layout.findings import search
-from studies.kinds.layout.presentation import result_of
-from studies.kinds.layout.question import Settings, read_question
+from studies.kinds.layout.present import result_of
+from studies.kinds.layout.run import search
+from studies.kinds.layout.settings import Settings, read_question
 from studies.result import Result
 
 __all__ = ["Settings", "check", "run"]

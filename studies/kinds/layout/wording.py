@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from studies.kinds.layout.findings import Findings
+from studies.kinds.layout.run import Findings
 from studies.output.labels import counted, number, title
 
 

@@ -3,9 +3,9 @@
 from contextlib import suppress
 
 from studies.context import Context
-from studies.kinds.pareto.findings import search
-from studies.kinds.pareto.presentation import result_of
-from studies.kinds.pareto.question import Settings, read_question
+from studies.kinds.pareto.present import result_of
+from studies.kinds.pareto.run import search
+from studies.kinds.pareto.settings import Settings, read_question
 from studies.result import Result
 
 __all__ = ["RESUMABLE", "Settings", "check", "run"]

@@ -1,7 +1,7 @@
 """The changes that one design makes to today's line, in words."""
 
-from evaluators.designs import Designs
-from optimizer.changes import Change
+from evaluators.model.designs import Designs
+from optimizer.pareto.changes import Change
 from studies.output.labels import counted, joined, number
 
 _NOUNS = {"machines": "machine", "spares": "cold spare", "buffers": "buffer slot"}

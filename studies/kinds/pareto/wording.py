@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
-from optimizer.changes import changes
-from optimizer.line_objective import SIMULATED_PARTS
-from optimizer.line_search import how_many
-from optimizer.picks import demand_limit
-from optimizer.robustness import ERROR_PERCENT
+from optimizer.pareto.budgets import how_many
+from optimizer.pareto.changes import changes
+from optimizer.pareto.objective import SIMULATED_PARTS
+from optimizer.pareto.picks import demand_limit
+from optimizer.pareto.robustness import ERROR_PERCENT
 from studies.kinds.pareto.change_words import decision, piece
-from studies.kinds.pareto.findings import TODAY, Findings, grouped
+from studies.kinds.pareto.run import TODAY, Findings, grouped
 from studies.output.labels import counted, joined, number, rounded, title
 
 _REDUNDANCY = ("choice", "spares", "shared_spares")

@@ -3,9 +3,9 @@
 import time
 
 from evaluators.errors import InfeasibleError, InputError, warn
-from optimizer.redundancy.allocation import Allocation, RedundancyProblem
+from optimizer.redundancy_allocation.allocation import Allocation, RedundancyProblem
 from studies.context import Context
-from studies.kinds.redundancy.answer import redundancy_result
+from studies.kinds.redundancy.present import redundancy_result
 from studies.kinds.redundancy.settings import Settings, load_problem
 from studies.result import Result
 

@@ -5,13 +5,13 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from evaluators.errors import InputError, nearest, warn
-from evaluators.redundant_stage import Stage
-from optimizer.redundancy.allocation import RedundancyProblem
+from evaluators.reliability.redundant_stage import Stage
+from optimizer.redundancy_allocation.allocation import RedundancyProblem
 from studies.context import Context
-from studies.reading.component_table import COST, ComponentTable, component, read_components
-from studies.reading.headers import plain_name
-from studies.reading.study_file import Seconds, Section
-from studies.settings.line import TableSettings
+from studies.formats.component_table import COST, ComponentTable, component, read_components
+from studies.formats.study_file import Seconds, Section
+from studies.formats.text.headers import plain_name
+from studies.sections.line import TableSettings
 
 MAX_PER_STAGE = 100
 DEFAULT_SPARES = 7

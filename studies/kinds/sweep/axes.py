@@ -6,9 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluators.errors import InputError
+from studies.analyses.what_if.inputs import (
+    HOURLY,
+    Input,
+    Inputs,
+    Quantity,
+    Unit,
+    find_input,
+    in_words,
+)
+from studies.formats.text.units import parse_rate, parse_time, unit_seconds
 from studies.kinds.sweep.settings import MAX_POINTS, Amount, Range
-from studies.reading.units import parse_rate, parse_time, unit_seconds
-from studies.what_if.inputs import HOURLY, Input, Inputs, Quantity, Unit, find_input, in_words
 
 _POINTS = 21
 _MOST_WHOLE_POINTS = 101  # up to so many, a count takes every whole number unless told

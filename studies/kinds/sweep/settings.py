@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from evaluators.errors import InputError
-from studies.reading.spare_policy import PolicySection
-from studies.reading.study_file import Section
-from studies.settings.line import EconomicsSection, LineSettings
+from studies.formats.study_file import Section
+from studies.sections.line import EconomicsSection, LineSettings
+from studies.sections.spare_policy import PolicySection
 
 MAX_POINTS = 10_000
 

@@ -7,21 +7,21 @@ from typing import Any
 
 from evaluators.evaluation import evaluate
 from evaluators.reliability.equivalent import Model
-from evaluators.reliability.fault_tree import FaultTree
-from evaluators.reliability.repairable import RepairableSystem, solve_system
-from evaluators.reliability.structure import structure_of
-from evaluators.reliability.synchronous import evaluate_synchronous, policy_for
-from evaluators.reliability.tree_figures import at_times, tree_figures
+from evaluators.reliability.fault_trees.figures import at_times, tree_figures
+from evaluators.reliability.fault_trees.structure import structure_of
+from evaluators.reliability.fault_trees.tree import FaultTree
+from evaluators.reliability.repairable.system import RepairableSystem, solve_system
+from evaluators.reliability.synchronous.line import evaluate_synchronous, policy_for
+from studies.analyses.reliability.synchronous_result import assumptions
+from studies.analyses.reliability.system_result import SYSTEM_FIGURES, SYSTEM_METHOD
+from studies.analyses.reliability.tree_result import TREE_METHOD
+from studies.analyses.what_if.inputs import Inputs
+from studies.analyses.what_if.line_inputs import LineCase, line_inputs
+from studies.analyses.what_if.model_inputs import model_inputs
 from studies.context import Context
+from studies.formats.models.model_file import read_model
 from studies.kinds.sweep.settings import Settings
-from studies.reading.model_file import read_model
-from studies.reliability.synchronous_result import assumptions
-from studies.reliability.system_result import SYSTEM_FIGURES, SYSTEM_METHOD
-from studies.reliability.tree_result import TREE_METHOD
-from studies.settings.line import load_line
-from studies.what_if.inputs import Inputs
-from studies.what_if.line_inputs import LineCase, line_inputs
-from studies.what_if.model_inputs import model_inputs
+from studies.sections.line import load_line
 
 Figures = dict[str, Any]
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from studies.analyses.what_if.break_even import Crossing
 from studies.kinds.sweep.axes import Axis
 from studies.output.labels import rounded, title
-from studies.what_if.break_even import Crossing
 
 CROSSINGS_TOLD = 4
 

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from studies.design_details import joined
+from studies.formats.lines.table import station_table
 from studies.output.charts import axis_title
-from studies.output.csv_text import to_csv
+from studies.output.design_details import joined
+from studies.output.files.csv_text import to_csv
 from studies.output.front import front_axes, front_figures, front_table, pick_rows, recommended_row
 from studies.output.labels import is_share, title
 from studies.output.sections import design_names
-from studies.reading.line_table import station_table
 from studies.result import DesignDetails, Result
 
 _COUNTS = ("machines", "buffer", "spares", "shared_spares")

@@ -5,13 +5,13 @@ import random
 import numpy as np
 import pytest
 
-from evaluators.distributions import Distribution
 from evaluators.errors import InputError, LinewrightWarning
-from evaluators.reliability.fault_tree import Event, FaultTree, Gate
-from evaluators.reliability.importance import importance
-from evaluators.reliability.minimal_sets import minimal_sets
-from evaluators.reliability.structure import structure_of
-from evaluators.reliability.tree_figures import at_times, event_chances, tree_figures
+from evaluators.model.distributions import Distribution
+from evaluators.reliability.fault_trees.figures import at_times, event_chances, tree_figures
+from evaluators.reliability.fault_trees.importance import importance
+from evaluators.reliability.fault_trees.minimal_sets import minimal_sets
+from evaluators.reliability.fault_trees.structure import structure_of
+from evaluators.reliability.fault_trees.tree import Event, FaultTree, Gate
 
 HOUR = 3600.0
 COHERENT = ["and", "or", "at_least"]

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import linalg, stats
 
-from evaluators.distributions import Distribution
-from evaluators.reliability.renewal import unavailability, unavailability_curve
+from evaluators.model.distributions import Distribution
+from evaluators.reliability.fault_trees.renewal import unavailability, unavailability_curve
 
 
 def erlang_unavailability(life, up_stages, repair, down_stages, time):

@@ -5,10 +5,10 @@ from collections import deque
 import numpy as np
 import pytest
 
-from evaluators.distributions import Distribution
 from evaluators.errors import InputError
-from evaluators.reliability.failure_counts import failure_counts
-from evaluators.reliability.repairable import (
+from evaluators.model.distributions import Distribution
+from evaluators.reliability.repairable.failure_counts import failure_counts
+from evaluators.reliability.repairable.system import (
     Component,
     Profit,
     RepairableSystem,

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from evaluators import Economics, InputError, Line, Station
-from evaluators.reliability.shared_spares import SparePolicy, growing_line, stops
-from evaluators.reliability.synchronous import evaluate_synchronous
+from evaluators.reliability.synchronous.line import evaluate_synchronous
+from evaluators.reliability.synchronous.shared_spares import SparePolicy, growing_line, stops
 
 HOUR = 3600.0
 UNLIKE = Line(

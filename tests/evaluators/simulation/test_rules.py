@@ -8,7 +8,7 @@ from scipy import integrate, sparse, stats
 from scipy.sparse.linalg import spsolve
 
 from evaluators import Line, Station, simulate
-from evaluators.distributions import Distribution
+from evaluators.model.distributions import Distribution
 
 HOUR = 3600
 

@@ -6,12 +6,12 @@ import pandas as pd
 import pytest
 
 from evaluators import Line, Station, simulate
-from optimizer.buffers import settling
-from optimizer.buffers.gaps import Gaps
-from optimizer.buffers.judges import Evaluators
-from optimizer.buffers.questions import Allocation
+from optimizer.buffer_allocation import confirming as settling
+from optimizer.buffer_allocation.evaluators import Evaluators
+from optimizer.buffer_allocation.gaps import Gaps
+from optimizer.buffer_allocation.questions import Allocation
 from studies import read_line
-from studies.kinds.buffers.picks import FOR_TARGET, Questions, pick_rows
+from studies.kinds.buffers.run import FOR_TARGET, Questions, pick_rows
 
 LINE = """station,cycle_time_s,mtbf_s,mttr_s,buffer,buffer_cost
 A,30,1800,120,2,500

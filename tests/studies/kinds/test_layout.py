@@ -6,7 +6,7 @@ import pytest
 from benchmarks.layout_checker import faults
 from evaluators import Economics, InfeasibleError, InputError, evaluate
 from studies import read_line, run_study
-from studies.kinds.layout import findings
+from studies.kinds.layout import run as findings
 
 pytestmark = pytest.mark.filterwarnings("ignore:analytic and simulated")
 

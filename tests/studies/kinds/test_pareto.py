@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 from evaluators import Economics, InputError, Line, LinewrightWarning, evaluate, simulate
-from optimizer.line_objective import LineObjective
+from optimizer.pareto.objective import LineObjective
 from studies import read_line, run_study
-from studies.output.folder import CHECKPOINT
+from studies.output.files.folder import CHECKPOINT
 
 TABLE = """station,machine_type,machines,cycle_time (s),mtbf (min),mttr (min),time_mtbf (h),\
 time_mttr (h),buffer,machine_cost,buffer_cost

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from evaluators.errors import InputError, LinewrightWarning
-from studies.output.folder import (
+from studies.output.files.folder import (
     CHECKPOINT,
     check_folder,
     check_report,

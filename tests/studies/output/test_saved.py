@@ -7,8 +7,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from studies.output.files.saved import SAVED, load_result, to_saved
 from studies.output.report.page import report_html
-from studies.output.saved import SAVED, load_result, to_saved
 
 # This file must never change: results that were saved in this form must always open.
 FORMAT_1 = Path(__file__).parent / "format_1"

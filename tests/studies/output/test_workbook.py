@@ -4,7 +4,7 @@ from dataclasses import replace
 import openpyxl
 import pandas as pd
 
-from studies.output.workbook import to_workbook
+from studies.output.files.workbook import to_workbook
 
 
 def rows_by_first_cell(sheet):

@@ -9,11 +9,11 @@ import pytest
 from playwright.sync_api import expect
 
 from evaluators import Economics, evaluate
-from evaluators.designs import Designs
 from evaluators.evaluation import score, solve
+from evaluators.model.designs import Designs
 from studies import read_line
-from studies.design_details import design_details, joined
-from studies.output.files import write_report
+from studies.output.design_details import design_details, joined
+from studies.output.files.result_files import write_report
 from studies.output.report import page as report_page
 from studies.output.report.plotly_script import plotly_script
 from studies.result import Result

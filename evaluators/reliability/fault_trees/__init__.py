@@ -1,0 +1,1 @@
+"""Fault trees: the probability of the top event, cut sets, importance and time."""

@@ -1,0 +1,1 @@
+"""Repairable systems: components with standby units and one repairer."""

@@ -1,0 +1,1 @@
+"""Synchronous lines, on which one stop stops all, and their shared spares."""

@@ -1,0 +1,87 @@
+"""The gaps of a line, and the slots that each may have. An allocation is one count a gap."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from evaluators.errors import InfeasibleError, InputError
+from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.model.line import MAX_BUFFER, Line, check_range, count
+
+
+class Gaps:
+    def __init__(self, line: Line, lowest: ArrayLike = 0, highest: ArrayLike | None = None) -> None:
+        self.line, self.size = line, len(line.stations) - 1
+        self.lowest, self.highest = (
+            np.broadcast_to(bound, self.size).astype(np.int64)
+            for bound in (lowest, MAX_BUFFER if highest is None else highest)
+        )
+        self.least, self.most = int(self.lowest.sum()), int(self.highest.sum())
+        self.prices: Floats = np.array([s.buffer_cost for s in line.stations[:-1]], float)
+
+    def designs(self, allocations: Integers) -> Designs:
+        return Designs.of(self.line, buffers=allocations)
+
+    def line_with(self, allocation: Integers) -> Line:
+        return self.designs(allocation).line_at(0)
+
+    def allowed(self, allocations: Integers) -> Integers:
+        """Those within the bounds, in their order."""
+        inside = (allocations >= self.lowest) & (allocations <= self.highest)
+        return allocations[inside.all(axis=1)]
+
+    def check_total(self, total: int) -> None:
+        check_range("total", total, 0)
+        count("total", total, 0, MAX_BUFFER * max(self.size, 1))
+        if total < self.least:
+            raise InfeasibleError(
+                f"the gaps' lower bounds take {self.least:,} slots, more than the total of "
+                f"{total:,}. Raise the total, or lower the bounds."
+            )
+        if total > self.most:
+            raise InfeasibleError(
+                f"the gaps' upper bounds leave room for {self.most:,} slots, fewer than the total "
+                f"of {total:,}. Lower the total, or raise the bounds."
+            )
+
+    def check_prices(self, question: str) -> None:
+        """Free slots with no bound would make the best allocation endless."""
+        for gap in np.flatnonzero((self.prices == 0) & (self.highest == MAX_BUFFER)):
+            raise InputError(
+                f"{question} needs the price of a slot, and the buffer after "
+                f"{self.line.names[gap]} has none. Give it a buffer_cost in the line table."
+            )
+
+    def split(self, total: int, like: Integers | None = None) -> Integers:
+        """`total` slots, evenly or in the proportions of another allocation, within the bounds."""
+        weights = np.ones(self.size) if like is None else like + 0.1
+        low, high = 0.0, (total + 1) / weights.min(initial=1)
+        for _ in range(60):
+            level = (low + high) / 2
+            over = np.clip(level * weights, self.lowest, self.highest).sum() > total
+            low, high = (low, level) if over else (level, high)
+        shares = np.clip(low * weights, self.lowest, self.highest)
+        slots = np.floor(shares + 1e-6).astype(np.int64)
+        # Of gaps with an equal claim to an odd slot, the middle of the line gains most by it.
+        outward = abs(np.arange(self.size) - (self.size - 1) / 2)
+        order = np.lexsort((outward, np.round(slots - shares, 6), slots >= self.highest))
+        slots[order[: total - slots.sum()]] += 1
+        return slots
+
+    def between(
+        self, low: float, high: float, limit: int, weights: Floats | None = None
+    ) -> Integers | None:
+        """Every allocation whose weighted sum is from `low` to `high`; None if over `limit`."""
+        weights = np.ones(self.size) if weights is None else weights
+        rows, used = np.empty((1, 0), np.int64), np.zeros(1)
+        for gap, weight in enumerate(weights):
+            rest = slice(gap + 1, None)
+            fewest = np.ceil((low - used - weights[rest] @ self.highest[rest]) / weight)
+            most = np.floor((high - used - weights[rest] @ self.lowest[rest]) / weight + 1e-9)
+            first = np.maximum(fewest, self.lowest[gap]).astype(np.int64)
+            counts = (np.minimum(most, self.highest[gap]) - first + 1).clip(0).astype(np.int64)
+            if counts.sum() > limit:
+                return None
+            parent = np.repeat(np.arange(len(rows)), counts)
+            slots = first[parent] + np.arange(len(parent)) - (np.cumsum(counts) - counts)[parent]
+            rows, used = np.column_stack([rows[parent], slots]), used[parent] + weight * slots
+        return rows

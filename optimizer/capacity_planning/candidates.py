@@ -1,0 +1,135 @@
+"""The designs that have been evaluated, and what simulation has taught about them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from scipy.spatial.distance import cdist
+
+from evaluators.bounds import standalone_rates
+from evaluators.economics import investment_figures
+from evaluators.evaluation import score, solve
+from evaluators.model.designs import Floats, Integers
+from evaluators.model.line import HOUR, Line
+from evaluators.simulation.replications import Simulation
+from optimizer.capacity_planning.problem import CapacityProblem, Performance, Scenario
+from optimizer.engine.space import Points
+
+TODAY = 0  # the row of today's line
+_SLOT_DISTANCE = 0.02  # against 1 for a machine, in judging which designs are alike
+_TIE = 1e-11  # of the money scale
+_ROWS_AT_ONCE = 50_000
+
+
+class Candidates:
+    """One row a design.
+
+    A simulated design has its simulated throughput. Any other has its analytic throughput, times
+    the ratio of the two at the simulated design that is most like it, less the share `caution`.
+    """
+
+    def __init__(self, problem: CapacityProblem, method: str) -> None:
+        self.problem, self.method = problem, method
+        self.points: Points = np.empty((0, len(problem.space.names)), np.int32)
+        self.figures: dict[str, np.ndarray] = {}
+        self.simulations: dict[int, Simulation] = {}
+        self.caution = 0.0
+        self.evaluations = 0
+        self._keys = pd.Index([], dtype=np.uint64)
+        self.add(problem.space.lowest[None])
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def add(self, points: Points) -> Integers:
+        """The row of each of these designs, after evaluating those that are new."""
+        every = self.problem.space.keys(points)
+        keys, first = np.unique(every, return_index=True)
+        new = self._keys.get_indexer(keys) < 0
+        if new.any():
+            fresh = points[np.sort(first[new])].astype(np.int32)
+            starts = range(0, len(fresh), _ROWS_AT_ONCE)
+            parts = [self._evaluated(fresh[at : at + _ROWS_AT_ONCE]) for at in starts]
+            parts = [self.figures, *parts] if self.figures else parts
+            self.figures = {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
+            self.points = np.vstack([self.points, fresh])
+            self._keys = self._keys.append(pd.Index(self.problem.space.keys(fresh)))
+        return self._keys.get_indexer(every)
+
+    def flow(self, points: Points) -> tuple[Floats, Floats]:
+        """Analytic parts an hour, and the stations' figures, of designs that need not be kept."""
+        self.evaluations += len(points)
+        throughput, _, stations = solve(self.problem.space.designs(points), self.method)
+        return throughput * HOUR, stations
+
+    def line(self, row: int) -> Line:
+        return self.problem.space.designs(self.points[[row]]).line_at(0)
+
+    def rows_by_year(self, plan: Integers, scenario: Scenario) -> Integers:
+        """The design that works in each year of a scenario. `plan` has one for each decision."""
+        decided = [scenario in decision.scenarios for decision in self.problem.decisions]
+        return np.append(np.full(self.problem.delivery_years, TODAY), plan[decided])
+
+    def learn(self, rows: Sequence[int], simulations: Sequence[Simulation]) -> None:
+        self.simulations |= zip(rows, simulations, strict=True)
+        self.figures |= self._corrections(self.points)
+
+    def performance(self, rows: Integers) -> Performance:
+        of = {name: values[rows] for name, values in self.figures.items()}
+        simulated = np.isin(rows, list(self.simulations))
+        trusted = of["analytic"] * np.where(simulated, 1.0, 1 - self.caution)
+        ceiling = np.where(simulated, np.inf, of["ceiling"])
+        rate, sure = (np.minimum(trusted * of[name], ceiling) for name in ("ratio", "sure_ratio"))
+        return Performance(rate, sure, of["hourly_cost"], of["yearly_cost"], of["price"])
+
+    def worth(self, rows: Integers) -> Floats:
+        """Decisions x rows. A tie goes to the smaller design, then to the faster."""
+        problem, designs = self.problem, self.performance(rows)
+        size = (self.points[rows] - problem.space.lowest).sum(axis=1)
+        speed = designs.rate / (designs.rate + self.figures["analytic"][TODAY])
+        tie = _TIE * problem.money_scale * (speed - size)
+        tie[~self.figures["allowed"][rows]] = -np.inf
+        return np.array([problem.worth(designs, decision) + tie for decision in problem.decisions])
+
+    def worth_of(self, plan: Integers) -> Floats:
+        """What each decision of a plan is worth."""
+        return np.diag(self.worth(plan))
+
+    def at_best(self, points: Points) -> Performance:
+        """What no design with these machines and at least these buffers can beat."""
+        designs = self.problem.space.designs(points)
+        rate = standalone_rates(designs).min(axis=1) * HOUR
+        each = designs.field("upkeep", self.problem.economics.upkeep_per_machine_year)
+        upkeep = ((designs.machines + designs.spares) * each).sum(axis=1)
+        price = investment_figures(designs)["added_investment"]
+        return Performance(rate, rate, np.zeros(len(rate)), upkeep, price)
+
+    def _evaluated(self, points: Points) -> dict[str, np.ndarray]:
+        problem, designs = self.problem, self.problem.space.designs(points)
+        figures = score(designs, self.method, problem.economics)
+        self.evaluations += len(points)
+        allowed = (points >= problem.floor).all(axis=1)
+        for limit in problem.limits:
+            allowed &= limit.excess(figures[limit.figure]) == 0
+        return {
+            "analytic": figures["throughput_per_hour"],
+            "ceiling": standalone_rates(designs).min(axis=1) * HOUR,
+            "hourly_cost": figures["repair_cost_per_year"] / problem.economics.hours_per_year,
+            "yearly_cost": figures["upkeep_per_year"] + figures["holding_cost_per_year"],
+            "price": figures["added_investment"],
+            "converged": figures["converged"],
+            "allowed": allowed,
+        } | self._corrections(points)
+
+    def _corrections(self, points: Points) -> dict[str, Floats]:
+        if not self.simulations:
+            return {"ratio": np.ones(len(points)), "sure_ratio": np.ones(len(points))}
+        rows = list(self.simulations)
+        mean = np.array([s.throughput_per_hour for s in self.simulations.values()])
+        lower = mean - [s.half_width_95 for s in self.simulations.values()]
+        weight = np.where(self.problem.is_buffer, _SLOT_DISTANCE, 1.0)
+        parts = np.split(points, range(_ROWS_AT_ONCE, len(points), _ROWS_AT_ONCE))
+        apart = (cdist(part * weight, self.points[rows] * weight, "cityblock") for part in parts)
+        nearest = np.concatenate([distance.argmin(axis=1) for distance in apart])
+        analytic = self.figures["analytic"][rows]
+        return {"ratio": (mean / analytic)[nearest], "sure_ratio": (lower / analytic)[nearest]}

@@ -1,0 +1,191 @@
+"""What a capacity plan must decide, and what a design is worth in a year. Years count from 0."""
+
+import itertools
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluators.bounds import standalone_rates
+from evaluators.economics import Economics, investment_figures
+from evaluators.model.designs import Floats, Integers
+from evaluators.model.line import HOUR
+from optimizer.engine.goals import Limit
+from optimizer.engine.space import Points
+from optimizer.pareto.space import LineSpace
+
+ROUNDING = 1e-8  # the share by which a demand may be missed, or a budget passed
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str
+    probability: float
+    demand: tuple[float, ...]  # parts in each year
+
+
+@dataclass(frozen=True)
+class Shift:
+    name: str
+    hours: float  # a year
+    cost: float  # a year
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The design of one year, in the scenarios that must share it."""
+
+    year: int
+    scenarios: tuple[Scenario, ...]
+    earlier: int | None  # the decision before it; None if that is today's line
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """What the money of a plan needs to know of each design."""
+
+    rate: Floats  # parts an hour
+    sure_rate: Floats  # what may be promised: the lower end of the rate's interval
+    hourly_cost: Floats  # repairs
+    yearly_cost: Floats  # upkeep, and holding parts
+    price: Floats  # of what it adds to today's line
+
+
+@dataclass(frozen=True, eq=False)
+class Operation:
+    """How each design is best run in one year."""
+
+    schedule: Integers  # which of the problem's `schedules`
+    profit: Floats
+    shortfall: Floats  # the share of demand that cannot be promised
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CapacityProblem:
+    space: LineSpace  # its lowest point is today's line
+    floor: Points  # the least design, once purchases have arrived
+    economics: Economics
+    scenarios: tuple[Scenario, ...]
+    meet_demand: bool = True
+    budgets: tuple[float, ...] = ()  # for the orders of each year; empty if there are none
+    delivery_years: int = 0
+    shifts: tuple[Shift, ...] = ()
+    limits: tuple[Limit, ...] = ()  # on `investment_figures`
+    first_year: int = 1  # what people call year 0
+
+    @property
+    def years(self) -> int:
+        return len(self.scenarios[0].demand)
+
+    @property
+    def highest_demand(self) -> float:
+        return max(max(scenario.demand) for scenario in self.scenarios)
+
+    @cached_property
+    def decisions(self) -> tuple[Decision, ...]:
+        """The first order is common to all scenarios. Each later one knows its scenario."""
+        decisions = [Decision(self.delivery_years, self.scenarios, None)]
+        for scenario in self.scenarios:
+            earlier = 0
+            for year in range(self.delivery_years + 1, self.years):
+                decisions.append(Decision(year, (scenario,), earlier))
+                earlier = len(decisions) - 1
+        return tuple(decisions)
+
+    @cached_property
+    def schedules(self) -> tuple[Shift, ...]:
+        """The normal hours with each combination of extra shifts, the cheapest first."""
+        sizes = range(len(self.shifts) + 1)
+        combined = (
+            self._with(extra) for n in sizes for extra in itertools.combinations(self.shifts, n)
+        )
+        return tuple(sorted(combined, key=lambda schedule: (schedule.cost, schedule.hours)))
+
+    def _with(self, extra: Sequence[Shift]) -> Shift:
+        hours = self.economics.hours_per_year + sum(shift.hours for shift in extra)
+        return Shift(" + ".join(s.name for s in extra), hours, sum(s.cost for s in extra))
+
+    @cached_property
+    def prices(self) -> Floats:
+        """Of one unit of each variable of the space."""
+        one_more = self.space.lowest + np.eye(len(self.space.names), dtype=np.int32)
+        return investment_figures(self.space.designs(one_more))["added_investment"]
+
+    @cached_property
+    def is_buffer(self) -> NDArray[np.bool_]:
+        return np.array([name.startswith("buffer.") for name in self.space.names], bool)
+
+    def budget(self, decision: Decision) -> float:
+        if not self.budgets:
+            return math.inf
+        return self.budgets[decision.year - self.delivery_years] * (1 + ROUNDING)
+
+    @cached_property
+    def most_spent(self) -> Floats:
+        """For each decision, the sum of the budgets up to it."""
+        sums = np.cumsum(self.budgets or [math.inf] * self.years) * (1 + ROUNDING)
+        return sums[[decision.year - self.delivery_years for decision in self.decisions]]
+
+    def discount(self, years: int) -> float:
+        return (1 + self.economics.interest_rate) ** -years
+
+    def residual_share(self, arrival: int) -> float:
+        """What is left at the end, of the price of something that works from the year `arrival`."""
+        return max(1 - (self.years - arrival) / (self.economics.life_years or math.inf), 0.0)
+
+    def operation(self, designs: Performance, demand: float) -> Operation:
+        """The extra shifts that pay best; where demand must be met, of those that meet it."""
+        hours = np.array([[schedule.hours] for schedule in self.schedules])
+        fixed = np.array([[schedule.cost] for schedule in self.schedules]) + designs.yearly_cost
+        sold = np.minimum(designs.rate * hours, demand)
+        profit = sold * self.economics.margin_per_part - designs.hourly_cost * hours - fixed
+        shortfall = np.maximum(demand - designs.sure_rate * hours, 0) / (demand or 1)
+        shortfall[shortfall <= ROUNDING] = 0
+        barred = self.meet_demand & (shortfall > shortfall.min(axis=0))
+        best = np.where(barred, -np.inf, profit).argmax(axis=0), np.arange(len(designs.rate))
+        return Operation(best[0], profit[best], shortfall[best])
+
+    def worth(self, designs: Performance, decision: Decision) -> Floats:
+        """What each design would add to the expected net present value, as this decision.
+
+        A purchase is charged year by year, with what paying a year later would have saved, so
+        the worth of a plan is a sum over its decisions. Missing a demand that must be met costs
+        more than any plan earns.
+        """
+        rent = self._net_price(decision.year) - self._net_price(decision.year + 1)
+        worth = np.zeros(len(designs.rate))
+        for scenario in decision.scenarios:
+            run = self.operation(designs, scenario.demand[decision.year])
+            present = run.profit * self.discount(decision.year + 1) - rent * designs.price
+            worth += scenario.probability * present
+            if self.meet_demand:
+                worth -= self.money_scale * ((run.shortfall > 0) + 100 * run.shortfall)
+        return worth
+
+    @cached_property
+    def money_scale(self) -> float:
+        """More than the net present values of any two plans differ by."""
+        largest, terms = self.space.designs(self.space.highest[None]), self.economics
+        hours = max(schedule.hours for schedule in self.schedules)
+        sold = min(self.highest_demand, standalone_rates(largest).min() * HOUR * hours)
+        shortest = min(largest.field(name, math.inf).min() for name in ("mttr", "time_mttr"))
+        repairs = 2 * hours * (terms.repair_cost_per_hour + terms.cost_per_repair * HOUR / shortest)
+        upkeep = largest.field("upkeep", terms.upkeep_per_machine_year).max()
+        size = {name: total[0] for name, total in investment_figures(largest).items()}
+        yearly = (
+            sold * terms.margin_per_part
+            + (size["total_machines"] + size["total_spares"]) * (upkeep + repairs)
+            + np.nan_to_num(size["total_buffer"], posinf=0) * terms.holding_cost_per_part_year
+            + self.schedules[-1].cost
+        )
+        return 1 + self.years * yearly + size["added_investment"]
+
+    def _net_price(self, arrival: int) -> float:
+        """The present cost of a unit of money's worth of equipment, less its value at the end."""
+        if arrival == self.years:
+            return 0.0
+        left = self.residual_share(arrival) * self.discount(self.years)
+        return self.discount(arrival - self.delivery_years) - left

@@ -1,0 +1,1 @@
+"""Finding the designs from which a plan is chosen."""

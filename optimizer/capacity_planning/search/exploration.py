@@ -1,0 +1,144 @@
+"""The search for good candidates: start from balanced lines, then try designs near the plan."""
+
+import numpy as np
+import pandas as pd
+
+from evaluators.model.designs import Integers
+from optimizer.capacity_planning.candidates import Candidates
+from optimizer.capacity_planning.search.growth import buffer_paths, machine_ladder
+from optimizer.capacity_planning.sequencing import best_sequence, regrets
+from optimizer.engine.space import Points
+from optimizer.progress import Progress
+
+_MOST_SWAPS, _MOST_SHAKES = 600, 4000  # designs from one round
+_LEADERS = 3  # of each decision, for which the other years are made to fit
+_PATH_EFFORT = 10_000  # paths times the square of the stations
+_RIVALS, _TUNING_ROUNDS = 6, 8
+
+
+def first_plan(candidates: Candidates, plan: Integers) -> Integers:
+    """The best plan of balanced machine counts, each with its buffers grown slot by slot."""
+    problem = candidates.problem
+    goal = problem.highest_demand / problem.economics.hours_per_year
+    ladder = machine_ladder(candidates, goal)
+    starts = ladder[:: 2 * len(ladder) // _most_paths(candidates) + 1]
+    paths = buffer_paths(candidates, starts, np.full(len(starts), goal))
+    rows = candidates.add(np.vstack([ladder, paths, problem.space.highest]))
+    return best_sequence(candidates, _with_bridges(candidates, rows, plan), plan)
+
+
+def improved(candidates: Candidates, plan: Integers, effort: float, progress: Progress) -> Integers:
+    """Try ever wider changes, from the first again at each gain, for about `effort` designs."""
+    changes = (_steps, _swaps, _trades, _shakes, _rivals)
+    start, at = candidates.evaluations, 0
+    while at < len(changes) and candidates.evaluations < start + effort:
+        progress("Searching designs", candidates.evaluations, None)
+        better = best_sequence(candidates, changes[at](candidates, plan), plan)
+        gained = candidates.worth_of(better).sum() > candidates.worth_of(plan).sum()
+        plan, at = (better, 0) if gained else (plan, at + 1)
+    return plan
+
+
+def _steps(candidates: Candidates, plan: Integers) -> Integers:
+    return _with_bridges(candidates, _steps_from(candidates, np.unique(plan)), plan)
+
+
+def _steps_from(candidates: Candidates, rows: Integers) -> Integers:
+    """One more or one less of anything, and for large buffers, a stride of several."""
+    designs = candidates.points[rows]
+    unit = np.eye(designs.shape[1], dtype=np.int32)
+    stride = unit * np.maximum(designs * candidates.problem.is_buffer // 8, 1)[:, None]
+    near = [designs[:, None] + move for move in (unit, -unit, stride, -stride)]
+    return _added(candidates, np.vstack(near))
+
+
+def _swaps(candidates: Candidates, plan: Integers) -> Integers:
+    """A slot or a machine in another place, where the single steps promise most for the pair."""
+    problem, rows = candidates.problem, np.unique(plan)
+    unit = np.eye(len(problem.floor), dtype=np.int32)
+    more, less = np.nonzero((problem.is_buffer[:, None] == problem.is_buffer) & (unit == 0))
+    pairs: set[int] = set()
+    for row in rows:
+        added, taken = (_added(candidates, candidates.points[row] + step) for step in (unit, -unit))
+        rate = candidates.figures["analytic"]
+        promise = rate[added[more]] + rate[taken[less]]
+        promise[(added[more] == row) | (taken[less] == row)] = 0
+        pairs.update(np.argsort(-promise, kind="stable")[: max(_MOST_SWAPS // len(rows) ** 2, 4)])
+    moves = (unit[more] - unit[less])[sorted(pairs)]
+    return _added(candidates, candidates.points[rows, None] + moves)
+
+
+def _trades(candidates: Candidates, plan: Integers) -> Integers:
+    """A machine more or less, with the year's new slots placed afresh."""
+    problem = candidates.problem
+    unit = np.eye(len(problem.floor), dtype=np.int32)[~problem.is_buffer]
+    moves = np.vstack([0 * problem.floor, unit, -unit])
+    starts, goals, hopes, worth = [], [], [], candidates.worth_of(plan)
+    for at, (row, decision) in enumerate(zip(plan, problem.decisions, strict=True)):
+        earlier = problem.floor if at == 0 else candidates.points[plan[decision.earlier]]
+        near = np.where(problem.is_buffer, earlier, candidates.points[row]) + moves
+        starts.append(np.unique(np.clip(near, problem.floor, problem.space.highest), axis=0))
+        # The most that each could gain in this year, were buffers free and without limit.
+        hopes.append(problem.worth(candidates.at_best(starts[-1]), decision) - worth[at])
+        demand = max(scenario.demand[decision.year] for scenario in decision.scenarios)
+        goals += [demand / problem.economics.hours_per_year] * len(starts[-1])
+    hope = np.concatenate(hopes)
+    tried = np.argsort(-hope, kind="stable")[: min(_most_paths(candidates), (hope > 0).sum())]
+    paths = buffer_paths(candidates, np.vstack(starts)[tried], np.array(goals)[tried])
+    return _with_bridges(candidates, candidates.add(paths), plan)
+
+
+def _shakes(candidates: Candidates, plan: Integers) -> Integers:
+    """Several steps at once, drawn at random and near each other in the line, in every year."""
+    random, size = np.random.default_rng(len(candidates)), len(candidates.problem.floor)
+    centres = random.integers(size, size=(_MOST_SHAKES // len(set(plan)), 1))
+    apart = np.abs(np.arange(size) - centres)
+    moved = (
+        random.random(apart.shape) < np.where(candidates.problem.is_buffer, 0.9, 0.2) * 0.8**apart
+    )
+    moves = moved * random.choice((-2, -1, -1, -1, 1, 1, 1, 2), apart.shape)
+    return _added(candidates, candidates.points[np.unique(plan), None] + moves)
+
+
+def _rivals(candidates: Candidates, plan: Integers) -> Integers:
+    """All designs so far, after tuning each decision's next best machine counts."""
+    problem = candidates.problem
+    for _ in range(_TUNING_ROUNDS):
+        everything = np.arange(len(candidates))
+        keys = problem.space.keys(candidates.points * ~problem.is_buffer)
+        ranked = np.argsort(regrets(candidates, everything, plan)[0], axis=1, kind="stable")
+        best = np.unique(
+            np.concatenate([rows[~pd.Index(keys[rows]).duplicated()][:_RIVALS] for rows in ranked])
+        )
+        _steps_from(candidates, best)
+        if len(candidates) == len(everything):
+            break
+    _with_bridges(candidates, best, plan, _RIVALS)
+    return np.arange(len(candidates))
+
+
+def _most_paths(candidates: Candidates) -> int:
+    return int(np.clip(_PATH_EFFORT // len(candidates.problem.space.line.stations) ** 2, 6, 150))
+
+
+def _added(candidates: Candidates, points: Points) -> Integers:
+    problem = candidates.problem
+    points = points.reshape(-1, len(problem.floor))
+    return candidates.add(np.clip(points, problem.floor, problem.space.highest))
+
+
+def _with_bridges(
+    candidates: Candidates, rows: Integers, plan: Integers, count: int = _LEADERS
+) -> Integers:
+    """Add what lets each decision's leaders into a plan: less before them, and more after."""
+    rows = np.union1d(rows, plan)
+    regret, _ = regrets(candidates, rows, plan)
+    leaders = candidates.points[rows[np.argsort(regret, axis=1, kind="stable")[:, :count]]]
+    grown, shrunk = leaders.copy(), leaders.copy()
+    links = [(at, d.earlier) for at, d in enumerate(candidates.problem.decisions) if at]
+    for (at, earlier), (last, before_last) in zip(links, links[::-1], strict=True):
+        grown[at] = np.maximum(grown[at], grown[earlier])
+        shrunk[before_last] = np.minimum(shrunk[before_last], shrunk[last])
+    ours = candidates.points[np.unique(plan)][:, None, None]
+    bridges = [grown, shrunk, *np.maximum(leaders, ours), *np.minimum(leaders, ours)]
+    return np.union1d(rows, _added(candidates, np.vstack(bridges)))

@@ -1,0 +1,59 @@
+"""Good ways to grow a line, one machine or a few slots at a time."""
+
+import numpy as np
+
+from evaluators.bounds import standalone_rates
+from evaluators.figures import BLOCKED, STARVED
+from evaluators.model.designs import Floats
+from evaluators.model.line import HOUR
+from optimizer.capacity_planning.candidates import Candidates
+from optimizer.engine.space import Points
+
+_AMPLE = 2.0  # a station this many times as fast as the goal needs no more machines
+_NEARLY_BEST = 0.6  # slots that promise this share of the most are added in the same round
+_LEAST_GAIN = 1e-5  # of throughput, from a round
+_OVERSHOOT = 1.02  # simulation may find a design slower than the analytic method does
+
+
+def machine_ladder(candidates: Candidates, goal: float) -> Points:
+    """Keep adding a machine to the slowest station, until the line makes `goal` an hour."""
+    problem, space = candidates.problem, candidates.problem.space
+    names = [f"machines.{station}" for station in space.line.names]
+    stations = [at for at, name in enumerate(names) if name in space.names]
+    variables = np.array([space.names.index(names[at]) for at in stations], int)
+    ladder = [problem.floor]
+    while True:
+        rates = standalone_rates(space.designs(ladder[-1][None]))[0, stations] * HOUR
+        rates[ladder[-1][variables] == space.highest[variables]] = np.inf
+        if rates.min(initial=np.inf) >= _AMPLE * goal:
+            break
+        ladder.append(ladder[-1].copy())
+        ladder[-1][variables[rates.argmin()]] += 1
+    enough = np.append(candidates.flow(np.array(ladder))[0] >= _OVERSHOOT * goal, True)
+    return np.array(ladder[: enough.argmax() + 1])
+
+
+def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Points:
+    """Every design on the way from each start to its goal, adding the slots that promise most.
+
+    A slot gains about in proportion to how often the station before it is blocked, times how often
+    the one after it is starved. So one evaluation ranks all the gaps.
+    """
+    problem, line = candidates.problem, candidates.problem.space.line
+    gaps = np.flatnonzero(problem.is_buffer)
+    after = np.array([line.position(problem.space.names[at].partition(".")[2]) for at in gaps], int)
+    unit = np.eye(len(problem.floor), dtype=np.int32)[gaps]
+    prices = np.maximum(problem.prices[gaps], 1e-3 * problem.prices[gaps].max(initial=0) or 1.0)
+    path, walkers, before = [starts], starts, np.zeros(len(starts))
+    while len(walkers) and len(gaps):
+        rates, stations = candidates.flow(walkers)
+        room = (problem.space.highest - walkers)[:, gaps]
+        merit = stations[:, after, BLOCKED] * stations[:, after + 1, STARVED] * (room > 0) / prices
+        going = (rates < _OVERSHOOT * goals) & (rates > before * (1 + _LEAST_GAIN))
+        taken = (merit > _NEARLY_BEST * merit.max(axis=1, keepdims=True)) & going[:, None]
+        stride = np.minimum(np.maximum(walkers[:, gaps] // 6, 1), room) * taken
+        order = np.arange(len(walkers))[:, None], np.argsort(-merit, axis=1, kind="stable")
+        passed = walkers[:, None] + (unit * stride[:, :, None])[order].cumsum(axis=1)
+        path.append(passed[taken[order]])
+        walkers, goals, before = passed[going, -1], goals[going], rates[going]
+    return np.vstack(path)

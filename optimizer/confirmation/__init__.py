@@ -1,0 +1,1 @@
+"""How simulation checks a design, and the one rule by which it decides."""

@@ -1,0 +1,68 @@
+"""Why no design meets the limits: the limit that binds, and how far it would have to give."""
+
+from dataclasses import replace
+
+from evaluators.errors import InfeasibleError
+from optimizer.engine.goals import Goals, Limit
+from optimizer.engine.problem import Problem
+from optimizer.engine.searching import Front, Plan, find_front
+from optimizer.engine.stopping import Stop
+
+_MOST_EVALUATIONS = 50_000
+
+
+def infeasible(problem: Problem, plan: Plan, front: Front) -> InfeasibleError:
+    """The error for an empty front. Short searches show what each limit could reach."""
+    limits = problem.goals.limits
+    if not limits:
+        return InfeasibleError("the objective is NaN for every design that was tried.")
+    budget = min(plan.budget, plan.stop.max_evaluations, _MOST_EVALUATIONS * len(limits))
+    short = Plan(budget=int(budget // len(limits)) + 20, seed=plan.seed, stop=Stop())
+    opening = (
+        "no design meets the limits."
+        if front.exact
+        else "no design that meets the limits was found."
+    )
+    alone = [_reach(problem, short, limit, ()) for limit in limits]
+    if causes := [
+        _cause(lim, best, "any design")
+        for lim, best in zip(limits, alone, strict=True)
+        if _misses(lim, best)
+    ]:
+        return InfeasibleError(f"{opening} {' '.join(causes)} Relax it, or widen the ranges.")
+    causes = []
+    for limit in limits:
+        others = tuple(other for other in limits if other is not limit)
+        best = _reach(problem, short, limit, others)
+        if best is not None and not _misses(limit, best):
+            return InfeasibleError(
+                f"the search stopped before it met {limit}, though some design meets every "
+                "limit. Allow it more evaluations or time."
+            )
+        if best is not None:
+            causes.append(_cause(limit, best, "a design within the other limits"))
+    if not causes:
+        causes = [f"{', '.join(map(str, limits))} conflict, and dropping just one does not help."]
+    return InfeasibleError(f"{opening} {' '.join(causes)} Relax a limit, or widen the ranges.")
+
+
+def _reach(problem: Problem, plan: Plan, limit: Limit, others: tuple[Limit, ...]) -> float | None:
+    """The best value found of the limit's figure among the designs that meet the others."""
+    figure = (limit.figure,)
+    goals = Goals(figure, (), others) if limit.is_minimum else Goals((), figure, others)
+    front = find_front(replace(problem, goals=goals, stepping_stones=None), plan)
+    if front.stopped_by == "interrupt":
+        raise KeyboardInterrupt
+    return float(front.table[limit.figure].iloc[0]) if len(front.table) else None
+
+
+def _misses(limit: Limit, best: float | None) -> bool:
+    return best is None or bool(limit.excess(best))
+
+
+def _cause(limit: Limit, best: float | None, among: str) -> str:
+    if best is None:
+        return f"{limit} binds: no design that was found has such a figure."
+    value = f"{best:,.0f}" if abs(best) >= 10_000 else f"{best:,.5g}"
+    end = "most" if limit.is_minimum else "least"
+    return f"{limit} binds: the {end} found for {among} is {value}."

@@ -1,0 +1,1 @@
+"""The beam search, which builds a balance one station at a time."""

@@ -1,0 +1,1 @@
+"""Whole layouts: balances of every shape, with their buffers and their figures."""

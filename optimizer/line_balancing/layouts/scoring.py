@@ -1,0 +1,113 @@
+"""Give each balance its buffers, and score it as a whole: all its lines, side by side."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from evaluators.economics import Economics, profit_figures
+from evaluators.evaluation import score, solve
+from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.model.line import Line
+from evaluators.simulation.replications import Simulation
+from optimizer.buffer_allocation.evaluators import Judge
+from optimizer.buffer_allocation.exchange import best_of, climb
+from optimizer.buffer_allocation.gaps import Gaps
+from optimizer.engine.goals import Goals
+from optimizer.engine.space import Range
+from optimizer.engine.state import Columns
+from optimizer.line_balancing.layouts.candidates import Candidate
+from optimizer.line_balancing.problem import line_of
+
+_NOT_SUMMED = ("availability", "lead_time_h", "converged")  # over the lines
+_MOST_EVALUATIONS = 3000  # for one allocation
+_PENALTY = 1000  # times the size of the profit, for breaking a limit by 100 %
+_RESERVE = 0.02  # over demand, in one allocation, for the error of the analytic method
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    candidate: Candidate
+    line: Line  # one of them, with its buffers
+
+    @cached_property
+    def design(self) -> Designs:
+        return Designs.of(self.line)
+
+
+def figures_of(designs: Designs, lines: int, method: str, economics: Economics) -> Columns:
+    """The figures of that many copies of each design. There is no line today, so all is added."""
+    figures = _for_all(score(designs, method, _for_one(economics, lines)), lines)
+    return figures | {"added_investment": figures["investment"]}
+
+
+def profit_of(layout: Layout, figures: Columns, economics: Economics) -> Columns:
+    """The profit and its terms, from other figures of the whole layout, such as simulated ones."""
+    lines = layout.candidate.lines
+    of_one = _for_all(figures, 1 / lines)
+    return _for_all(profit_figures(layout.design, of_one, _for_one(economics, lines)), lines)
+
+
+def side_by_side(simulation: Simulation, lines: int) -> Simulation:
+    """The simulation of one line, with the figures of several."""
+    summed = ("throughput_per_hour", "half_width_95", "_replications", "investment")
+    held = ("parts_in_buffers", "parts_on_machines", "work_in_process")
+    names = (*summed, *held, "repairs_under_way", "repairs_per_hour")
+    return replace(simulation, **{name: lines * getattr(simulation, name) for name in names})
+
+
+def _for_one(economics: Economics, lines: int) -> Economics:
+    demand = economics.demand_per_year
+    return economics if demand is None else replace(economics, demand_per_year=demand / lines)
+
+
+def _for_all(figures: Columns, lines: float) -> Columns:
+    return {n: values if n in _NOT_SUMMED else lines * values for n, values in figures.items()}
+
+
+def with_buffers(
+    candidate: Candidate, slots: Range, goals: Goals, economics: Economics
+) -> list[Layout]:
+    """The balance with its most profitable buffers within the limits, and with others that trade
+    profit for the other objectives."""
+    gaps = Gaps(line_of(candidate.stations), *slots)
+    if not gaps.size:
+        return [Layout(candidate, gaps.line)]
+
+    ladder = _ladder(gaps)
+
+    def figures(allocations: Integers, prices: Economics) -> Columns:
+        return figures_of(gaps.designs(allocations), candidate.lines, "fast", prices)
+
+    penalty = _PENALTY * (np.abs(figures(ladder, economics)["profit_per_year"]).max() + 1)
+
+    def most_profitable(prices: Economics) -> Integers:
+        def worth(allocations: Integers) -> Floats:
+            scored = figures(allocations, prices)
+            return scored["profit_per_year"] - penalty * goals.violation(scored)
+
+        judge = Judge(worth, _MOST_EVALUATIONS)
+        return climb(judge, gaps, best_of(judge, ladder), keep_total=False)
+
+    best = map(most_profitable, dict.fromkeys([economics, _with_reserve(economics)]))
+    allocations = np.unique(np.vstack([ladder, *best]), axis=0)
+    return [Layout(candidate, gaps.line_with(allocation)) for allocation in allocations]
+
+
+def _ladder(gaps: Gaps) -> Integers:
+    """The fewest slots, then 1, 2, 4, ... for each gap up to the most, placed for throughput."""
+
+    def throughput(allocations: Integers) -> Floats:
+        return solve(gaps.designs(allocations), "fast")[0]
+
+    doubling = gaps.size * 2 ** np.arange(int(gaps.highest.max()).bit_length() + 1)
+    rungs = [gaps.lowest]
+    for total in np.unique(np.clip([0, *doubling], gaps.least, gaps.most)).tolist()[1:]:
+        judge = Judge(throughput, _MOST_EVALUATIONS)
+        rungs.append(climb(judge, gaps, gaps.split(total, like=rungs[-1])))
+    return np.array(rungs)
+
+
+def _with_reserve(economics: Economics) -> Economics:
+    demand = economics.demand_per_year
+    return replace(economics, demand_per_year=demand and demand * (1 + _RESERVE))

@@ -1,0 +1,149 @@
+"""Simulate a front's picks and their rivals, and change a pick that simulation overturns."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from evaluators.economics import Economics
+from evaluators.errors import warn
+from evaluators.simulation.replications import Simulation
+from optimizer.engine.fronts import normalized, spread
+from optimizer.engine.goals import Goals
+from optimizer.engine.state import Columns
+from optimizer.pareto.picks import demand_limit, pick_rankings
+
+_MEASURED = (
+    *("throughput_per_hour", "availability", "parts_in_buffers", "parts_on_machines"),
+    *("work_in_process", "lead_time_h", "repairs_under_way", "repairs_per_hour"),
+)
+_ROUNDS = 4  # of rivals, for a pick that has missed demand or a limit
+_RIVALS = 3  # for each pick in each round
+_LEAST_GAIN = 0.001  # a smaller share of profit is lost in the noise of the other costs
+
+
+@dataclass(frozen=True)
+class Overturned:
+    row: int  # the design that was picked first
+    reason: str  # ends the sentence "The first choice ..."
+
+
+@dataclass
+class Confirmation:
+    """The picks of a front, as simulation leaves them.
+
+    `simulate` runs the designs of some rows on common random numbers, and `priced` renews the
+    figures that follow from the measured ones, such as profit.
+    """
+
+    front: Columns
+    goals: Goals
+    economics: Economics | None
+    simulate: Callable[[list[int]], list[Simulation]]
+    priced: Callable[[Columns], Columns]
+    simulations: dict[int, Simulation] = field(default_factory=dict)
+    overturned: dict[str, Overturned] = field(default_factory=dict)
+
+    def settle(self, count: int, first: dict[str, int]) -> dict[str, int]:
+        """Simulate the `first` picks, their rivals, and `count` designs spread over the front."""
+        self._run([*first.values(), *spread(self.goals.costs(self.front), count)])
+        analytic = pick_rankings(self.front, self.goals, self.economics)
+        self._run_rivals([rows for name, rows in analytic.items() if name != "knee"])
+        for round_ in range(_ROUNDS):
+            rankings = self._rankings().items()
+            self._run_rivals([r for name, r in rankings if self._is_open(name, first, r, round_)])
+        return self._final(first)
+
+    def corrected(self) -> Columns:
+        """The figures of every design, scaled as those of the nearest simulated design were."""
+        rows = np.array(list(self.simulations))
+        place = normalized(self.goals.costs(self.front))
+        nearest = np.argmin([np.abs(place - place[row]).sum(axis=1) for row in rows], axis=0)
+        nearest[rows] = np.arange(len(rows))
+        figures = dict(self.front)
+        for name in _MEASURED:
+            measured = np.array([getattr(s, name) for s in self.simulations.values()])
+            with np.errstate(divide="ignore", invalid="ignore"):
+                ratio = np.nan_to_num(measured / self.front[name][rows], nan=1, posinf=1)
+                figures[name] = self.front[name] * ratio[nearest]
+            figures[name][rows] = measured
+        return self.priced(figures)
+
+    def _run(self, rows: list[int]) -> None:
+        if new := [row for row in dict.fromkeys(rows) if row not in self.simulations]:
+            self.simulations |= dict(zip(new, self.simulate(new), strict=True))
+
+    def _run_rivals(self, rankings: list[np.ndarray]) -> None:
+        self._run([int(row) for rows in rankings for row in rows[:_RIVALS]])
+
+    def _rankings(self, simulated_only: bool = False) -> dict[str, np.ndarray]:
+        figures = self.corrected()
+        allowed = self.goals.met(figures)
+        if simulated_only:
+            allowed &= np.isin(np.arange(len(allowed)), list(self.simulations))
+        rankings = pick_rankings(figures, self.goals, self.economics, allowed)
+        return {name: rows for name, rows in rankings.items() if len(rows)}
+
+    def _is_open(self, name: str, first: dict[str, int], rows: np.ndarray, round_: int) -> bool:
+        """Whether a pick needs more rivals. A knee that keeps the limits has none."""
+        holds = name in first and first[name] in rows
+        if holds and (name == "knee" or round_ > 0):
+            return False
+        return rows[0] not in self.simulations
+
+    def _final(self, first: dict[str, int]) -> dict[str, int]:
+        rankings, figures = self._rankings(simulated_only=True), self.corrected()
+        if not rankings:
+            missed = self._miss("", figures, next(iter(first.values())))
+            warn(
+                f"no simulated design keeps the limits: the first pick {missed}. "
+                "The picks rest on the analytic figures. Relax that limit, or widen the ranges."
+            )
+            return first
+        final = {}
+        for (name, rows), old in zip(rankings.items(), first.values(), strict=True):
+            new = next(
+                row
+                for row in rows.tolist()
+                if old not in rows or row == old or self._clearly_better(name, figures, row, old)
+            )
+            if new != old or name not in first:
+                self.overturned[name] = Overturned(old, self._miss(name, figures, old))
+            final[name] = new
+        return final
+
+    def _miss(self, name: str, figures: Columns, row: int) -> str:
+        for limit in self.goals.limits:
+            if limit.excess(figures[limit.figure][row]):
+                return f"missed the limit {limit}, with {figures[limit.figure][row]:,.5g}"
+        demand = demand_limit(self.economics)
+        rate, promised = figures["throughput_per_hour"][row], self.front["throughput_per_hour"][row]
+        if demand and name != "most_profitable" and promised >= demand.bound > rate:
+            return f"missed demand, with {rate:.4g} of {demand.bound:.4g} parts an hour"
+        if name == "cheapest_for_demand":
+            return "gave way to a cheaper design that also met demand"
+        return "was clearly beaten by a neighbour"
+
+    def _clearly_better(self, name: str, figures: Columns, new: int, old: int) -> bool:
+        rival, holder = self.simulations[new], self.simulations[old]
+        gain, noise = rival.gain_over(holder)
+        demand = demand_limit(self.economics)
+        sure = rival.throughput_per_hour - rival.half_width_95
+        if name == "cheapest_for_demand":
+            price = [(figures["added_investment"][r], figures["investment"][r]) for r in (new, old)]
+            return demand is not None and sure >= demand.bound and price[0] < price[1]
+        if name == "highest_throughput":
+            return gain > noise
+        if name == "most_profitable" and self.economics:
+            profit = figures["profit_per_year"]
+            sold_out = demand and min(sure, sure - gain) >= demand.bound
+            noise *= self.economics.margin_per_part * self.economics.hours_per_year * (not sold_out)
+            return profit[new] - profit[old] > max(noise, _LEAST_GAIN * abs(profit[old]))
+        if name == "best":
+            cost = self.goals.costs(figures)[:, 0]
+            # It must also keep its limits with the noise against it.
+            doubtful = {"throughput_per_hour": figures["throughput_per_hour"] - rival.half_width_95}
+            share = rival.half_width_95 / rival.throughput_per_hour
+            wins = cost[old] - cost[new] > share * abs(cost[old])
+            return bool(wins and self.goals.met(figures | doubtful)[new])
+        return False

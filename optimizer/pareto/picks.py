@@ -1,0 +1,61 @@
+"""The few designs of a front to put before a person, and when each pays for itself."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluators.economics import Economics
+from evaluators.model.designs import Floats
+from optimizer.engine.fronts import distance_from_ideal
+from optimizer.engine.goals import Figures, Goals, Limit
+
+
+def demand_limit(economics: Economics | None) -> Limit | None:
+    """The throughput that meets demand, where there is one."""
+    if economics is None or economics.demand_per_year is None:
+        return None
+    needed = economics.demand_per_year / economics.hours_per_year
+    return Limit("demand", "throughput_per_hour", needed, is_minimum=True)
+
+
+def pick_rankings(
+    front: Figures, goals: Goals, economics: Economics | None, allowed: Any = True
+) -> dict[str, NDArray[np.intp]]:
+    """For each pick, the rows that qualify among the `allowed`, the best first."""
+    throughput, investment = np.asarray(front["throughput_per_hour"]), front["investment"]
+
+    def ranked(*keys: Any, among: Any = True) -> NDArray[np.intp]:
+        order = np.lexsort((investment, *keys[::-1]))
+        return order[np.broadcast_to(allowed & among, len(order))[order]]
+
+    balanced = ranked(distance_from_ideal(goals.costs(front)))
+    if len(goals.objectives) == 1:
+        return {"most_profitable" if goals.maximize == ("profit_per_year",) else "best": balanced}
+    rankings = {}
+    if "profit_per_year" in front:
+        rankings["most_profitable"] = ranked(-np.asarray(front["profit_per_year"]))
+    rankings["knee"] = balanced
+    if demand := demand_limit(economics):
+        added = front.get("added_investment", investment)
+        cheapest = ranked(added, investment, -throughput, among=demand.excess(throughput) == 0)
+        if len(cheapest):
+            return rankings | {"cheapest_for_demand": cheapest}
+    return rankings | {"highest_throughput": ranked(-throughput)}
+
+
+def picks(front: Figures, goals: Goals, economics: Economics | None) -> dict[str, int]:
+    """The rows of the most profitable, the knee, and the cheapest that meets demand.
+
+    The cheapest adds least to today's line. Where none meets demand, the highest throughput
+    stands in for it. With one objective there is one pick: the most profitable, or the best.
+    """
+    return {name: int(rows[0]) for name, rows in pick_rankings(front, goals, economics).items()}
+
+
+def payback_years(figures: Figures, operating_profit_today: float) -> Floats:
+    """Added investment over the gain in profit before capital; NaN where it never pays back."""
+    added = np.asarray(figures["added_investment"], float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gain = np.asarray(figures["operating_profit_per_year"]) - operating_profit_today
+        return np.where(gain > 0, added / gain, np.where((gain == 0) & (added == 0), 0.0, np.nan))

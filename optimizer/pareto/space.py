@@ -1,0 +1,223 @@
+"""The designs of one line: its machine counts, buffers, spares and machine types."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evaluators.bounds import standalone_rates
+from evaluators.errors import InputError, nearest
+from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.model.line import MAX_BUFFER, MAX_MACHINES, MAX_SPARES, Line, Station
+from optimizer.engine.space import Points, Range, Space, checked_range
+
+Ranges = Range | Mapping[str, Range] | None
+
+EXTREMES = {
+    "machines": (1, MAX_MACHINES),
+    "buffer": (0, MAX_BUFFER),
+    "spares": (0, MAX_SPARES),
+    "shared_spares": (0, MAX_SPARES),
+}
+_KINDS = ("machine_type", *EXTREMES)
+
+Counts = dict[str, Any]  # for each kind of variable, designs x stations (or gaps, or pools)
+
+
+class LineSpace(Space):
+    """Variants of a line: `LineSpace(line, machines=(1, 5), buffer={"OP10": (0, 20)})`.
+
+    Give one range for all, or ranges by station (by machine type, for `shared_spares`). What is
+    left out stays as it is. `alternatives` are other machines that a station may have, each a
+    `Station` of the same name. An objective receives an object with the arrays `machines`,
+    `buffers` and `spares`, one row a design, whose `line_at(row)` is one design as a `Line`.
+    """
+
+    def __init__(
+        self,
+        line: Line,
+        *,
+        machines: Ranges = None,
+        buffer: Ranges = None,
+        spares: Ranges = None,
+        shared_spares: Ranges = None,
+        alternatives: Sequence[Station] = (),
+    ) -> None:
+        self.line = line
+        catalogue = Designs.of(line, alternatives=alternatives).catalogue
+        types = sorted({s.machine_type for s in catalogue if s.machine_type})
+        pools = _by_name("shared_spares", shared_spares, types)
+        owned = dict(line.shared_spares)
+        self.today = Designs.of(
+            line, alternatives=alternatives, shared_spares={t: owned.get(t, 0) for t in pools}
+        )
+        self._options: list[list[int]] = [[] for _ in line.stations]
+        for entry, station in enumerate(catalogue):
+            self._options[line.position(station.name)].append(entry)
+        choices = zip(line.names, self._options, strict=True)
+        self._declare(
+            {
+                "machine_type": {name: (0, len(entries) - 1) for name, entries in choices},
+                "machines": _by_name("machines", machines, line.names),
+                "buffer": _by_name("buffer", buffer, line.names[:-1]),
+                "spares": _by_name("spares", spares, line.names),
+                "shared_spares": pools,
+            }
+        )
+
+    def _declare(self, ranges: Mapping[str, Mapping[str, Range]]) -> None:
+        """Make a variable of each range that is not one value, in the order of the line."""
+        today, names = self.today, self.line.names
+        self._owners = dict.fromkeys(_KINDS, names)
+        self._owners |= {"buffer": names[:-1], "shared_spares": today.pools}
+        self._today = {
+            "machine_type": np.zeros_like(today.choice),
+            "machines": today.machines,
+            "buffer": today.buffers,
+            "spares": today.spares,
+            "shared_spares": today.shared_spares,
+        }
+        self._fixed = {kind: values.copy() for kind, values in self._today.items()}
+        free = []
+        for kind in _KINDS:
+            for place, owner in enumerate(self._owners[kind]):
+                if owner in ranges[kind]:
+                    low, high = ranges[kind][owner]
+                    self._fixed[kind][0, place] = low
+                    free += [(kind, place, owner)] * (low < high)
+        free.sort(key=lambda variable: (variable[0] == "shared_spares", variable[1]))
+        super().__init__({f"{kind}.{owner}": ranges[kind][owner] for kind, _, owner in free})
+        self.groups = np.array([_KINDS.index(kind) for kind, _, _ in free], int)
+        self._places = np.array([place for _, place, _ in free], int)
+
+    def designs(self, points: Points) -> Designs:
+        counts = self._counts(points)
+        choice, shared = self._entries(counts["machine_type"]), counts["shared_spares"]
+        if self.today.pools:
+            pool = self.today.pool_of_catalogue()[choice]
+            shared = shared * (pool[:, :, None] == np.arange(shared.shape[1])).any(axis=1)
+        return replace(
+            self.today,
+            choice=choice,
+            machines=counts["machines"],
+            buffers=counts["buffer"],
+            spares=counts["spares"],
+            shared_spares=shared,
+        )
+
+    def table(self, points: Points) -> pd.DataFrame:
+        designs, names = self.designs(points), self.line.names
+        types = np.array([station.machine_type or "" for station in designs.catalogue], object)
+        slots = [b.astype(np.int64) if np.isfinite(b).all() else b for b in designs.buffers.T]
+        columns = {
+            "machines": zip(names, designs.machines.T, strict=True),
+            "buffer": zip(names[:-1], slots, strict=True),
+            "spares": zip(names, designs.spares.T, strict=True),
+            "shared_spares": zip(designs.pools, designs.shared_spares.T, strict=True),
+            "machine_type": (
+                (name, types[designs.choice[:, at]])
+                for at, name in enumerate(names)
+                if len(self._options[at]) > 1
+            ),
+        }
+        return pd.DataFrame(
+            {f"{kind}.{owner}": values for kind in columns for owner, values in columns[kind]}
+        )
+
+    def landmarks(self) -> Points:
+        return np.vstack([self._points(self._today), super().landmarks()])
+
+    def starts(self, count: int, random: np.random.Generator) -> Points:
+        """Machine counts balanced for a throughput, with slots where the line is tightest."""
+        counts = self._counts(super().starts(count, random))
+        lowest = self._counts(self.lowest[None])
+        for kind in ("machine_type", "spares", "shared_spares"):  # most lines want few of these
+            drawn = random.random(counts[kind].shape) < random.uniform(-0.5, 1, (count, 1))
+            counts[kind] = np.where(drawn, counts[kind], lowest[kind])
+        each = self._rate_of_one[self._entries(counts["machine_type"])]
+        most = (self._counts(self.highest[None])["machines"] * each).min(axis=1)
+        level = random.uniform((lowest["machines"] * each).min(axis=1) * 0.9, most)
+        counts["machines"] = _balanced(each, level, random)
+        keeps_today = random.random((count, 1)) < 0.15  # these cost no added investment
+        counts["machines"] = np.maximum(counts["machines"], keeps_today * self.today.machines)
+        counts = self._counts(self._points(counts))
+        counts["buffer"] = self._slots(counts["machines"] * each, random)
+        return self._points(counts)
+
+    def leaps(self, points: Points, random: np.random.Generator) -> Points:
+        """The line balanced for a throughput nearby, or one with other machines or spares."""
+        counts = self._counts(points)
+        other = self._counts(super().leaps(points, random))
+        before = self._rate_of_one[self._entries(counts["machine_type"])]
+        after = self._rate_of_one[self._entries(other["machine_type"])]
+        rates = counts["machines"] * before
+        level = rates.min(axis=1) * random.lognormal(0, 0.15, len(points))
+        refitted = np.floor(rates / after + random.random(rates.shape))
+        anew = random.random((len(points), 1)) < 0.5
+        other["machines"] = np.where(anew, _balanced(after, level, random), refitted)
+        return self._points(other)
+
+    @cached_property
+    def _rate_of_one(self) -> Floats:
+        """Parts a second from one machine of each entry of the catalogue."""
+        catalogue = self.today.catalogue
+        alone = Designs.of(
+            Line([replace(catalogue[0], machines=1, spares=0)]),
+            alternatives=catalogue,
+            choice=np.arange(1, len(catalogue) + 1)[:, None],
+        )
+        return standalone_rates(alone)[:, 0]
+
+    def _slots(self, rates: Floats, random: np.random.Generator) -> Floats:
+        """Buffers of any size, from even to gathered round the slowest stations."""
+        count = len(rates)
+        most = np.nan_to_num(self._counts(self.highest[None])["buffer"], posinf=0).max(initial=0)
+        tight = rates.min(axis=1, keepdims=True) / rates
+        shape = ((tight[:, 1:] + tight[:, :-1]) / 2) ** random.uniform(0, 8, (count, 1))
+        size = np.expm1(random.uniform(0, np.log1p(3 * most), (count, 1)))
+        return np.floor(size * shape + random.random(shape.shape))
+
+    def _counts(self, points: Points) -> Counts:
+        counts = {}
+        for group, kind in enumerate(_KINDS):
+            counts[kind] = self._fixed[kind].repeat(len(points), axis=0)
+            counts[kind][:, self._places[self.groups == group]] = points[:, self.groups == group]
+        return counts
+
+    def _points(self, counts: Counts) -> Points:
+        points = np.empty((len(counts["machines"]), len(self.names)))
+        for group, kind in enumerate(_KINDS):
+            points[:, self.groups == group] = counts[kind][:, self._places[self.groups == group]]
+        return self.clipped(points)
+
+    def _entries(self, options: Integers) -> Integers:
+        """Each station's entry of the catalogue, from the number of its option."""
+        entries = self.today.choice.repeat(len(options), axis=0)
+        for at, choices in enumerate(self._options):
+            if len(choices) > 1:
+                entries[:, at] = np.take(choices, options[:, at])
+        return entries
+
+
+def _balanced(each: Floats, level: Floats, random: np.random.Generator) -> Floats:
+    """The fewest machines that reach each level.
+
+    Some designs have capacity to spare at all but the bottleneck, which raises availability.
+    """
+    machines = np.ceil(level[:, None] / each)
+    rates = machines * each
+    slowest = rates.min(axis=1, keepdims=True)
+    surplus = 1 + random.exponential(0.25, slowest.shape) * (random.random(slowest.shape) < 0.7)
+    return np.where(rates == slowest, machines, np.ceil(slowest * surplus / each - 1e-9))
+
+
+def _by_name(kind: str, ranges: Ranges, names: Sequence[str]) -> dict[str, Range]:
+    if not isinstance(ranges, Mapping):
+        ranges = {} if ranges is None else dict.fromkeys(names, ranges)
+    for name in ranges:
+        if name not in names:
+            raise InputError(f"{kind}: '{name}' has none to vary. {nearest(str(name), names)}")
+    return {n: checked_range(f"{kind} of {n}", span, *EXTREMES[kind]) for n, span in ranges.items()}

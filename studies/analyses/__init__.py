@@ -1,0 +1,1 @@
+"""The answers about one line or one model, which commands and studies share."""

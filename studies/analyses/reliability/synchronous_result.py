@@ -1,0 +1,84 @@
+"""How a synchronous line performs, and what its shared spares add."""
+
+import math
+from dataclasses import asdict, replace
+
+import pandas as pd
+
+from evaluators.model.line import Line
+from evaluators.reliability.synchronous.line import SynchronousEvaluation, evaluate_synchronous
+from evaluators.reliability.synchronous.shared_spares import SparePolicy
+from studies.analyses.performance import SHARES, performance_result
+from studies.output.labels import number, percent
+from studies.result import Result, View
+
+_COMPARED = ("throughput_per_hour", "availability", "mtbf_h", "mttr_h", "repairs_per_hour")
+
+
+def synchronous_result(line: Line, policy: SparePolicy) -> Result:
+    evaluation = evaluate_synchronous(line, policy)
+    result = performance_result(line, evaluation)
+    figures = {**result.figures, **asdict(policy)}
+    summary = [result.summary[0], _equivalent_machine(evaluation)]
+    cases = {"Value": evaluation}
+    if policy.shared_spares:
+        without = evaluate_synchronous(line, replace(policy, shared_spares=0))
+        gain = evaluation.throughput_per_hour - without.throughput_per_hour
+        figures |= {
+            "availability_without": without.availability,
+            "gain_per_hour": gain,
+            "gain_percent": 100 * gain / evaluation.throughput_per_hour,
+        }
+        cases = {f"With {spares_text(policy)}": evaluation, "With none": without}
+        summary.append(
+            f"Sharing {spares_text(policy)} adds {number(gain)} parts an hour: "
+            f"with none, availability is {percent(without.availability)}."
+        )
+        if not policy.spares_fail:
+            summary.append("This assumes that a spare does not fail while it works.")
+    compared = [
+        {"figure": name} | {figure: getattr(case, figure) for figure in _COMPARED}
+        for name, case in cases.items()
+    ]
+    note = "A station is blocked while it waits for the index, or for another station's repair."
+    shares = [share for share in SHARES if share != "starved"]
+    return replace(
+        result,
+        figures=figures,
+        summary=(*summary, f"{evaluation.bottleneck} sets the pace."),
+        views=(
+            View("The line", pd.DataFrame(compared), transposed=True),
+            View("The stations", result.table[["station", *shares, "repairs_per_hour"]], note=note),
+        ),
+        headline={name: figures[name] for name in _COMPARED[:4]},
+        method=assumptions(policy),
+    )
+
+
+def spares_text(policy: SparePolicy) -> str:
+    return "one spare" if policy.shared_spares == 1 else f"{policy.shared_spares} spares"
+
+
+def assumptions(policy: SparePolicy) -> tuple[str, ...]:
+    line = (
+        "The figures are exact for a synchronous line (Świć and Mazurek): all stations index "
+        "together at the slowest pace, one stop stops all, and nothing fails while the line stands."
+    )
+    if not policy.shared_spares:
+        return (line,)
+    crew = "One repairer takes" if policy.repairers == 1 else f"{policy.repairers} repairers take"
+    failing = "fails as the machine that it replaces" if policy.spares_fail else "never fails"
+    return (
+        line,
+        f"A spare serves any station, takes over at once, and {failing}. {crew} the "
+        f"{policy.repair_order} failure first. Up and repair times are exponential.",
+    )
+
+
+def _equivalent_machine(evaluation: SynchronousEvaluation) -> str:
+    if evaluation.mtbf_h == math.inf:
+        return "It never stops."
+    return (
+        f"It is as one machine with an MTBF of {number(evaluation.mtbf_h)} h "
+        f"and an MTTR of {number(evaluation.mttr_h)} h."
+    )

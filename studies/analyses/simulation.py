@@ -1,0 +1,41 @@
+"""A simulated line as a result: what `simulate` shows."""
+
+from dataclasses import replace
+
+from evaluators.errors import warn
+from evaluators.model.line import Line
+from evaluators.simulation.ensemble import REPLICATIONS
+from evaluators.simulation.replications import PRECISION, simulate_quietly
+from optimizer.progress import Progress
+from studies.analyses.performance import performance_result
+from studies.output.labels import rounded
+from studies.result import Result
+
+
+def simulation_result(
+    line: Line, precision: float | None, parts: int | None, seed: int, progress: Progress
+) -> Result:
+    simulation, doubts = simulate_quietly(
+        line,
+        precision=PRECISION if precision is None else precision,
+        parts=parts,
+        seed=seed,
+        watch=lambda done, planned: progress("Simulating", done, planned),
+    )
+    for doubt in doubts:
+        warn(doubt)
+    result = performance_result(line, simulation)
+    rate, half_width = simulation.throughput_per_hour, simulation.half_width_95
+    share = 100 * half_width / rate
+    interval = (
+        "With 95 % confidence, the long-run throughput is within "
+        f"{rounded('half_width_95', half_width)} parts an hour ({share:.2g} %) of that."
+        if share > 1e-4
+        else "Chance plays no part in that throughput."
+    )
+    how = (
+        f"The simulation counted {simulation.parts:,} parts in {REPLICATIONS} independent "
+        f"replications, after a warm-up, with seed {seed}."
+    )
+    answer, *rest = result.summary
+    return replace(result, summary=(answer, interval, *rest, how), method=(how,), seed=seed)

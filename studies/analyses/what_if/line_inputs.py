@@ -1,0 +1,102 @@
+"""The numeric inputs of a line, of its economics, and of the models inside its machines."""
+
+import functools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any
+
+from evaluators.economics import Economics
+from evaluators.model.line import FAILURE_TIMES, Line, Station
+from evaluators.reliability.equivalent import Model
+from evaluators.reliability.synchronous.shared_spares import SparePolicy
+from studies.analyses.what_if.inputs import Input, Inputs, Quantity, field_inputs, nested
+from studies.analyses.what_if.model_inputs import model_inputs
+from studies.formats.lines.columns import COLUMNS
+from studies.sections.machine_types import Failures, failure_fields
+
+_KINDS: dict[str, Quantity] = {"time": "time", "count": "count"}
+_QUANTITIES = {
+    column.name: _KINDS.get(column.kind, "number")
+    for column in COLUMNS
+    if column.kind != "text" and column.name in {field.name for field in fields(Station)}
+}
+
+
+@dataclass(frozen=True)
+class LineCase:
+    """A line with all that its figures depend on. With a `synchronous` policy it is synchronous."""
+
+    line: Line
+    economics: Economics | None = None
+    synchronous: SparePolicy | None = None
+    models: Mapping[str, tuple[Model, Failures]] = field(default_factory=dict)  # by machine type
+
+
+def line_inputs(case: LineCase) -> Inputs:
+    stations = case.line.stations
+    groups = {"stations.*": list(stations)} | {f"stations.{s.name}": [s] for s in stations}
+    inputs: Inputs = {}
+    for machine_type in dict.fromkeys(s.machine_type for s in stations if s.machine_type):
+        groups[f"machine_types.{machine_type}"] = _of_type(case, machine_type)
+        inputs |= _model_inputs(case, machine_type)
+        if not case.synchronous:
+            inputs[f"shared_spares.{machine_type}"] = _pool_input(case.line, machine_type)
+    for prefix, group in groups.items():
+        inputs |= {f"{prefix}.{column}": _column_input(group, column) for column in _QUANTITIES}
+    del inputs[f"stations.{stations[-1].name}.buffer"]
+    if case.economics:
+        money = field_inputs(case.economics, "number", *(f.name for f in fields(Economics)))
+        inputs |= nested(money, "economics")
+    if case.synchronous:
+        crew = field_inputs(case.synchronous, "count", "shared_spares", "repairers")
+        inputs |= nested(crew, "synchronous")
+    return inputs
+
+
+def _column_input(stations: Sequence[Station], column: str) -> Input:
+    """One column of these stations. In a group, a machine that never fails stays so."""
+    if column in FAILURE_TIMES:
+        stations = [s for s in stations if getattr(s, column) is not None] or stations
+    values = {getattr(station, column) for station in stations}
+    return Input(
+        _QUANTITIES[column],
+        values.pop() if len(values) == 1 else None,
+        lambda case, value: _with_fields(case, stations, {column: value}),
+    )
+
+
+def _pool_input(line: Line, machine_type: str) -> Input:
+    def with_spares(line: Line, spares: Any) -> Line:
+        return Line(line.stations, dict(line.shared_spares) | {machine_type: spares})
+
+    return Input("count", dict(line.shared_spares).get(machine_type, 0), with_spares).inside("line")
+
+
+def _model_inputs(case: LineCase, machine_type: str) -> Inputs:
+    def with_value(inner: Input, case: LineCase, value: float) -> LineCase:
+        model, failures = case.models[machine_type]
+        model = inner.set(model, value)
+        case = replace(case, models={**case.models, machine_type: (model, failures)})
+        group = _of_type(case, machine_type)
+        priced = case.economics is None or group[0].upkeep is not None
+        return _with_fields(case, group, failure_fields(model, failures, priced=priced))
+
+    if machine_type not in case.models:
+        return {}
+    return {
+        f"machine_types.{machine_type}.{name}": replace(
+            inner, set=functools.partial(with_value, inner)
+        )
+        for name, inner in model_inputs(case.models[machine_type][0]).items()
+        if name.startswith(("components.", "events."))  # the model's prices do not reach the line
+    }
+
+
+def _of_type(case: LineCase, machine_type: str) -> list[Station]:
+    return [station for station in case.line.stations if station.machine_type == machine_type]
+
+
+def _with_fields(case: LineCase, group: Sequence[Station], changes: dict[str, Any]) -> LineCase:
+    names = {station.name for station in group}
+    stations = [replace(s, **changes) if s.name in names else s for s in case.line.stations]
+    return replace(case, line=Line(stations, case.line.shared_spares))

@@ -1,0 +1,60 @@
+from typing import Annotated, Literal
+
+import typer
+
+from studies.cli.options import AsJson, LineFile, Report, Scheduler, Seed, Sheet, TimeUnit
+
+
+def command(
+    line_file: LineFile,
+    total: Annotated[
+        int | None, typer.Option(metavar="N", help="Place this many slots for most throughput.")
+    ] = None,
+    target: Annotated[
+        float | None,
+        typer.Option(metavar="PARTS_PER_HOUR", help="Find the fewest slots that make this."),
+    ] = None,
+    minimize: Annotated[
+        Literal["slots", "cost"] | None,
+        typer.Option(help="With --target: cost counts each buffer_cost. [default: slots]"),
+    ] = None,
+    method: Annotated[
+        Literal["markov", "fast"], typer.Option(help="markov is closer; fast is quicker.")
+    ] = "markov",
+    no_confirm: Annotated[
+        bool, typer.Option("--no-confirm", help="Do not settle the answer by simulation.")
+    ] = False,
+    seed: Seed = 0,
+    time_unit: TimeUnit = None,
+    sheet: Sheet = None,
+    scheduler: Scheduler = None,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """Where the buffer slots go: for most throughput, or for a target."""
+    from evaluators.errors import InputError
+
+    if (total is None) == (target is None):
+        raise InputError("give either --total N, or --target PARTS_PER_HOUR.")
+    if minimize and target is None:
+        raise InputError("--minimize says how to meet a --target. Leave it out.")
+
+    from optimizer.backends.executors import open_executor
+    from optimizer.buffer_allocation.evaluators import Evaluators
+    from studies.cli.answering import answer
+    from studies.formats.lines.table import read_line
+    from studies.formats.text.places import located
+    from studies.kinds.buffers.present import answer_result
+    from studies.kinds.buffers.run import Questions, gaps_of
+    from studies.output.terminal import progress_bar
+    from studies.result import Result
+
+    def compute() -> Result:
+        line = read_line(line_file, time_unit=time_unit, sheet=sheet)
+        with open_executor(scheduler) as executor, progress_bar() as progress, located(line_file):
+            evaluators = Evaluators(
+                gaps_of(line), method, not no_confirm, seed, executor=executor, progress=progress
+            )
+            return answer_result(evaluators, Questions(total, target, minimize == "cost"))
+
+    answer(compute, line_file, report, as_json)

@@ -1,0 +1,71 @@
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+import typer
+
+from evaluators.errors import InputError
+from studies.cli.options import AsJson, LineFile, Report, Sheet, TimeUnit
+
+if TYPE_CHECKING:
+    from studies.result import Result
+
+
+def command(
+    line_file: LineFile,
+    method: Annotated[
+        Literal["markov", "fast"] | None,
+        typer.Option(help="markov is closer; fast is quicker. [default: markov]"),
+    ] = None,
+    synchronous: Annotated[
+        bool, typer.Option("--synchronous", help="All stations index together; one stop stops all.")
+    ] = False,
+    shared_spares: Annotated[
+        int | None, typer.Option(metavar="N", help="Synchronous: spares that serve any station.")
+    ] = None,
+    repairers: Annotated[
+        int | None, typer.Option(metavar="N", help="Synchronous: repairs at once. [default: 1]")
+    ] = None,
+    repair_order: Annotated[
+        Literal["latest", "earliest"] | None,
+        typer.Option(help="Synchronous: which failure is repaired first. [default: latest]"),
+    ] = None,
+    spares_fail: Annotated[
+        bool, typer.Option("--spares-fail", help="Synchronous: a spare at work can fail too.")
+    ] = False,
+    time_unit: TimeUnit = None,
+    sheet: Sheet = None,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """How a line performs, where its bottleneck is, and what would help."""
+    from studies.cli.answering import answer
+    from studies.formats.lines.table import read_line
+    from studies.formats.text.places import located
+
+    options: dict[str, Any] = {
+        "shared_spares": shared_spares,
+        "repairers": repairers,
+        "repair_order": repair_order,
+        "spares_fail": spares_fail or None,
+    }
+    policy = {name: value for name, value in options.items() if value is not None}
+    if synchronous and method:
+        raise InputError("a synchronous line is solved exactly. Leave out --method.")
+    for name in () if synchronous else policy:
+        raise InputError(
+            f"--{name.replace('_', '-')} is for a synchronous line. Add --synchronous."
+        )
+
+    def compute() -> "Result":
+        line = read_line(line_file, time_unit=time_unit, sheet=sheet)
+        if not synchronous:
+            from studies.analyses.performance import evaluation_result
+
+            return evaluation_result(line, method or "markov")
+        from evaluators.reliability.synchronous.line import policy_for
+        from studies.analyses.reliability.synchronous_result import synchronous_result
+
+        spare_policy = policy_for(line, **policy)
+        with located(line_file):
+            return synchronous_result(line, spare_policy)
+
+    answer(compute, line_file, report, as_json)

@@ -1,0 +1,97 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+import typer
+
+from evaluators.errors import InputError
+from studies.cli.options import AsJson, Report, Sheet, TimeUnit
+
+if TYPE_CHECKING:
+    from studies.result import Result
+
+
+def command(
+    task_file: Annotated[
+        Path, typer.Argument(metavar="TASKS", help="A task table (CSV, TSV or XLSX) or .alb file.")
+    ],
+    takt: Annotated[
+        str | None,
+        typer.Option(metavar="TIME", help='Such as "90 s". [default: that of an .alb file]'),
+    ] = None,
+    demand: Annotated[
+        float | None, typer.Option(metavar="PARTS_PER_HOUR", help="Sets the takt instead.")
+    ] = None,
+    max_parallel: Annotated[
+        int, typer.Option(metavar="N", help="The most machines at one station.")
+    ] = 1,
+    loading_time: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Added to the cycle of every station.")
+    ] = None,
+    machine_types: Annotated[
+        Path | None,
+        typer.Option(metavar="STUDY", help="Take failures and prices from its [machine_types]."),
+    ] = None,
+    minimize: Annotated[
+        Literal["machines", "investment"], typer.Option(help="What to keep lowest.")
+    ] = "machines",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="Then give the best balance so far.")
+    ] = 20,
+    time_unit: TimeUnit = None,
+    sheet: Sheet = None,
+    report: Report = None,
+    as_json: AsJson = False,
+) -> None:
+    """Which tasks go to which station, on the fewest machines that keep a takt."""
+    from evaluators.model.line import MAX_MACHINES, check_range
+    from optimizer.line_balancing.balancing import balance
+    from optimizer.line_balancing.problem import Problem
+    from studies.analyses.balancing.balance_result import balance_result
+    from studies.analyses.balancing.machines import read_machines
+    from studies.cli.answering import answer
+    from studies.formats.tasks.table import is_alb, read_tasks
+    from studies.formats.text.places import located
+    from studies.output.terminal import progress_bar
+
+    check_range("--max-parallel", max_parallel, 1, MAX_MACHINES)
+    check_range("--time-limit", time_limit, 0)
+    if minimize == "investment" and machine_types is None:
+        raise InputError("--minimize investment needs prices. Add --machine-types STUDY.")
+    unit = time_unit or ("s" if is_alb(task_file) else None)
+    chosen_takt = _takt(_seconds("--takt", takt, unit), demand)
+    loading = _seconds("--loading-time", loading_time, unit) or 0.0
+
+    def compute() -> "Result":
+        tasks, own_takt = read_tasks(task_file, time_unit=time_unit, sheet=sheet)
+        machines = read_machines(machine_types) if machine_types else ()
+        with located(task_file), progress_bar() as progress:
+            if (seconds := chosen_takt or own_takt) is None:
+                raise InputError('there is no takt. Add --takt "90 s", say, or --demand.')
+            problem = Problem(
+                tasks,
+                seconds,
+                machines=machines,
+                max_parallel=max_parallel,
+                loading_time=loading,
+                minimize=minimize,
+            )
+            return balance_result(problem, balance(problem, time_limit, progress))
+
+    answer(compute, task_file, report, as_json)
+
+
+def _seconds(option: str, text: str | None, unit: str | None) -> float | None:
+    from studies.formats.text.places import located
+    from studies.formats.text.units import parse_time
+
+    with located(option):
+        return None if text is None else parse_time(text, unit)
+
+
+def _takt(takt: float | None, demand: float | None) -> float | None:
+    if takt is not None and demand is not None:
+        raise InputError("--takt and --demand both set the takt. Give one of them.")
+    for option, value in (("--takt", takt), ("--demand", demand)):
+        if value is not None and not 0 < value < float("inf"):
+            raise InputError(f"{option} is {value:g}, and must be above 0.")
+    return takt if demand is None else 3600 / demand

@@ -1,0 +1,37 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from studies.cli.options import AsJson, Scheduler
+
+INTERRUPTED = 130  # as a shell reports Ctrl-C
+
+
+def command(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study file (TOML).")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where the results go. [default: ./<study>_results]"),
+    ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on with the unfinished search in that folder.")
+    ] = False,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a study, and save its results and report."""
+    folder = out or Path(f"{study.stem}_results")
+    try:
+        from studies.output.terminal import progress_bar, show
+        from studies.run import run_study
+
+        with progress_bar() as progress:
+            result = run_study(study, folder, resume=resume, scheduler=scheduler, progress=progress)
+    except KeyboardInterrupt:
+        typer.echo("Interrupted, with no result to save.", err=True)
+        raise typer.Exit(INTERRUPTED) from None
+    show(result, as_json)
+    typer.echo(f"\nThe results are in {folder}. Start with report.html.", err=True)
+    if result.partial:
+        raise typer.Exit(INTERRUPTED)

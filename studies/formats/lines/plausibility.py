@@ -1,0 +1,53 @@
+"""Figures in a line table that can be right, but more often are a slip."""
+
+import statistics
+from collections.abc import Sequence
+
+from evaluators.errors import warn
+from evaluators.model.line import Station
+
+_MANY_TIMES = 2.5  # a line is seldom so far out of balance where it pays for parallel machines
+_FAR_MORE = 10  # a single quick station, such as a washer, is usual up to here
+_IN_STEP = 1.5  # one machine alone keeps the line's pace, to within this factor
+
+
+def warn_of_doubts(stations: Sequence[Station], places: Sequence[str]) -> None:
+    """`places` gives the file and the row of each station."""
+    rates = [station.machines / station.cycle_time for station in stations]
+    spellings: dict[str, str] = {}
+    for at, (station, place) in enumerate(zip(stations, places, strict=True)):
+        for up, repair in (("mtbf", "mttr"), ("time_mtbf", "time_mttr")):
+            if (getattr(station, repair) or 0) > (getattr(station, up) or 0):
+                warn(
+                    f"{place}: {repair} is above {up}, so {station.name} is down more than it is "
+                    "up. Check their units, and that the two are not swapped."
+                )
+        if len(stations) > 1 and (doubt := _too_fast(station, rates[:at] + rates[at + 1 :])):
+            warn(f"{place}: {doubt}")
+        if (other := spellings.setdefault(station.name.casefold(), station.name)) != station.name:
+            warn(f"{place}: {station.name} and {other} are read as two stations. Check the names.")
+    if stations[-1].buffer:
+        warn(
+            f"{places[-1]}: the buffer after the last station, {stations[-1].name}, is ignored. "
+            "If each row gives the buffer before its station, move the column up by one row."
+        )
+
+
+def _too_fast(station: Station, others: Sequence[float]) -> str | None:
+    rate = station.machines / station.cycle_time
+    usual, slowest = rate / statistics.median(others), rate / min(others)
+    # Where every cycle time is the station's, all look fast but those with one machine.
+    one_keeps_pace = slowest >= _MANY_TIMES and slowest / station.machines > 1 / _IN_STEP
+    if station.machines > 1 and (usual >= _MANY_TIMES or one_keeps_pace):
+        times, rest = (usual, "the rest") if usual >= _MANY_TIMES else (slowest, "the slowest")
+        return (
+            f"{station.name} is {times:.1f} times faster than {rest}. Its cycle_time must be that "
+            f"of one machine: if {station.cycle_time:g} s is for the whole station of "
+            f"{station.machines}, write {station.cycle_time * station.machines:g} s."
+        )
+    if usual >= _FAR_MORE:
+        return (
+            f"{station.name} is {usual:.0f} times faster than the rest. "
+            "Check that its cycle_time is that of one machine for one part, and its unit."
+        )
+    return None

@@ -1,0 +1,1 @@
+"""Fault trees and repairable systems, from TOML and Open-PSA."""

@@ -1,0 +1,6 @@
+"""The one reader of tables: lines, tasks and components declare their columns, and get rows."""
+
+from studies.formats.tables.columns import Column as Column
+from studies.formats.tables.reader import Row as Row
+from studies.formats.tables.reader import read_table as read_table
+from studies.formats.tables.sources.loading import Source as Source

@@ -1,0 +1,205 @@
+"""Tell the rows of data under a header from the totals, notes and repeated headers among them."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from evaluators.errors import InputError, warn
+from studies.formats.tables.cells import is_number_like
+from studies.formats.tables.column_sums import ColumnSums, possible_values
+from studies.formats.tables.columns import Column
+from studies.formats.tables.sources.grid import GridRow, is_empty, quoted, shown
+from studies.formats.text.literal_text import HINT_OF_TOTALS, TOTALS, is_escaped
+
+_NOTE = re.compile(r"(?:notes?|nb|remarks?|comments?|sources?)\b|[#*]+ |\*+\w|//|\W*$", re.I)
+_CAPTION = re.compile(r"[^:]{1,40}:(?: |$)")  # as in "Shifts: 2", but also in "Cell B: wash"
+_WORDS_IN_A_SENTENCE = 5
+
+
+class DataRows:
+    """`rows` are the data, and `skipped` says of each other row what it is.
+
+    A row is skipped without a warning only where it cannot be data.
+    """
+
+    def __init__(
+        self, header: GridRow, below: Sequence[GridRow], columns: Mapping[int, Column], name: str
+    ) -> None:
+        """`columns` are by position. The first of them names a row."""
+        self._header, self._columns, self._name = header, columns, name
+        self._label_at = next(iter(columns))
+        self._numeric = [at for at, column in columns.items() if column.is_numeric]
+        self.skipped: dict[int, str] = {}
+        filled = [row for row in below if self._has_content(row)]
+        self.rows = self._without_totals(self._without_notes(filled))
+        for row in self.rows:
+            _check_fields(row, self.rows, header, columns, self._where(row))
+            if re.match(r"(?:#|//) ?[^\W\d]", self._label(row)):
+                warn(f"{self._where(row)}: it looks commented out, but is read. Delete it if so.")
+
+    def _label(self, row: GridRow) -> str:
+        cell = row.cells.get(self._label_at)
+        return "" if is_empty(cell) else shown(cell)
+
+    def _has_content(self, row: GridRow) -> bool:
+        if row.cells == self._header.cells:
+            self.skipped[row.number] = "the header again"
+            warn(f"{self._where(row)}: the header stands again. All rows are read as one table.")
+        elif not all(is_empty(row.cells.get(at)) for at in self._columns) or self._is_totals(row):
+            if self._has_numbers(row) or not re.match(r"# |//|[\W_]+$", _first_text(row)):
+                return True
+            self.skipped[row.number] = "a note"
+        elif not all(map(is_empty, row.cells.values())):
+            self.skipped[row.number] = "a note"
+        return False
+
+    def _has_numbers(self, row: GridRow) -> bool:
+        numbers = [at for at in self._numeric if is_number_like(row.cells.get(at))]
+        # A sentence with commas in it spreads over the columns, and may put a year in one.
+        words = [at for at in self._numeric if not is_empty(row.cells.get(at))]
+        return bool(numbers) and not (_is_prose(row) and len(words) >= 2 * len(numbers))
+
+    def _without_notes(self, rows: list[GridRow]) -> list[GridRow]:
+        """Notes stand at the end. A name that stands alone there may be a row left unfinished."""
+        end = max((at for at, row in enumerate(rows) if self._is_data(row, rows[0])), default=-1)
+        if end < 0:
+            return rows
+        stems = {_stem(self._label(row)) for row in rows[: end + 1]}
+        is_apart, unsure = False, []
+        for before, row in zip(rows[end:], rows[end + 1 :], strict=False):
+            is_apart |= row.number > before.number + 1 or self._is_totals(before)
+            text, label = _first_text(row), self._label(row)
+            is_named_alike = 0 < len(label.split()) <= 3 and _stem(label) in stems
+            if self._is_totals(row):
+                self.skipped[row.number] = "totals"
+            elif is_named_alike or not (is_apart or _is_prose(row)):
+                return [row for row in rows if row.number not in self.skipped]  # to be refused
+            else:
+                is_marked = _NOTE.match(text) or (is_apart and _CAPTION.match(text))
+                if not is_marked or self._is_complete(row):
+                    unsure.append(row)
+                self.skipped[row.number], is_apart = "a note", True
+        for row in unsure[:1]:
+            more = f" So is all below it, to row {rows[-1].number}." * (len(unsure) > 1)
+            text = quoted(_first_text(row))
+            warn(f"{self._where(row)}: {text} is taken for a note, and is ignored.{more}")
+        return rows[: end + 1]
+
+    def _is_data(self, row: GridRow, first: GridRow) -> bool:
+        """Lines such as "Demand, 80000" and "Takt:, 60, s" are not, though they have a number."""
+        is_remark = self._label(row).endswith(":") and len(row.cells) < min(4, len(first.cells))
+        is_pair = len(row.cells) <= 2 and bool(self._label(row)) and not self._is_complete(row)
+        return self._has_numbers(row) and not (is_remark or is_pair)
+
+    def _is_totals(self, row: GridRow) -> bool:
+        return bool(TOTALS.fullmatch(self._label(row) or _first_text(row)))
+
+    def _without_totals(self, rows: list[GridRow]) -> list[GridRow]:
+        totals = [row for row in rows if self._is_totals(row)]
+        data = [row for row in rows if not self._is_totals(row)]
+        self.skipped |= {row.number: "totals" for row in totals}
+        sums = ColumnSums(data)
+        for row in totals if data else ():
+            if row.number < data[-1].number:
+                self._check_totals_above(row, data[-1], totals[-1].number > data[-1].number)
+            elif self._is_complete(row) and not any(
+                sums.is_sum(row, at) or sums.is_mean(row, at) for at in self._numeric
+            ):
+                self._warn_of_totals(row)
+        if len(data) > 2 and self._are_unmarked_totals(data[-1], data[:-1]):
+            self.skipped[data.pop().number] = "totals"
+        return data
+
+    def _is_complete(self, row: GridRow) -> bool:
+        needed = [at for at in self._numeric if self._columns[at].required]
+        numbers = [at for at in self._numeric if is_number_like(row.cells.get(at))]
+        return bool(self._label(row) and numbers) and set(needed) <= set(numbers)
+
+    def _check_totals_above(self, totals: GridRow, last: GridRow, is_closed: bool) -> None:
+        if re.match("sub|zwischen", _first_text(totals), re.IGNORECASE):
+            return
+        if not is_closed:
+            raise InputError(
+                f"{self._where(totals)}: {quoted(_first_text(totals))} looks like totals, yet row "
+                f"{last.number} below it looks like data. Delete the one that is not data, "
+                "or give the row another name."
+            )
+        self._warn_of_totals(totals)
+
+    def _are_unmarked_totals(self, row: GridRow, above: Sequence[GridRow]) -> bool:
+        """Three stations may well take 10, 20 and 30 s, so a sum alone is no proof."""
+        label = self._label(row)
+        is_hinted = bool(HINT_OF_TOTALS.search(label)) and not is_escaped(label)
+        is_like_the_rest = _stem(label) in {_stem(self._label(other)) for other in above}
+        if label and not is_hinted and (is_like_the_rest or len(label) <= 2):
+            return False
+        numbers = [at for at in self._numeric if any(possible_values(row, at))]
+        columns = ColumnSums(above)
+        sums = [at for at in numbers if columns.is_sum(row, at)]
+        if not label:  # unless it adds up, it is refused as a row that lacks its name
+            is_totals = 2 * len(sums) > len(numbers)
+            if is_totals and len(sums) == 1:
+                self._warn_of_totals(row)
+            return is_totals
+        if is_hinted and sums and (sums == numbers or not self._is_complete(row)):
+            self._warn_of_totals(row)
+            return True
+        if is_hinted or (sums and sums == numbers):
+            warn(
+                f"{self._where(row)}: {quoted(label)} may be a row of totals, but is read as data. "
+                "If it is totals, name it Total."
+            )
+        return False
+
+    def _warn_of_totals(self, row: GridRow) -> None:
+        label = quoted(self._label(row)) if self._label(row) else "it"
+        warn(f"{self._where(row)}: {label} is taken for totals, and is ignored.")
+
+    def _where(self, row: GridRow) -> str:
+        return f"{self._name}, row {row.number}"
+
+
+def _check_fields(
+    row: GridRow,
+    rows: Sequence[GridRow],
+    header: GridRow,
+    columns: Mapping[int, Column],
+    where: str,
+) -> None:
+    """In a line of text with a separator too many or too few, the values shift columns."""
+    if row.fields is None or header.fields is None:
+        if row.doubt:
+            warn(f"{where}: {row.doubt}.")
+        return
+    if row.doubt:
+        raise InputError(f'{where}: {row.doubt}. Close or remove its quote (").')
+    counted = f"{where}: the row has {row.fields} cells, and the header {header.fields}"
+    last_read = max(columns)
+    spills = max(row.cells) >= header.fields
+    ends_in_text = last_read == header.fields - 1 and not columns[last_read].is_numeric
+    beyond = [cell for at, cell in row.cells.items() if at > last_read]
+    if spills and (ends_in_text or any(map(is_number_like, beyond))):
+        raise InputError(
+            f"{counted}. Put quotes round a number, a name or a list that holds the separator, "
+            "or give the last column a header."
+        )
+    # The last station's buffer is often left off, and some programs end each row with one more.
+    is_short = 1 < row.fields <= last_read - (row is rows[-1])
+    is_long = row.fields > header.fields and (spills or row.fields != rows[0].fields)
+    if is_short or is_long:
+        warn(f"{counted}. Check that its values stand in the right columns.")
+
+
+def _first_text(row: GridRow) -> str:
+    return shown(row.cells[min(row.cells)])[:200]
+
+
+def _is_prose(row: GridRow) -> bool:
+    text = _first_text(row)
+    return bool(
+        len(text.split()) >= _WORDS_IN_A_SENTENCE or _NOTE.match(text) or _CAPTION.match(text)
+    )
+
+
+def _stem(label: str) -> str:
+    """What OP10 and OP20 have in common."""
+    return re.sub(r"\d.*", "0", label.lower())

@@ -1,0 +1,210 @@
+"""From a file to its rows: find the header and the data, and read each cell."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from evaluators.errors import InputError, warn
+from studies.formats.tables.cells import CellReader, is_number_like
+from studies.formats.tables.columns import Column, Unit
+from studies.formats.tables.data_rows import DataRows
+from studies.formats.tables.decimal_marks import DecimalMarks
+from studies.formats.tables.header_row import (
+    Headings,
+    chosen,
+    find_header,
+    fit,
+    warn_of_unread,
+    with_units_row,
+)
+from studies.formats.tables.sources.grid import (
+    MAX_ROWS,
+    Fit,
+    Grid,
+    GridRow,
+    Judge,
+    quoted,
+    shown,
+    too_large,
+)
+from studies.formats.tables.sources.loading import Source, load_grid
+from studies.formats.tables.vocabulary import Heading, Vocabulary, bracketed_unit
+from studies.formats.text.headers import plain_name
+from studies.formats.text.places import located
+from studies.formats.text.units import not_a_time_unit, time_size
+
+_DECIMAL = re.compile(r"\d+\.(?!0$)\d+")
+_UNREAD_NAMED = 20  # columns; a wide export would bury every other warning
+
+
+@dataclass(frozen=True)
+class Row:
+    table: str  # the file and the sheet
+    number: int
+    values: dict[str, Any]  # by column name, without the empty cells
+
+    @property
+    def where(self) -> str:
+        return f"{self.table}, row {self.number}"
+
+
+@dataclass(frozen=True)
+class Table:
+    """How a table was understood."""
+
+    grid: Grid
+    header_row: int
+    titles: dict[int, str]  # of every column, by position
+    headings: Headings  # of those that are read
+    units: dict[str, list[str]]  # that each column's cells have
+    decimal: str | None
+    rows: list[Row]
+    skipped: dict[int, str]  # what each other row is
+
+
+_tables_read: ContextVar[list[Table] | None] = ContextVar("tables_read", default=None)
+
+
+@contextmanager
+def tables_read() -> Iterator[list[Table]]:
+    """Collect each table that is read meanwhile, by whichever reader."""
+    tables: list[Table] = []
+    token = _tables_read.set(tables)
+    try:
+        yield tables
+    finally:
+        _tables_read.reset(token)
+
+
+def read_table(
+    source: Source,
+    columns: Sequence[Column],
+    *,
+    time_unit: str | None = None,
+    sheet: str | None = None,
+    column_names: Mapping[str, str] | None = None,
+    other_columns: bool = False,
+) -> list[Row]:
+    """The rows of a table. `column_names` maps our name of a column to the file's own.
+
+    With `other_columns`, a column that is not declared is read as numbers, under its `plain_name`.
+    """
+    unit = _default_unit(time_unit)
+    with located("columns" if isinstance(source, pd.DataFrame) else f"{source}, [columns]"):
+        vocabulary = Vocabulary(columns, column_names or {})
+    grid = load_grid(source, sheet, _judge(vocabulary))
+    table = _understood(grid, vocabulary, unit, other_columns)
+    if (collected := _tables_read.get()) is not None:
+        collected.append(table)
+    return table.rows
+
+
+def table_fit(source: Source, columns: Sequence[Column], sheet: str | None) -> Fit:
+    """How well a table's header fits these columns."""
+    judge = _judge(Vocabulary(columns, {}))
+    return judge(load_grid(source, sheet, judge).rows)
+
+
+def _judge(vocabulary: Vocabulary) -> Judge:
+    return lambda rows: fit(find_header(rows, vocabulary)[1], vocabulary)
+
+
+def _default_unit(time_unit: str | None) -> Unit | None:
+    if time_unit is None:
+        return None
+    if size := time_size(time_unit.strip()):
+        return Unit(time_unit, size)
+    raise InputError(f"the time unit (--time-unit or time_unit): {not_a_time_unit(time_unit)}")
+
+
+def _understood(
+    grid: Grid, vocabulary: Vocabulary, time_unit: Unit | None, other_columns: bool
+) -> Table:
+    if not grid.rows:
+        raise InputError(f"{grid.name}: there is nothing in it. Check that it is the right file.")
+    index, found = find_header(grid.rows, vocabulary)
+    header, below = grid.rows[index], grid.rows[index + 1 :]
+    skipped = {row.number: "above the header" for row in grid.rows[:index]}
+    if below and (with_units := with_units_row(found, below[0])):
+        found, skipped[below[0].number], below = with_units, "units", below[1:]
+    headings = chosen(found, vocabulary, grid.name)
+    in_order = {at: c for c in vocabulary.columns for at in headings if headings[at].column is c}
+    data = DataRows(header, below, in_order, grid.name)
+    _check_count(data.rows, grid.name)
+    if other_columns:
+        headings |= _other_columns(found, headings, data.rows, grid.name)
+    filled = {at for row in data.rows for at in row.cells} | header.cells.keys() | found.keys()
+    titles = {at: shown(header.cells.get(at)) for at in sorted(filled)}
+    titles |= {at: heading.title for at, heading in found.items()}
+    _warn_of_unread(titles, headings, vocabulary, grid.name)
+    rows, units, decimal = _values(data.rows, headings, grid, time_unit)
+    return Table(
+        grid, header.number, titles, headings, units, decimal, rows, skipped | data.skipped
+    )
+
+
+def _check_count(rows: Sequence[GridRow], name: str) -> None:
+    if not rows:
+        raise InputError(f"{name}: there are no rows under the header. Add them.")
+    if len(rows) > MAX_ROWS:
+        raise too_large(name, f"{MAX_ROWS:,} rows")
+
+
+def _other_columns(found: Headings, read: Headings, rows: Sequence[GridRow], name: str) -> Headings:
+    """The undeclared columns that hold numbers."""
+    titles = {heading.column.name: heading.title for heading in read.values() if heading.column}
+    others: Headings = {}
+    for at, heading in found.items():
+        cells = [row.cells[at] for row in rows if at in row.cells]
+        key = plain_name(heading.title)
+        if heading.column or not key or 2 * sum(map(is_number_like, cells)) <= len(cells):
+            continue
+        if key in titles:
+            raise InputError(
+                f"{name}: two columns, {quoted(titles[key])} and {quoted(heading.title)}, "
+                f"both give {key}. Remove or rename one."
+            )
+        titles[key] = heading.title
+        column = Column(key, "number", "a further column of numbers")
+        others[at] = Heading(heading.title, column, bracketed_unit(heading.title))
+    return others
+
+
+def _warn_of_unread(
+    titles: Mapping[int, str], read: Headings, vocabulary: Vocabulary, name: str
+) -> None:
+    unread = [at for at in titles if at not in read]
+    found = {heading.column for heading in read.values()}
+    for count, at in enumerate(unread):
+        if count < _UNREAD_NAMED or vocabulary.resembled(titles[at], found):
+            warn_of_unread(titles[at], at, read, vocabulary, name)
+    if len(unread) > _UNREAD_NAMED:
+        warn(f"{name}: {len(unread)} columns are ignored in all. `linewright check` lists them.")
+
+
+def _values(
+    data: Sequence[GridRow], headings: Headings, grid: Grid, time_unit: Unit | None
+) -> tuple[list[Row], dict[str, list[str]], str | None]:
+    """The rows, the units of each column, and the decimal mark."""
+    columns = {at: heading.column for at, heading in headings.items() if heading.column}
+    numeric = {at: column for at, column in columns.items() if column.is_numeric}
+    cells = ((cell, numeric[at]) for row in data for at, cell in row.cells.items() if at in numeric)
+    marks = DecimalMarks(cells, grid.usual_decimal)
+    names = (shown(row.cells.get(at)) for row in data for at in columns if at not in numeric)
+    reader = CellReader(marks, time_unit, are_names_whole=not any(map(_DECIMAL.fullmatch, names)))
+    rows = [Row(grid.name, found.number, {}) for found in data]
+    for found, row in zip(data, rows, strict=True):
+        for at, column in columns.items():
+            if at in found.cells or column.required:
+                with located(f"{row.where}, {column.name}"):
+                    value = reader.value(found.cells.get(at), headings[at], column)
+                if value is not None:
+                    row.values[column.name] = value
+    reader.check_together(grid.name)
+    units = {name: [u.label for u in met if u.label] for name, met in reader.units.items()}
+    return rows, units, marks.shown

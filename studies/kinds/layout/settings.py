@@ -1,0 +1,124 @@
+"""What a layout study asks: its settings, checked and turned into a problem and goals."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, model_validator
+
+from evaluators.economics import Economics
+from evaluators.errors import InputError, warn
+from evaluators.model.line import HOUR, MAX_BUFFER, MAX_MACHINES, MAX_STATIONS
+from optimizer.engine.goals import Goals
+from optimizer.engine.space import Range, checked_range
+from optimizer.line_balancing.instance import Instance
+from optimizer.line_balancing.problem import Machine, Problem
+from studies.analyses.balancing.machines import machines_of
+from studies.context import Context
+from studies.formats.study_file import Seconds, Section
+from studies.formats.tasks.table import read_tasks
+from studies.formats.text.places import located
+from studies.sections.limits import LimitsSection
+from studies.sections.line import EconomicsSection, TableSettings
+from studies.sections.machine_types import MachineType
+from studies.sections.search import SearchSection
+
+_MOST_LINES = 20
+_SEARCH_KEYS = ("objectives", "evaluator", "confirm", "seed")
+
+
+def _between(lowest: int, highest: int) -> PlainValidator:
+    return PlainValidator(lambda span: checked_range("the range", span, lowest, highest))
+
+
+class Vary(Section):
+    lines: Annotated[Range, _between(1, _MOST_LINES)] = (1, 2)
+    stations: Annotated[Range, _between(1, MAX_STATIONS)] = (1, MAX_STATIONS)
+    buffer: Annotated[Range, _between(0, MAX_BUFFER)] = (0, 20)
+
+
+class Search(SearchSection):
+    @model_validator(mode="after")
+    def _check_keys(self) -> Self:
+        for key in sorted(self.model_fields_set - set(_SEARCH_KEYS)):
+            raise InputError(f"a layout study has no '{key}'. Use: {', '.join(_SEARCH_KEYS)}.")
+        if self.evaluator == "simulation":
+            raise InputError("layouts are too many to simulate. Set evaluator to fast or markov.")
+        return self
+
+
+class Settings(TableSettings):
+    tasks: str
+    takt: Annotated[Seconds, Field(gt=0)] | None = None
+    loading_time: Seconds = 0.0
+    max_parallel: int = Field(10, ge=1, le=MAX_MACHINES)
+    headroom: float = Field(0.25, ge=0, le=3)
+    buffer_cost: float = Field(0.0, ge=0)
+    machine_types: dict[str, MachineType] = Field(default_factory=dict)
+    economics: EconomicsSection
+    vary: Vary = Field(default_factory=Vary)
+    limits: LimitsSection = Field(default_factory=LimitsSection)
+    search: Search = Field(default_factory=Search)
+
+
+@dataclass(frozen=True)
+class Question:
+    settings: Settings
+    problem: Problem  # with the takt of all lines together
+    goals: Goals
+    economics: Economics
+
+    @property
+    def needed_per_hour(self) -> float:
+        return HOUR / self.problem.takt
+
+
+def read_question(settings: Settings, context: Context) -> Question:
+    how: dict[str, Any] = settings.model_dump(include={"time_unit", "sheet", "columns"})
+    tasks, own_takt = read_tasks(context.file(settings.tasks), **how)
+    machines = machines_of(settings.machine_types, context)
+    economics, limits = settings.economics.economics(), settings.limits.limits()
+    priced = machines and all(machine.pattern.machine_cost for machine in machines)
+    with located(context.study):
+        for limit in (limit for limit in limits if limit.figure == "payback_years"):
+            raise InputError(
+                f"limits.{limit.name}: there is no line today to pay back on. Remove it."
+            )
+        problem = Problem(
+            tasks,
+            _takt(settings, economics, own_takt),
+            machines=machines,
+            max_parallel=settings.max_parallel,
+            loading_time=settings.loading_time,
+            minimize="investment" if priced else "machines",
+        )
+        # Rules that contradict each other do so at any takt.
+        Instance.of(replace(problem, takt=_ample_takt(problem)))
+    _warn_of_gaps(settings, bool(priced))
+    slotted = (
+        Machine(replace(m.pattern, buffer_cost=settings.buffer_cost)) for m in problem.machines
+    )
+    problem = replace(problem, machines=tuple(slotted))
+    return Question(settings, problem, settings.search.goals(limits), economics)
+
+
+def _takt(settings: Settings, economics: Economics, own_takt: float | None) -> float:
+    demand = economics.demand_per_year
+    takt = settings.takt or (economics.hours_per_year * HOUR / demand if demand else own_takt)
+    if takt is None:
+        raise InputError('there is no takt. Add economics.demand_per_year, or takt = "90 s".')
+    return takt
+
+
+def _ample_takt(problem: Problem) -> float:
+    cycle = problem.loading_time + sum(task.time for task in problem.tasks)
+    return 2 * cycle / min(machine.efficiency for machine in problem.machines)
+
+
+def _warn_of_gaps(settings: Settings, priced: bool) -> None:
+    if not priced:
+        warn(
+            "not every machine has a price, so investment and profit leave those out. "
+            "Give each of the [machine_types] a machine_cost."
+        )
+    if not settings.economics.margin_per_part and "profit" in settings.search.objectives:
+        warn("economics has no margin_per_part, so parts earn nothing and profit is only cost.")

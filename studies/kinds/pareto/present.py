@@ -1,0 +1,182 @@
+"""The findings of a pareto study as a result: its table, figures and views."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evaluators.errors import warn
+from evaluators.model.designs import Designs
+from optimizer.engine.fronts import representatives
+from optimizer.engine.state import Columns, rows_of
+from optimizer.pareto.budgets import line_problem
+from optimizer.pareto.objective import SHARE_UNIT
+from optimizer.pareto.robustness import ERROR_PERCENT
+from studies.kinds.pareto.change_words import described, listed
+from studies.kinds.pareto.run import TODAY, Findings, grouped
+from studies.kinds.pareto.wording import method, overturned, summary
+from studies.output.design_details import design_details
+from studies.output.labels import title
+from studies.result import DesignDetails, Result, View
+
+_ALWAYS_SHOWN = ("throughput_per_hour", "simulated_per_hour", "half_width_95", "availability")
+_MONEY = ("profit_per_year", "investment", "added_investment", "payback_years")
+_COUNTS = ("total_machines", "total_spares", "total_buffer")
+_SIMULATED = ("simulated_per_hour", "half_width_95", "simulated_profit_per_year")
+_MOST_CHANGES_SHOWN = 12
+
+
+def result_of(findings: Findings) -> Result:
+    question, front = findings.question, findings.front
+    single = len(question.goals.objectives) == 1
+    rows = np.array(list(findings.picks.values())) if single else np.arange(len(front.table))
+    picks = dict.fromkeys(findings.picks, 0) if single else findings.picks
+    figures = rows_of(findings.figures, rows)
+    table, ties = _table(findings, rows, figures, picks)
+    _warn_of_doubts(table)
+    lines = {name: findings.designs.line_at(row) for name, row in findings.picks.items()}
+    return Result(
+        kind="pareto",
+        table=table,
+        figures=_figures(findings, table, picks),
+        summary=summary(findings, len(table)),
+        tables={} if findings.robustness is None else {"robustness": findings.robustness},
+        lines={"today": question.space.line, **lines},
+        views=_views(findings),
+        designs=_details(findings.designs[rows], figures),
+        today=_details(question.space.today, findings.today),
+        method=method(findings, int(table["representative"].sum()), ties),
+        seed=question.plan.seed,
+        partial=findings.partial,
+    )
+
+
+def _table(
+    findings: Findings, rows: np.ndarray, figures: Columns, picks: dict[str, int]
+) -> tuple[pd.DataFrame, dict[str, float]]:
+    """The front, and the difference in each objective that its representatives ignore."""
+    space, goals = findings.question.space, findings.question.goals
+    table = line_problem(space, findings.objective, goals).table(
+        findings.front.points[rows], figures
+    )
+    shown, ties = representatives(goals.costs(figures), picks.values())
+    names = {row: ", ".join(n for n in picks if picks[n] == row) for row in picks.values()}
+    simulated = pd.DataFrame.from_dict(
+        {row: findings.figures_of(row) for row in findings.simulations}, orient="index"
+    ).reindex(rows, columns=_SIMULATED[: 3 if findings.objective.economics else 2])
+    marks = pd.DataFrame({"representative": shown, "pick": [names.get(r, "") for r in table.index]})
+    table = pd.concat([table, marks, simulated.astype(float).reset_index(drop=True)], axis=1)
+    return table, dict(zip(goals.objectives, ties.tolist(), strict=True))
+
+
+def _warn_of_doubts(table: pd.DataFrame) -> None:
+    if stuck := int((~table["converged"]).sum()):
+        warn(f"the method did not converge on {stuck:,} designs of the front: see `converged`.")
+    if np.isinf(table["parts_in_buffers"]).any():
+        warn(
+            "an unlimited buffer fills without end in some designs of the front, so their parts "
+            "in buffers, work in process, lead time and holding cost have no bound."
+        )
+
+
+def _figures(findings: Findings, table: pd.DataFrame, picks: dict[str, int]) -> dict[str, Any]:
+    question, front = findings.question, findings.front
+    size = question.space.size
+    resumed = {} if findings.resumed_from is None else {"resumed_from": findings.resumed_from}
+    return {
+        "recommended": findings.recommended,
+        "picks": {n: {"row": r, **table.iloc[[r]].to_dict("records")[0]} for n, r in picks.items()},
+        "today": findings.figures_of(TODAY),
+        "overturned": {name: change.reason for name, change in findings.overturned.items()},
+        "robustness": findings.robustness,
+        "objectives": question.goals.objectives,
+        "limits": {limit.name: limit.bound for limit in question.goals.limits},
+        "method": front.method,
+        "evaluator": findings.objective.evaluator,
+        "exact": front.exact,
+        "stopped_by": front.stopped_by,
+        "designs_in_space": size if size < 10**300 else None,
+        "designs_on_front": len(table),
+        "evaluations": front.evaluations,
+        **resumed,
+    }
+
+
+def _details(designs: Designs, figures: Columns) -> DesignDetails:
+    return design_details(designs, figures["time_shares"] * SHARE_UNIT)
+
+
+def _views(findings: Findings) -> tuple[View, ...]:
+    changed = [
+        {"design": title(name), "changes": listed(findings.design(row), findings.changes_of(row))}
+        for name, row in findings.picks.items()
+    ]
+    differences = View("What changes from today", pd.DataFrame(changed), note=overturned(findings))
+    views = [_comparison(findings), differences]
+    if findings.worth is not None and len(findings.worth):
+        views.append(_worth(findings, findings.worth))
+    if findings.robustness is not None:
+        views.append(_robustness(findings.robustness))
+    if findings.simulations:
+        views.append(_check(findings))
+    return tuple(views)
+
+
+def _comparison(findings: Findings) -> View:
+    goals, rows = findings.question.goals, {"today": TODAY, **findings.picks}
+    table = pd.DataFrame([{"design": title(n), **findings.figures_of(r)} for n, r in rows.items()])
+    counts = [name for name in _COUNTS if table[name].any()]
+    asked = (*goals.objectives, *(limit.figure for limit in goals.limits))
+    shown = dict.fromkeys(("design", *_ALWAYS_SHOWN, *_MONEY, *counts, *asked))
+    return View(
+        "Today's line and the picks",
+        table[[name for name in shown if name in table]],
+        transposed=True,
+        note="Availability is throughput over rated capacity, not a machine's uptime.",
+    )
+
+
+def _worth(findings: Findings, worth: pd.DataFrame) -> View:
+    row = findings.picks[findings.recommended]
+    design, groups = findings.design(row), grouped(findings.changes_of(row))
+    words = pd.DataFrame({"change": [described(design, group) for group in groups]})
+    view = View(
+        f"What each change buys ({title(findings.recommended).lower()})",
+        words.join(worth),
+        note="Each is the pick against the same design without that change, so they do not add up.",
+    )
+    if len(worth) <= _MOST_CHANGES_SHOWN:
+        return view
+    largest = worth["investment"].abs().nlargest(_MOST_CHANGES_SHOWN).index.sort_values()
+    return replace(view, table=view.table.loc[largest], note=f"The dearest changes. {view.note}")
+
+
+def _robustness(cases: pd.DataFrame) -> View:
+    """The worst case, the data as given, and the best case."""
+    ends = cases[cases["mtbf_change_percent"] == -cases["mttr_change_percent"]]
+    labels = {-ERROR_PERCENT: "if worse", 0: "as given", ERROR_PERCENT: "if better"}
+    table = {"design": [title(name) for name in ends["design"].unique()]}
+    for figure in ("throughput_per_hour", "profit_per_year"):
+        for change, label in labels.items() if figure in cases else ():
+            table[f"{figure}.{label}"] = ends[figure][
+                ends["mtbf_change_percent"] == change
+            ].tolist()
+    return View(
+        f"If the failure data are {ERROR_PERCENT} % off",
+        pd.DataFrame(table),
+        transposed=True,
+        note=f"Worse: every MTBF {ERROR_PERCENT} % shorter, and every MTTR {ERROR_PERCENT} % "
+        "longer. Better: the reverse.",
+    )
+
+
+def _check(findings: Findings) -> View:
+    names = {change.row: "Overturned pick" for change in findings.overturned.values()}
+    names |= {row: title(name) for name, row in reversed(findings.picks.items())}
+    table = pd.DataFrame(
+        {"design": names.get(row, findings.name_of(row).capitalize()), **findings.figures_of(row)}
+        for row in sorted(findings.simulations)
+    )[["design", *_ALWAYS_SHOWN[:3]]]
+    error = 100 * (table["throughput_per_hour"] / table["simulated_per_hour"] - 1)
+    return View("Checked by simulation", table.assign(error_percent=error.round(2)), check=True)

@@ -1,0 +1,126 @@
+"""A sweep as a result: its table, its answer, and a chart for each leading figure."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from evaluators.errors import warn
+from studies.analyses.what_if.line_inputs import LineCase
+from studies.kinds.sweep.axes import Axis
+from studies.kinds.sweep.subjects import Figures, Subject
+from studies.kinds.sweep.wording import CROSSINGS_TOLD, BreakEven, place, span, where_profitable
+from studies.output.labels import rounded, title
+from studies.result import Chart, Mark, Result, View
+
+_ROWS_SHOWN, _CURVES_SHOWN = 25, 5
+
+
+def profit_column(table: pd.DataFrame) -> str | None:
+    return next((name for name in ("profit_per_year", "profit_per_hour") if name in table), None)
+
+
+def sweep_result(
+    subject: Subject,
+    axes: list[Axis],
+    table: pd.DataFrame,
+    today: Figures,
+    break_even: list[BreakEven],
+) -> Result:
+    if "converged" in table and not table["converged"].all():
+        warn("the method did not converge at some points: see the column `converged`.")
+    columns, profit = [axis.column for axis in axes], profit_column(table)
+    leading = [name for name in subject.leading if name in table]
+    # Lead with what the sweep moves: a change of time leaves a tree's long-run figures alone.
+    leading = [name for name in leading if table[name].nunique() > 1] or leading
+    zeros = pd.DataFrame(
+        [(c.value / axes[0].unit.size, *others, c.profitable) for others, c in break_even],
+        columns=[*columns, "profitable"],
+    )
+    summary = [span(axes, table, name) for name in leading if name != profit]
+    headline: dict[str, Any] = {
+        f"{title(name)} today": rounded(name, today[name]) for name in leading if today.get(name)
+    }
+    best = table.loc[table[profit].idxmax()].to_dict() if profit else None
+    if profit and best:
+        told = _today_first(axes, break_even)
+        where = place(axes, tuple(best[column] for column in columns))
+        highest = f"{title(profit)} is highest, {rounded(profit, best[profit])}, with {where}."
+        summary = [*where_profitable(axes, table[profit], told), highest, *summary]
+        if told:
+            unit = axes[0].unit
+            headline["Break-even"] = unit.text(told[0].crossing.value / unit.size)
+    return Result(
+        kind="sweep",
+        table=table,
+        figures={
+            "swept": columns,
+            "points": len(table),
+            "today": today,
+            "break_even": zeros,
+            "most_profitable": best,
+        },
+        summary=tuple(summary),
+        headline=headline,
+        views=_views(axes, table[[*columns, *leading]], zeros),
+        charts=tuple(_chart(axes, table, name, zeros) for name in leading),
+        lines={"today": subject.today.line} if isinstance(subject.today, LineCase) else {},
+        method=subject.method,
+    )
+
+
+def stopped_result(table: pd.DataFrame, planned: int) -> Result:
+    """The points that were finished before Ctrl-C."""
+    summary = f"The sweep was stopped after {len(table):,} of its {planned:,} points."
+    figures = {"points": len(table)}
+    return Result(kind="sweep", table=table, figures=figures, summary=(summary,), partial=True)
+
+
+def _today_first(axes: list[Axis], zeros: list[BreakEven]) -> list[BreakEven]:
+    today = axes[-1].today
+    if len(axes) == 1 or today is None:
+        return zeros
+    return sorted(zeros, key=lambda zero: abs(zero.others[0] - today))
+
+
+def _views(axes: list[Axis], table: pd.DataFrame, zeros: pd.DataFrame) -> tuple[View, ...]:
+    along = len(axes[0].values)
+    curves = _some(len(table) // along, _CURVES_SHOWN)
+    rows = [
+        curve * along + at for curve in curves for at in _some(along, _ROWS_SHOWN // len(curves))
+    ]
+    note = f"{len(rows)} of the {len(table):,} points; sweep.csv has them all."
+    headings = {axis.column: axis.heading for axis in axes}
+    shown = table.iloc[rows].rename(columns=headings)
+    points = View("The sweep", shown, note=note if len(rows) < len(table) else "")
+    crossings = View("Where profit is zero", zeros.rename(columns=headings))
+    return (points, crossings) if len(zeros) else (points,)
+
+
+def _some(count: int, most: int) -> list[int]:
+    """Evenly spread places among `count`, with both ends."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
+
+
+def _chart(axes: list[Axis], table: pd.DataFrame, name: str, zeros: pd.DataFrame) -> Chart:
+    first, marks = axes[0], []
+    if first.today is not None and min(first.values) <= first.today <= max(first.values):
+        marks.append(Mark("Today", x=first.today))
+    if name == profit_column(table) and len(zeros):
+        marks.append(Mark("Zero profit", y=0.0))
+        if first.input.quantity != "count":
+            marks += [
+                Mark(first.unit.text(x), x, 0.0) for x in zeros[first.column][:CROSSINGS_TOLD]
+            ]
+    return Chart(
+        title(name),
+        "line",
+        table.sort_values([axis.column for axis in axes[::-1]]),
+        first.column,
+        (name,),
+        x_title=first.heading,
+        group=axes[1].column if len(axes) > 1 else None,
+        group_title=axes[-1].heading,
+        marks=tuple(marks),
+        log_x=first.log,
+    )

@@ -1,0 +1,54 @@
+"""What a result keeps of each design, so that a report can draw it without evaluating it again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from evaluators.model.designs import Designs, Floats
+from studies.result import DesignDetails
+
+_DECIMALS = 4  # of a share; it is only ever shown, and a large front has millions
+
+
+def design_details(designs: Designs, stations: Floats, notes: Sequence[str] = ()) -> DesignDetails:
+    """`stations` is as `solve` gives it. `notes` are a text for each entry of the catalogue."""
+    # These load numba, which drawing a report from saved results need not wait for.
+    from evaluators.bounds import standalone_rates
+    from evaluators.figures import BLOCKED, BUSY, DOWN, STARVED, bottlenecks
+
+    shares = {"busy": BUSY, "starved": STARVED, "blocked": BLOCKED, "down": DOWN}
+    count, length = designs.machines.shape
+    # The added column of zeros is that of a station in no pool, whose pool is -1.
+    pools = np.pad(designs.shared_spares, ((0, 0), (0, 1)))
+    columns = {
+        "design": np.arange(count).repeat(length),
+        "entry": designs.choice,
+        "machines": designs.machines,
+        "buffer": np.pad(designs.buffers, ((0, 0), (0, 1))),
+        "spares": designs.spares,
+        "shared_spares": np.take_along_axis(pools, designs.pool_of_catalogue()[designs.choice], 1),
+        "bottleneck": np.arange(length)
+        == bottlenecks(standalone_rates(designs), stations)[:, None],
+        **{name: stations[:, :, at].round(_DECIMALS) for name, at in shares.items()},
+    }
+    return DesignDetails(
+        designs.catalogue,
+        (*notes, *[""] * (len(designs.catalogue) - len(notes))),
+        pd.DataFrame({name: values.ravel() for name, values in columns.items()}),
+    )
+
+
+def joined(parts: Sequence[DesignDetails]) -> DesignDetails:
+    """The designs of all parts, one after another. Their lines may differ in length."""
+    tables, designs, entries = [], 0, 0
+    for part in parts:
+        table = part.stations
+        tables.append(table.assign(design=table.design + designs, entry=table.entry + entries))
+        designs += table.design.nunique()
+        entries += len(part.catalogue)
+    return DesignDetails(
+        tuple(station for part in parts for station in part.catalogue),
+        tuple(note for part in parts for note in part.notes),
+        pd.concat(tables, ignore_index=True),
+    )

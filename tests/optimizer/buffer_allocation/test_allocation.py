@@ -1,0 +1,164 @@
+"""Buffer searches against brute force, and their verdicts against exact rates."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.line_families import random_line
+from evaluators import (
+    Economics,
+    InfeasibleError,
+    InputError,
+    Line,
+    LinewrightWarning,
+    Station,
+    evaluate_batch,
+)
+from optimizer.buffer_allocation import confirming as settling
+from optimizer.buffer_allocation import curve
+from optimizer.buffer_allocation import evaluators as judges
+from optimizer.buffer_allocation.evaluators import Evaluators
+from optimizer.buffer_allocation.gaps import Gaps
+from optimizer.buffer_allocation.questions import meet_target, most_profit, most_throughput
+
+HIGHEST = (9, 14, 12)
+BOX = np.array(list(itertools.product(range(1, 10), range(15), range(13))))
+MONEY = Economics(
+    hours_per_year=4000, margin_per_part=1, life_years=5, holding_cost_per_part_year=50
+)
+PAIR = Line([Station("A", 3600, cycle_cv=1), Station("B", 3600, cycle_cv=1)])
+
+
+def four_stations(seed):
+    lines = (random_line("mixed", 100 * seed + n) for n in itertools.count())
+    stations = next(line for line in lines if len(line.stations) >= 4).stations[:4]
+    return Line(
+        replace(s, buffer_cost=price)
+        for s, price in zip(stations, (900, 2500, 400, 0), strict=True)
+    )
+
+
+@pytest.fixture(params=itertools.product(range(4), ("scanned", "climbed")), ids=str)
+def case(request, monkeypatch):
+    """A bounded problem with no simulation, and the figures of every allocation."""
+    seed, how = request.param
+    if how == "climbed":
+        monkeypatch.setattr(judges, "_MOST_SCANNED", 0)
+    line = four_stations(seed)
+    evaluators = Evaluators(Gaps(line, (1, 0, 0), HIGHEST), "fast", False, economics=MONEY)
+    return evaluators, evaluate_batch(line, buffers=BOX, method="fast", economics=MONEY)
+
+
+@pytest.fixture
+def short_runs(monkeypatch):
+    monkeypatch.setattr(settling, "_FINAL_PARTS", (100_000, 300_000))
+
+
+def row_of(slots):
+    (row,) = np.flatnonzero((slots == BOX).all(axis=1))
+    return row
+
+
+def test_the_most_throughput_is_that_of_brute_force(case):
+    evaluators, figures = case
+    best = figures.groupby("total_buffer")["throughput_per_hour"].max()
+    for total in (1, 7, 20, 35):
+        found = figures.iloc[row_of(most_throughput(evaluators, total).slots)]
+        assert found["total_buffer"] == total
+        assert found["throughput_per_hour"] == pytest.approx(best[total], rel=1e-8)
+
+
+def test_the_curve_is_that_of_brute_force(case):
+    evaluators, figures = case
+    rows = [row_of(slots) for slots in curve.best_allocations(evaluators, list(range(1, 20)))]
+    best = figures.groupby("total_buffer")["throughput_per_hour"].max()[:19]
+    assert figures["throughput_per_hour"][rows].tolist() == pytest.approx(best.tolist(), rel=1e-8)
+
+
+@pytest.mark.parametrize(("by_cost", "spent"), [(False, "total_buffer"), (True, "investment")])
+def test_a_target_costs_what_brute_force_finds(case, by_cost, spent):
+    evaluators, figures = case
+    for target in figures["throughput_per_hour"].quantile([0.1, 0.5, 0.9]) * 1.00001:
+        found = figures.iloc[row_of(meet_target(evaluators, target, by_cost).slots)]
+        assert found["throughput_per_hour"] >= target
+        assert found[spent] == figures[spent][figures["throughput_per_hour"] >= target].min()
+
+
+@pytest.mark.parametrize("capped", [False, True])
+def test_the_most_profit_is_that_of_brute_force(case, capped):
+    evaluators, figures = case
+    demand = 4000 * figures["throughput_per_hour"].quantile(0.3) if capped else None
+    money = replace(MONEY, demand_per_year=demand, margin_per_part=5 if capped else 1)
+    line = evaluators.gaps.line
+    profit = evaluate_batch(line, buffers=BOX, method="fast", economics=money)["profit_per_year"]
+    found = most_profit(replace(evaluators, economics=money))
+    assert profit[row_of(found.slots)] == pytest.approx(profit.max(), rel=1e-8)
+
+
+@pytest.mark.parametrize("bias", [0.9, 1.08])
+def test_simulation_corrects_an_evaluator_that_misjudges_a_target(monkeypatch, short_runs, bias):
+    # With n slots the pair makes (n + 2) / (n + 3) parts an hour, so 0.845 takes four.
+    def biased(self, allocations, method):
+        return {"throughput_per_hour": bias * (allocations[:, 0] + 2) / (allocations[:, 0] + 3)}
+
+    monkeypatch.setattr(Evaluators, "figures", biased)
+    found = meet_target(Evaluators(Gaps(PAIR)), 0.845)
+    assert found.analytic.tolist() != [4]
+    assert found.slots.tolist() == [4]
+    assert found.simulation.throughput_per_hour >= 0.845
+
+
+def test_a_target_that_only_the_evaluator_reaches_is_refused(monkeypatch, short_runs):
+    flattering = {"throughput_per_hour": np.ones(1)}
+    monkeypatch.setattr(
+        Evaluators,
+        "figures",
+        lambda _, rows, __: {k: v.repeat(len(rows)) for k, v in flattering.items()},
+    )
+    with pytest.raises(InfeasibleError, match="simulation does not bear out"):
+        meet_target(Evaluators(Gaps(PAIR, highest=2)), 0.9)
+
+
+def test_a_target_that_simulation_cannot_tell_from_the_ceiling_gets_a_warning(short_runs):
+    evaluators = Evaluators(Gaps(Line([Station("A", 10, mtbf=900, mttr=100), Station("B", 1)])))
+    seeds = (replace(evaluators, seed=seed) for seed in range(20))
+    runs = ((e, e.simulations(np.array([[0]]), settling.final_parts(e))[0]) for e in seeds)
+    unlucky = next(
+        e for e, run in runs if 0.2 < (324 - run.throughput_per_hour) / run.half_width_95 < 0.8
+    )
+    with pytest.warns(LinewrightWarning, match="too near"):
+        assert meet_target(replace(unlucky, method="fast"), 323.99).slots.sum() < 100
+
+
+def test_simulation_overturns_a_poor_favourite(short_runs):
+    line = Line([Station(name, 1, cycle_cv=1) for name in "ABC"])
+    slots, _ = settling.settle(Evaluators(Gaps(line)), np.array([4, 0]), [], judges.THROUGHPUT)
+    assert slots.tolist() == [2, 2]
+
+
+def test_limits_that_bind_are_named():
+    line = Line([Station("A", 30, mtbf=900, mttr=100), Station("B", 36, mtbf=900, mttr=100)])
+    with pytest.raises(InfeasibleError, match="at most 90 parts an hour, which B sets"):
+        meet_target(Evaluators(Gaps(line), "fast"), 91)
+    with pytest.raises(InfeasibleError, match="upper bounds on the buffers"):
+        meet_target(Evaluators(Gaps(line, highest=1), "fast"), 89.9)
+    with pytest.raises(InfeasibleError, match="lower bounds take 5"):
+        most_throughput(Evaluators(Gaps(line, lowest=5), "fast"), 4)
+    with pytest.raises(InputError, match="buffer_cost"):
+        most_profit(Evaluators(Gaps(line), economics=replace(MONEY, holding_cost_per_part_year=0)))
+
+
+def test_a_long_line_keeps_the_total_and_the_bounds():
+    line = Line(random_line("long", 1).stations[:12])
+    slots = most_throughput(Evaluators(Gaps(line, 2, 9), "fast", confirm=False), 70).slots
+    assert (slots.sum(), slots.min() >= 2, slots.max() <= 9) == (70, True, True)
+    rates = evaluate_batch(line, buffers=[slots, Gaps(line).split(70)])["throughput_per_hour"]
+    assert rates[0] > rates[1]
+
+
+def test_a_long_curve_has_distinct_totals_and_a_knee():
+    totals = np.array(curve.curve_totals(0, 900))
+    assert (totals[0], totals[-1], np.diff(totals).min()) == (0, 900, 1)
+    assert totals[curve.knee(totals, np.sqrt(totals))] == pytest.approx(900 / 4, abs=5)
