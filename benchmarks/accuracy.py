@@ -119,7 +119,7 @@ def extremes() -> None:
             design = Designs.of(line)
             rate, settled, stations = solve(design, method)
             ceiling = standalone_rates(design).min() * (1 + 1e-9)
-            wrong += not (0 < rate[0] <= ceiling and np.isfinite(stations).all())
+            wrong += not (0 < rate[0] <= ceiling and np.isfinite(stations.view(float)).all())
             converged += settled[0]
         print(
             f"  {method}: {wrong} not finite or above the slowest station; "

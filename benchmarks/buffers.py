@@ -49,16 +49,16 @@ def enumeration() -> None:
                 total -= 1
             rates = evaluate_batch(line, buffers=splits(total, gaps.size), method=method)
             evaluators = Evaluators(gaps, method, confirm=False)
-            judge = evaluators.analytic(method, 5.0)
-            alone = climb(judge, gaps, gaps.split(total), rough=True)
-            found = judge(np.array([most_throughput(evaluators, total).slots, alone]))
+            scorer = evaluators.analytic(method, 5.0)
+            alone = climb(scorer, gaps, gaps.split(total), rough=True)
+            found = scorer(np.array([most_throughput(evaluators, total).slots, alone]))
             losses.append(1 - found / rates["throughput_per_hour"].max())
         for name, loss in zip(("the search", "exchanges alone"), np.array(losses).T, strict=True):
             print(f"  {method}, {name}: {(loss < 1e-8).sum()}, worst {loss.max():.4%}")
 
 
 def simulation(reference: Path | None) -> None:
-    """The rival climbs on from our answer, with longer runs; a third set of runs is the judge."""
+    """The rival climbs on from our answer, with longer runs; a third set of runs is the scorer."""
     print(
         "Judged by simulation. Targets: within 0.3 % of a long search, no worse than an even split"
     )
@@ -85,7 +85,9 @@ def simulation(reference: Path | None) -> None:
             versus = zip(("the long search", "even", "markov alone"), gains, strict=True)
             print(
                 f"  {family}, {gaps.size + 1} stations, {total} slots: against "
-                + ", ".join(f"{name} {gain:+.2%} ±{doubt:.2%}" for name, (gain, doubt) in versus),
+                + ", ".join(
+                    f"{name} {gain:+.2%} ±{warning:.2%}" for name, (gain, warning) in versus
+                ),
                 flush=True,
             )
 
@@ -103,8 +105,8 @@ def exact_rate(rates: tuple[float, float, float], slots: np.ndarray) -> float:
                 flow[states[after], at] += rate
                 flow[at, at] -= rate
     flow[0] = 1
-    chance = np.linalg.solve(flow, np.eye(len(states))[0])
-    return rates[2] * sum(chance[at] for (_, b), at in states.items() if b)
+    probability = np.linalg.solve(flow, np.eye(len(states))[0])
+    return rates[2] * sum(probability[at] for (_, b), at in states.items() if b)
 
 
 def exact() -> None:

@@ -12,7 +12,7 @@ from evaluators import evaluate_batch
 from studies import read_line
 from studies.context import Context
 from studies.formats.study_file import validate
-from studies.kinds import capacity
+from studies.kinds import load_kind
 
 HOURS = 4000
 
@@ -87,7 +87,9 @@ def planned(table, study):
             Path(folder, "study.toml"),
             {"format": 1, "kind": "capacity", "line": "line.csv"},
         )
-        return capacity.run(validate(capacity.Settings, head | study, path), Context(path))
+        kind, context = load_kind("capacity"), Context(path)
+        question = kind.read(validate(kind.settings, head | study, path), context)
+        return kind.present(kind.run(question, context))
 
 
 def yearly_lines(result):

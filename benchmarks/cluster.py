@@ -13,7 +13,7 @@ from line_families import random_line
 from loopback_cluster import loopback_cluster
 
 from optimizer.backends.executors import local, open_executor
-from optimizer.confirmation.simulator import simulate_all
+from optimizer.confirmation.simulator import Simulator
 
 LINES = [random_line("machining", seed) for seed in range(64)]
 
@@ -41,7 +41,7 @@ def overhead(executor) -> None:
 def equality(executor, victim) -> None:
     def run(on, progress=lambda *_: None):
         return [
-            s.to_dict() for s in simulate_all(LINES[:16], 300_000, executor=on, progress=progress)
+            s.to_dict() for s in Simulator(executor=on, progress=progress).run(LINES[:16], 300_000)
         ]
 
     here = run(local)

@@ -37,31 +37,31 @@ def aralia(folder: Path) -> Iterator[Case]:
             )
 
 
-def consecutive(folder: Path, events: int, run: int, chance: float = 0.05) -> Case:
+def consecutive(folder: Path, events: int, run: int, probability: float = 0.05) -> Case:
     """A row of parts that fails when `run` neighbours have: every event is repeated."""
     sound = [1.0] + [0.0] * (run - 1)  # by the number of failed parts at the end of the row
     for _ in range(events):
-        sound = [sum(sound) * (1 - chance), *(share * chance for share in sound[:-1])]
+        sound = [sum(sound) * (1 - probability), *(share * probability for share in sound[:-1])]
     starts = range(events - run + 1)
     gates = [f"top = {{ or = {[f'g{at}' for at in starts]} }}"] + [
         f"g{at} = {{ and = {[f'e{at + k}' for k in range(run)]} }}" for at in starts
     ]
     path = folder / f"row_{run}_of_{events}.toml"
-    return Case(_written(path, gates, events, chance), 1 - sum(sound), len(starts))
+    return Case(_written(path, gates, events, probability), 1 - sum(sound), len(starts))
 
 
-def voting(folder: Path, events: int, least: int, chance: float = 0.05) -> Case:
+def voting(folder: Path, events: int, least: int, probability: float = 0.05) -> Case:
     gates = [f"top = {{ at_least = {least}, of = {[f'e{at}' for at in range(events)]} }}"]
     probability = sum(
-        math.comb(events, k) * chance**k * (1 - chance) ** (events - k)
+        math.comb(events, k) * probability**k * (1 - probability) ** (events - k)
         for k in range(least, events + 1)
     )
     path = folder / f"vote_{least}_of_{events}.toml"
-    return Case(_written(path, gates, events, chance), probability, math.comb(events, least))
+    return Case(_written(path, gates, events, probability), probability, math.comb(events, least))
 
 
-def _written(path: Path, gates: list[str], events: int, chance: float) -> Path:
-    leaves = [f"e{at} = {{ probability = {chance} }}" for at in range(events)]
+def _written(path: Path, gates: list[str], events: int, probability: float) -> Path:
+    leaves = [f"e{at} = {{ probability = {probability} }}" for at in range(events)]
     lines = ["format = 1", "kind = 'fault_tree'", "[gates]", *gates, "[events]", *leaves]
     path.write_text("\n".join(lines), encoding="utf-8")
     return path

@@ -1,79 +1,98 @@
-"""Fit the constants of an analytic method on lines that are generated and simulated here.
+"""Fit the constants of the analytic methods on lines that are generated and simulated here.
 
-python benchmarks/fit_corrections.py fast|markov [--store FILE]
+python benchmarks/fit_corrections.py [--only fast|markov] [--refine] [--store FILE]
 
-It starts from the constants in evaluators/decomposition/corrections.py, and prints those to put there.
-Repeat that until the error no longer falls. A constant of 0 is not fitted.
+It needs no earlier fit: `fast` starts with every constant at 1, and `markov` starts from the result
+for `fast`. It prints the constants to put into evaluators/decomposition/corrections.py, with their
+error on lines that took no part in the fit.
 """
 
 import argparse
+import importlib
 from pathlib import Path
 
 import numpy as np
-from known_lines import FITTED_SEEDS, KnownLine, simulated_lines
+from known_lines import FITTED_SEEDS, UNSEEN_SEEDS, KnownLine, simulated_lines
 from scipy.optimize import least_squares
 
+from evaluators.decomposition.batch import batch_of, catalogue_of
 from evaluators.decomposition.corrections import FAST, MARKOV, Corrections
-from evaluators.evaluation import solve
-from evaluators.jit.compilation import on_all_cores
+from evaluators.evaluation import METHODS
+from evaluators.jit.threads import on_all_cores
+from evaluators.measures import Solution
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Designs
-from evaluators.model.line import HOUR
 
-START = {"fast": FAST, "markov": MARKOV}
+IN_USE = {"fast": FAST, "markov": MARKOV}
+STEPS = {"fast": 60, "markov": 8}  # of the least-squares solver
 LEAST = 0.01  # some constants divide
-ANCHOR = 1.0  # holds a constant that the lines leave open
+ANCHOR = 0.3  # holds a constant that the lines leave open near its start
 
 
-def errors(method: str, constants: Corrections, cases: list[KnownLine]) -> np.ndarray:
-    """Percent above the simulated throughput."""
+class Cases:
+    """Known lines, made ready for one method."""
 
-    def error(case: KnownLine) -> float:
-        rate = solve(Designs.of(case.line), method, constants)[0][0]
-        return 100 * (rate * HOUR / case.throughput_per_hour - 1)
+    def __init__(self, method: str, lines: list[KnownLine]) -> None:
+        self._solve = importlib.import_module(METHODS[method].module).solve
+        designs = [Designs.of(case.line) for case in lines]
+        self._batches = [batch_of(design, catalogue_of(design)) for design in designs]
+        self._simulated = np.array([case.throughput_per_hour for case in lines])
 
-    return np.array(on_all_cores(error, cases))
+    def errors(self, constants: Corrections) -> np.ndarray:
+        """Percent above the simulated throughput."""
+
+        def per_hour(batch) -> float:
+            solution = Solution.empty(*batch.choice.shape)
+            self._solve(batch, solution, constants)
+            return solution.throughput[0] * HOUR
+
+        rates = np.array(on_all_cores(per_hour, self._batches))
+        return np.nan_to_num(100 * (rates / self._simulated - 1), nan=100)
+
+    def summary(self, constants: Corrections) -> str:
+        size = np.abs(self.errors(constants))
+        return f"mean {size.mean():.2f} %, worst {size.max():.1f} % on {len(size)} lines"
 
 
-def fit(method: str, cases: list[KnownLine]) -> Corrections:
-    """Least squares that forgive a few large errors. The costly slopes are taken only once."""
-    names = [name for name, value in START[method]._asdict().items() if value]
-    start = np.array([max(getattr(START[method], name), 2 * LEAST) for name in names])
-    scale = np.maximum(start, 0.3)
+def fit(method: str, cases: Cases, start: dict[str, float]) -> Corrections:
+    """Least squares that forgive a few large errors. A constant that `start` lacks starts at 1."""
+    names = [name for name, value in IN_USE[method]._asdict().items() if value]
+    first = np.array([max(start.get(name) or 1.0, 2 * LEAST) for name in names])
 
     def constants(values: np.ndarray) -> Corrections:
-        return START[method]._replace(**dict(zip(names, values.tolist(), strict=True)))
+        return Corrections(**dict(zip(names, values.tolist(), strict=True)))
 
-    def residuals(values: np.ndarray) -> np.ndarray:
-        return np.append(
-            errors(method, constants(values), cases), ANCHOR * (values - start) / scale
-        )
+    def residuals(logs: np.ndarray) -> np.ndarray:
+        """The unknowns are 1 + log(constant / start), so that all have the same scale."""
+        return np.append(cases.errors(constants(first * np.exp(logs - 1))), ANCHOR * (logs - 1))
 
-    before = residuals(start)
-    slopes = np.transpose([(residuals(start + h) - before) / h.sum() for h in np.diag(scale / 20)])
     best = least_squares(
         residuals,
-        start,
-        lambda _: slopes,
-        (LEAST, np.inf),
+        np.ones(len(names)),
+        bounds=(1 + np.log(LEAST / first), np.inf),
         loss="soft_l1",
         f_scale=0.5,
-        x_scale=scale,
-        max_nfev=6,
+        diff_step=0.02,
+        ftol=1e-4,
+        max_nfev=STEPS[method],
     )
-    for when, found in ("before", before), ("after", best.fun):
-        size = np.abs(found[: len(cases)])
-        print(f"# {len(cases)} lines, {when}: mean {size.mean():.3f} %, worst {size.max():.2f} %")
-    return constants(best.x.round(3))
+    return constants((first * np.exp(best.x - 1)).round(3))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("method", choices=list(START))
+    parser.add_argument("--only", choices=list(IN_USE))
+    parser.add_argument("--refine", action="store_true", help="start from the constants in use")
     parser.add_argument("--store", type=Path, help="keeps the simulations for the next fit")
     arguments = parser.parse_args()
-    lines = simulated_lines(FITTED_SEEDS, arguments.store)
-    if arguments.method == "markov":  # long lines would take most of the time
-        lines = [
-            case for at, case in enumerate(lines) if len(case.line.stations) <= 22 or at % 3 == 0
-        ]
-    print(f"{arguments.method.upper()} = {fit(arguments.method, lines)!r}")
+    fitted, unseen = (simulated_lines(s, arguments.store) for s in (FITTED_SEEDS, UNSEEN_SEEDS))
+    start: dict[str, float] = {}
+    for method in [arguments.only] if arguments.only else IN_USE:
+        if method == "markov":  # long lines would take most of the time
+            fitted = [case for case in fitted if len(case.line.stations) <= 12]
+        start = IN_USE[method]._asdict() if arguments.refine else start
+        found, held_out = fit(method, Cases(method, fitted), start), Cases(method, unseen)
+        print(f"# unseen lines, with these: {held_out.summary(found)}")
+        print(f"# with the constants in use: {held_out.summary(IN_USE[method])}")
+        print(f"{method.upper()} = {found!r}", flush=True)
+        start = found._asdict()

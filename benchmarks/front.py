@@ -18,7 +18,7 @@ from evaluators import Economics, Line, evaluate, evaluate_batch
 from optimizer.engine.fronts import non_dominated, ranges
 from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.searching import find_front
-from optimizer.engine.stopping import Stop
+from optimizer.engine.stopping import Stopping
 from optimizer.pareto.budgets import line_plan, line_problem
 from optimizer.pareto.objective import LineObjective
 from optimizer.pareto.space import LineSpace
@@ -68,7 +68,7 @@ def limits_of(line):
 def searched(space, economics, goals, method="auto", seed=0, **stop):
     """The front as the pareto study finds it, and the CPU seconds that it took."""
     objective, began = LineObjective("fast", economics), time.process_time()
-    plan = line_plan(space, objective, method, "nsga2", Stop(**stop), seed)
+    plan = line_plan(space, objective, method, "nsga2", Stopping(**stop), seed)
     front = find_front(line_problem(space, objective, goals), plan)
     return front, time.process_time() - began
 

@@ -10,7 +10,7 @@ import itertools
 import math
 import random
 
-from evaluators.model.line import Station
+from evaluators.model.station import Station
 from optimizer.line_balancing.problem import Machine, Problem
 from optimizer.line_balancing.tasks import Task
 
@@ -108,9 +108,9 @@ def small_case(seed, size=8):
     rules = {rule: draw.choice([0, 1]) for rule in ("setups", "types", "together", "apart")}
     grain = draw.choice([1, 1, 0.1, 1 / 3])
 
-    def some(rule, among, chance):
+    def some(rule, among, probability):
         return draw.sample(among, draw.randint(1, 2) if len(among) > 2 else 1) * (
-            draw.random() < chance * rules[rule]
+            draw.random() < probability * rules[rule]
         )
 
     tasks = {

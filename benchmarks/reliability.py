@@ -39,7 +39,8 @@ def scan(path: Path, keys: str, unlike: int = 0) -> Path:
 
 
 def system(path: Path, standby_units: int) -> Path:
-    """Ten components with every repair law. Each standby unit has its own, for the most states."""
+    """Ten components with every repair distribution. Each standby unit has its own, for the most
+    states."""
     tables = [
         f"[components.c{at}]\nlife = '{200 + 90 * at} h'\nstandby = {int(at < standby_units)}\n"
         f"repair = {{ mean = '{5 + 2 * at} h', distribution = {REPAIRS[at % len(REPAIRS)]} }}\n"

@@ -47,7 +47,7 @@ def large_result(stations: int) -> Result:
     designs = Designs.of(
         line,
         machines=np.ceil(cycles / takts) + (rng.random((DESIGNS, stations)) < 0.2),
-        buffers=rng.integers(0, rng.integers(2, 21, (DESIGNS, 1)), (DESIGNS, stations - 1)),
+        buffer=rng.integers(0, rng.integers(2, 21, (DESIGNS, 1)), (DESIGNS, stations - 1)),
     )
     economics = Economics(hours_per_year=6000, margin_per_part=12 * stations, life_years=10)
     table, today = pd.DataFrame(score(designs, "fast", economics)), Designs.of(line)

@@ -13,7 +13,8 @@ from pathlib import Path
 
 import openpyxl
 
-from evaluators.model.line import Line, Station
+from evaluators.model.line import Line
+from evaluators.model.station import Station
 
 HEADERS = {
     "name": ["station", "operation", "op", "workstation", "station name"],

@@ -1,7 +1,7 @@
 """The speed baseline: the cylinder-head line as a SimPy user would write it.
 
 It has operation-dependent failures only, which flatters SimPy.
-The long-run rate is 9.78 parts an hour.
+The long-run rate is 9.78 parts per hour.
 """
 
 import random

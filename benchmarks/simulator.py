@@ -113,9 +113,9 @@ def speed() -> None:
         ours.append(parts / (time.process_time() - start))
         on_the_clock.append(parts / (time.perf_counter() - wall))
     print(
-        f"Parts a second and core: {max(ours):,.0f}, against SimPy's {max(theirs):,.0f}, which is "
+        f"Parts/s on one core: {max(ours):,.0f}, against SimPy's {max(theirs):,.0f}, which is "
         f"{max(ours) / max(theirs):.0f} times. Target: 150 or more\n"
-        f"Parts a second on all cores: {max(on_the_clock):,.0f}"
+        f"Parts per second on all cores: {max(on_the_clock):,.0f}"
     )
 
 

@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from evaluators.economics import Economics
     from evaluators.evaluation import evaluate, evaluate_batch
     from evaluators.figures import Evaluation
-    from evaluators.model.line import Line, Station
+    from evaluators.model.line import Line
+    from evaluators.model.station import Station
     from evaluators.simulation.replications import Simulation, simulate
 
 __all__ = [
@@ -26,14 +27,14 @@ __all__ = [
     "simulate",
 ]
 
-__getattr__ = load_on_use(
+__getattr__, __dir__ = load_on_use(
     __name__,
     {
         "Economics": "economics",
         "Evaluation": "figures",
         "Line": "model.line",
         "Simulation": "simulation.replications",
-        "Station": "model.line",
+        "Station": "model.station",
         "evaluate": "evaluation",
         "evaluate_batch": "evaluation",
         "simulate": "simulation.replications",

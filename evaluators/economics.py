@@ -3,12 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evaluators.errors import InputError
-from evaluators.model.designs import Designs, Floats, Integers
-from evaluators.model.line import check_range
+from evaluators.measures import measures_from
+from evaluators.model.checks import check_range
+from evaluators.model.decisions import DECISIONS, MACHINES, SPARES, Decision
+from evaluators.model.designs import Designs, Floats
 
 HOURS_IN_A_YEAR = 366 * 24
 
@@ -50,26 +54,35 @@ class Economics:
 
 def investment_figures(designs: Designs) -> dict[str, Floats]:
     """The figures that need no evaluation: `investment`, `added_investment` and the counts."""
-    today = Designs.of(designs.line)
-    owned = designs.machines + designs.spares
-    kept, retrofits = _kept_machines(designs, today)
-    price, slot_price = designs.field("machine_cost"), designs.field("buffer_cost")[:, :-1]
-    pool_price, shared = _of_pools(designs, price)
-    shared_today = [dict(designs.line.shared_spares).get(pool, 0) for pool in designs.pools]
-    more_slots = designs.buffers - np.minimum(designs.buffers, np.nan_to_num(today.buffers))
-    more_slots[:, np.isinf(today.buffers[0])] = 0
-    return {
-        "investment": _total(owned, price)
-        + _total(designs.buffers, slot_price)
-        + _total(shared, pool_price),
-        "added_investment": _total(np.maximum(owned - kept, 0), price)
-        + retrofits
-        + _total(more_slots, slot_price)
-        + _total(np.maximum(shared - shared_today, 0), pool_price),
-        "total_machines": designs.machines.sum(axis=1),
-        "total_spares": designs.spares.sum(axis=1) + shared.sum(axis=1),
-        "total_buffer": designs.buffers.sum(axis=1),
-    }
+    figures: dict[str, Any] = dict.fromkeys(measures_from("design"), 0)
+    figures["added_investment"] = _added_machines(designs)
+    for name, decision in DECISIONS.items():
+        counts, price = designs.in_use(decision), prices(designs, decision)
+        figures["investment"] += _total(counts, price)
+        figures[decision.total] += counts.sum(axis=1)
+        if decision not in (MACHINES, SPARES):
+            today = designs.installed[name]
+            more = np.subtract(counts, today, out=np.zeros_like(counts), where=counts > today)
+            figures["added_investment"] += _total(more, price)
+    return figures
+
+
+def prices(designs: Designs, decision: Decision) -> Floats:
+    """Designs x owners: the price of one. A shared spare costs as the dearest machine it serves."""
+    return designs.of_owners(decision, designs.field(decision.price))
+
+
+def upkeep_per_year(designs: Designs, economics: Economics) -> Floats:
+    each = designs.field("upkeep", economics.upkeep_per_machine_year)
+    machines = (decision for decision in DECISIONS.values() if decision.is_machine)
+    return np.sum([_total(designs.in_use(d), designs.of_owners(d, each)) for d in machines], axis=0)
+
+
+def payback_years(added_investment: ArrayLike, gain_per_year: ArrayLike) -> Floats:
+    """Added investment over the gain in operating profit; NaN where it never pays back."""
+    added, gain = np.asarray(added_investment, float), np.asarray(gain_per_year, float)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(gain > 0, added / gain, np.where((gain == 0) & (added == 0), 0.0, np.nan))
 
 
 def profit_figures(
@@ -84,9 +97,7 @@ def profit_figures(
         + economics.cost_per_repair * figures["repairs_per_hour"]
     )
     holding = _cost(figures["parts_in_buffers"], economics.holding_cost_per_part_year)
-    each = designs.field("upkeep", economics.upkeep_per_machine_year)
-    pool_upkeep, shared = _of_pools(designs, each)
-    upkeep = _total(designs.machines + designs.spares, each) + _total(shared, pool_upkeep)
+    upkeep = upkeep_per_year(designs, economics)
     capital = _cost(figures["investment"], economics.capital_charge)
     operating = margin - repairs - holding - upkeep
     return {
@@ -100,31 +111,23 @@ def profit_figures(
     }
 
 
-def _kept_machines(designs: Designs, today: Designs) -> tuple[Integers, Floats | float]:
-    """Today's machines that each station can go on using, and the price of retrofitting them.
+def _added_machines(designs: Designs) -> Floats:
+    """The price of the machines and own spares that today's line does not have.
 
-    Today's machines and spares can trade places. A machine of any other type is bought new.
+    Today's machines and spares can trade places. A machine of another type is bought new, unless it
+    can be retrofitted from today's for the difference in price.
     """
-    installed, same = today.machines + today.spares, designs.choice == today.choice
-    if not any(entry.retrofit_of for entry in designs.catalogue):
-        return np.where(same, installed, 0), 0.0
-    types = {(s.name, s.machine_type) for s in designs.line.stations if s.machine_type}
-    fits = np.array([(entry.name, entry.retrofit_of) in types for entry in designs.catalogue])
-    kept = np.where(same | fits[designs.choice], installed, 0)
-    extra = np.maximum(designs.field("machine_cost") - today.field("machine_cost"), 0)
-    return kept, _total(np.minimum(kept, designs.machines + designs.spares), extra)
-
-
-def _of_pools(designs: Designs, by_station: Floats) -> tuple[Floats, Floats]:
-    """The cost and count of each pool's spares. One costs as the dearest machine that it serves."""
-    pool = designs.pool_of_catalogue()[designs.choice] if designs.pools else designs.choice
-    cost = np.zeros(designs.shared_spares.shape)
-    spares = designs.shared_spares.copy()
-    for column in range(len(designs.pools)):
-        served = pool == column
-        cost[:, column] = (by_station * served).max(axis=1)
-        spares[:, column] *= served.any(axis=1)
-    return cost, spares  # type: ignore[return-value]
+    stations, price = designs.line.stations, designs.field("machine_cost")
+    needed = designs.machines + designs.spares
+    installed = designs.installed["machines"] + designs.installed["spares"]
+    usable, retrofits = designs.choice == np.arange(len(stations)), np.zeros(len(designs))
+    if any(entry.retrofit_of for entry in designs.catalogue):
+        types = {(s.name, s.machine_type) for s in stations if s.machine_type}
+        fits = np.array([(entry.name, entry.retrofit_of) in types for entry in designs.catalogue])
+        usable |= fits[designs.choice]
+        extra = np.maximum(price - [s.machine_cost for s in stations], 0)
+        retrofits = _total(np.minimum(usable * installed, needed), extra)
+    return _total(np.maximum(needed - usable * installed, 0), price) + retrofits
 
 
 def _cost(amount: np.ndarray, price: Floats | float) -> Floats:

@@ -2,7 +2,9 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
 
 
 class InputError(ValueError):
@@ -14,7 +16,7 @@ class InfeasibleError(Exception):
 
 
 class LinewrightWarning(UserWarning):
-    """A result stands, with a doubt that the user should know of."""
+    """A result stands, but the user should know of something that may affect it."""
 
 
 def warn(message: str) -> None:
@@ -29,3 +31,21 @@ def nearest(word: str, known: Iterable[str]) -> str:
         return f"Did you mean '{close[0]}'?"
     listed = ", ".join(names[:20]) + (f", and {len(names) - 20} more" if len(names) > 20 else "")
     return f"Use one of: {listed}." if names else "None is defined."
+
+
+@contextmanager
+def recorded_warnings() -> Iterator[list[str]]:
+    """Keep the text of each of our warnings, once, and show it as usual."""
+    texts: list[str] = []
+    with warnings.catch_warnings():
+        show = warnings.showwarning
+
+        def record(message: Warning | str, category: type[Warning], *where: Any) -> None:
+            if str(message) not in texts:
+                if issubclass(category, LinewrightWarning):
+                    texts.append(str(message))
+                show(message, category, *where)
+
+        warnings.showwarning = record  # type: ignore[assignment]
+        warnings.simplefilter("always", LinewrightWarning)
+        yield texts

@@ -1,28 +1,44 @@
 """Score one design or many with an analytic method."""
 
 import importlib
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from evaluators.decomposition.batch import parameters
-from evaluators.decomposition.corrections import Corrections
+from evaluators.decomposition.batch import Batch, batch_of, catalogue_of
 from evaluators.economics import Economics
 from evaluators.errors import InputError, nearest, warn
-from evaluators.figures import STATION_FIGURES, Evaluation, evaluation_fields, line_figures
-from evaluators.jit.compilation import cores, on_all_cores
-from evaluators.model.designs import Designs, Floats
+from evaluators.figures import Evaluation, evaluation_fields, line_figures
+from evaluators.jit.threads import cores, on_all_cores
+from evaluators.measures import Solution
+from evaluators.model.designs import Designs
 from evaluators.model.line import Line
 
-# Each module has a kernel `solve`, its `CORRECTIONS`, and `SECONDS_A_STATION`, its rough cost.
+
+class Method(Protocol):
+    """What the module of an analytic method holds."""
+
+    def solve(self, batch: Batch, out: Solution) -> None:
+        """Fill `out` for a batch of designs. Threads call it at once."""
+
+
+class _Entry(NamedTuple):
+    module: str  # it loads on first use, as its kernels take time to load
+    seconds: Callable[[int], float]  # the nominal cost of a design with that many stations
+
+
 METHODS = {
-    "markov": "evaluators.decomposition.markov.blocks",
-    "fast": "evaluators.decomposition.fast.blocks",
+    "markov": _Entry("evaluators.decomposition.markov.blocks", lambda n: 1.5e-3 * n),
+    "fast": _Entry("evaluators.decomposition.fast.blocks", lambda n: 0.85e-6 * n * n),
 }
-_SECONDS_A_CHUNK = 0.02
+SECONDS_PER_PART = 6e-8  # and station, in simulation
+_SECONDS_PER_PIECE = 0.02
+
+
+Outcome = TypeVar("Outcome")
 
 
 def evaluate(
@@ -50,13 +66,13 @@ def evaluate_batch(
     shared_spares: Mapping[str, ArrayLike] | None = None,
     economics: Economics | None = None,
 ) -> pd.DataFrame:
-    """The figures of many variants of a line, one row a design, computed on all cores.
+    """The figures of many variants of a line, with one row per design, computed on all cores.
 
     `machines` and `spares` are designs x stations, `buffers` is designs x gaps, and
-    `shared_spares` gives each machine type one count a design. What is left out stays as it is.
+    `shared_spares` gives each machine type one count per design. What is left out stays as it is.
     """
     designs = Designs.of(
-        line, machines=machines, buffers=buffers, spares=spares, shared_spares=shared_spares
+        line, machines=machines, buffer=buffers, spares=spares, shared_spares=shared_spares
     )
     return pd.DataFrame(score(designs, method, economics), copy=False)
 
@@ -66,57 +82,39 @@ def score(
 ) -> dict[str, NDArray[Any]]:
     """The columns of `evaluate_batch`, as arrays."""
 
-    def of_chunk(chunk: Designs) -> dict[str, NDArray[Any]]:
-        throughput, converged, stations = _solve_chunk(chunk, method, table)
-        totals = np.einsum("dsf->df", stations)
-        return line_figures(chunk, throughput, totals, economics) | {"converged": converged}
+    def figures(piece: Designs, solution: Solution) -> dict[str, NDArray[Any]]:
+        return line_figures(piece, solution, economics) | {"converged": solution.converged}
 
-    table = parameters(designs)
-    parts = on_all_cores(of_chunk, _chunks(designs, method))
+    parts = _in_pieces(designs, method, figures)
     return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
-def solve(
-    designs: Designs, method: str, corrections: Corrections | None = None
-) -> tuple[Floats, NDArray[np.bool_], Floats]:
-    """Parts a second, whether each converged, and designs x stations x `STATION_FIGURES`."""
-    table = parameters(designs)
-    chunks = _chunks(designs, method)
-    parts = on_all_cores(lambda chunk: _solve_chunk(chunk, method, table, corrections), chunks)
-    throughput, converged, stations = (np.concatenate(part) for part in zip(*parts, strict=True))
-    return throughput, converged, stations
+def solve(designs: Designs, method: str) -> Solution:
+    return Solution.joined(_in_pieces(designs, method, lambda _, solution: solution))
 
 
-def _module(method: str) -> Any:
+def nominal_seconds(method: str, stations: int) -> float:
+    """The rough cost of one design on one core.
+
+    Budgets rest on it and not on the clock, so that a search repeats exactly on any machine.
+    """
     if method not in METHODS:
         raise InputError(f"'{method}' is not a method. {nearest(str(method), METHODS)}")
-    return importlib.import_module(METHODS[method])
+    return METHODS[method].seconds(stations)
 
 
-def _chunks(designs: Designs, method: str) -> list[Designs]:
+def _in_pieces(
+    designs: Designs, method: str, outcome: Callable[[Designs, Solution], Outcome]
+) -> list[Outcome]:
     """Pieces that keep every core busy, and that are short enough for Ctrl-C to get through."""
-    each = _module(method).SECONDS_A_STATION * len(designs.line.stations)
-    seconds = min(max(each * len(designs) / cores(), _SECONDS_A_CHUNK / 10), _SECONDS_A_CHUNK)
-    rows = int(seconds / each) + 1
-    return [designs[start : start + rows] for start in range(0, len(designs) or 1, rows)]
+    each = nominal_seconds(method, len(designs.line.stations))
+    solver = cast(Method, importlib.import_module(METHODS[method].module))
+    catalogue = catalogue_of(designs)
 
+    def solve_piece(piece: Designs) -> Outcome:
+        solution = Solution.empty(*piece.choice.shape)
+        solver.solve(batch_of(piece, catalogue), solution)
+        return outcome(piece, solution)
 
-def _solve_chunk(
-    designs: Designs, method: str, table: Floats, corrections: Corrections | None = None
-) -> tuple[Floats, NDArray[np.bool_], Floats]:
-    throughput, converged = np.empty(len(designs)), np.empty(len(designs), np.bool_)
-    stations = np.empty((*designs.machines.shape, STATION_FIGURES))
-    module = _module(method)
-    module.solve(
-        corrections or module.CORRECTIONS,
-        table,
-        designs.choice,
-        designs.machines,
-        designs.buffers,
-        designs.spares,
-        designs.shared_spares,
-        throughput,
-        converged,
-        stations,
-    )
-    return throughput, converged, stations
+    seconds = np.clip(each * len(designs) / cores(), _SECONDS_PER_PIECE / 10, _SECONDS_PER_PIECE)
+    return on_all_cores(solve_piece, designs.pieces(int(seconds / each) + 1))

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 __all__ = ["Front", "LineSpace", "Space", "search"]
 
-__getattr__ = load_on_use(
+__getattr__, __dir__ = load_on_use(
     __name__,
     {
         "Front": "engine.searching",

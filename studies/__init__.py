@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from evaluators.exports import load_on_use
+from evaluators.exports import check_not_hidden, load_on_use
 
 if TYPE_CHECKING:
     from studies.formats.lines.table import read_line
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
 
 __all__ = ["Result", "read_line", "run_study"]
 
-__getattr__ = load_on_use(
+check_not_hidden("optimizer")
+
+__getattr__, __dir__ = load_on_use(
     __name__, {"Result": "result", "read_line": "formats.lines.table", "run_study": "run"}
 )

@@ -3,9 +3,14 @@
 import hashlib
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from optimizer.backends.executors import Executor, local
 from optimizer.progress import Progress, silent
+
+if TYPE_CHECKING:
+    from evaluators.economics import Economics
+    from optimizer.confirmation.simulator import Simulator
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,19 @@ class Context:
     def file(self, name: str) -> Path:
         """The path of an input that the study names. It is recorded, and never overwritten."""
         return self.files.setdefault(name, self.study.parent / name.replace("\\", "/"))
+
+    def simulator(
+        self, seed: int, precision: float, economics: "Economics | None" = None
+    ) -> "Simulator":
+        from optimizer.confirmation.simulator import Simulator  # it loads numba
+
+        return Simulator(
+            seed=seed,
+            precision=precision,
+            economics=economics,
+            executor=self.executor,
+            progress=self.progress,
+        )
 
     def digests(self) -> dict[str, str]:
         """The SHA-256 of each input that has been named so far."""

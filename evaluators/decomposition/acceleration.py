@@ -4,70 +4,58 @@ import math
 
 import numpy as np
 
-from evaluators.jit.compilation import inlined, kernel
-from evaluators.model.designs import Floats, Integers
+from evaluators.decomposition.batch import Records
+from evaluators.jit.compilation import inlined
+from evaluators.model.designs import Floats
 
-AGREEMENT = 1e-4  # a line has converged if its blocks' throughputs differ by no more than this
-
-_START, _CHANGE, _LEAP, _STATE = range(4)
-_SWEEPS, _REACH, _MOVE, _TRUST = range(4)
 _ALIGNED = 0.9  # the cosine above which two sweeps count as going the same way
+FIRST_REACH = 4.0  # the longest first leap, in sweeps
+
+# For each of the losses: its value before the last sweep, its change in it, and its last leap.
+TRACK = np.dtype([("start", "f8"), ("change", "f8"), ("leap", "f8")])
 
 
-@kernel
-def there_and_back(gaps: int) -> Integers:
-    """The gaps of a sweep, in order. A later sweep need not begin where the last one ended."""
-    order = np.empty(max(2 * gaps - 1, 0), np.int64)
-    for turn in range(len(order)):
-        order[turn] = min(turn, len(order) - 1 - turn)
-    return order
-
-
-@kernel
-def new_history(losses: Floats) -> Floats:
-    history = np.zeros((4, len(losses)))
+@inlined
+def begin_tracks(losses: Floats, tracks: Records) -> None:
     for i in range(len(losses)):
-        history[_START, i] = losses[i]
-    history[_STATE, _REACH], history[_STATE, _TRUST] = 4.0, 1.0
-    return history
+        tracks[i].start, tracks[i].change, tracks[i].leap = losses[i], 0.0, 0.0
 
 
 @inlined
-def next_pace(pace: float, rate: float, history: Floats) -> float:
-    """Move the throughput that the stations assume towards `rate`, less so while it swings."""
-    move, last = rate - pace, history[_STATE, _MOVE]
-    trust = history[_STATE, _TRUST]
-    trust = trust / 2 if move * last < -0.5 * last * last else min(1.1 * trust, 1.0)
-    history[_STATE, _MOVE], history[_STATE, _TRUST] = move, trust
-    return pace + trust * move
+def damping(before: float, move: float, last_move: float) -> float:
+    """The share of its `move` that the assumed throughput takes, which is less while it swings."""
+    return before / 2 if move * last_move < -0.5 * last_move * last_move else min(1.1 * before, 1.0)
 
 
 @inlined
-def extrapolate(losses: Floats, history: Floats) -> None:
-    """Call after each sweep. Where two in a row went the same way, move `losses` on to their end.
+def extrapolate(
+    losses: Floats, tracks: Records, may_leap: bool, reach: float
+) -> tuple[bool, float]:
+    """Equation (D10): where two sweeps in a row went the same way, move `losses` on to their end.
 
-    Between two bottlenecks of nearly equal rates the sweeps creep at a steady pace, with no end in
-    sight. So the reach grows while leaps go the right way, and shrinks when one went too far.
+    Between two bottlenecks of nearly equal rates the sweeps creep on with no end in sight. So the
+    reach grows while leaps go the right way, and shrinks when one went too far. Gives whether
+    the next sweep may be followed by a leap, and the new reach.
     """
     now = before = along = onward = leapt = 0.0
     for i in range(len(losses)):
-        change = losses[i] - history[_START, i]
+        track = tracks[i]
+        change = losses[i] - track.start
         now += change * change
-        before += history[_CHANGE, i] ** 2
-        along += change * history[_CHANGE, i]
-        onward += change * history[_LEAP, i]
-        leapt += history[_LEAP, i] ** 2
-        history[_CHANGE, i], history[_START, i] = change, losses[i]
-    history[_STATE, _SWEEPS] += 1
-    if history[_STATE, _SWEEPS] < 2 or not along > _ALIGNED * math.sqrt(now * before):
-        return
-    reach = history[_STATE, _REACH]
+        before += track.change**2
+        along += change * track.change
+        onward += change * track.leap
+        leapt += track.leap**2
+        track.change, track.start = change, losses[i]
+    if not may_leap or not along > _ALIGNED * math.sqrt(now * before):
+        return True, reach
     if onward < 0 and now > leapt:
         reach = max(reach / 16, 1.0)
     leap = along / (before - along) if along < before else math.inf
     if leap > reach:
         leap, reach = reach, min(4 * reach, 1e9)
-    history[_STATE, _SWEEPS], history[_STATE, _REACH] = 0.0, reach
     for i in range(len(losses)):
-        history[_LEAP, i] = history[_CHANGE, i]
-        losses[i] = history[_START, i] = max(losses[i] + leap * history[_CHANGE, i], losses[i] / 8)
+        track = tracks[i]
+        track.leap = track.change
+        losses[i] = track.start = max(losses[i] + leap * track.change, losses[i] / 8)
+    return False, reach

@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 
 class Corrections(NamedTuple):
-    """Pure numbers. Each stands in one formula, of `parts` unless a method is named."""
+    """Pure numbers. Each stands in the equation of docs/theory/ that is named above it."""
 
-    # Failures while a station waits
+    # Failures while a station waits (P1)
     overlap: float
     repair_while_waiting: float
-    # Varying cycle times as stops
+    # Varying cycle times as stops (D4)
     noise: float
     noise_variance: float
-    # What a gap holds
+    # What a gap holds (D5)
     slot: float
     held: float
     held_idle: float
@@ -23,7 +23,7 @@ class Corrections(NamedTuple):
     held_stop: float
     held_stop_square: float
     held_failure: float
-    # Parallel machines that deliver in bunches
+    # Parallel machines that deliver in bunches (P4)
     jitter: float
     jitter_length: float
     jitter_stop: float
@@ -32,18 +32,18 @@ class Corrections(NamedTuple):
     jitter_limit: float
     jitter_idle: float
     jitter_neighbour: float
-    # Stops on their way along the line
+    # Stops on their way along the line (D6), (D7) and (D9)
     clustering: float
     clustering_slots: float
     horizon: float
-    # `fast` alone: one of several machines as a stop of all
+    # `fast` alone: one of several machines as a stop of all (P2)
     wide_length: float = 0.0
     slack: float = 0.0
     slack_square: float = 0.0
-    # `markov` alone: how long a speed lasts
+    # `markov` alone: how long a speed lasts (P3) and (D9)
     brief_repair: float = 0.0
     memory: float = 0.0
-    pace_clustering: float = 0.0
+    speed_clustering: float = 0.0
 
 
 FAST = Corrections(
@@ -104,5 +104,5 @@ MARKOV = Corrections(
     horizon=6.319,
     brief_repair=2.041,
     memory=1.315,
-    pace_clustering=0.638,
+    speed_clustering=0.638,
 )

@@ -1,82 +1,70 @@
 """Fluid is not parts: what a block of continuous flow needs, to behave as the real stations do.
 
-Everything is counted for one part. A station takes `TAKT` seconds to work it, and loses further
-seconds to stops of several kinds, each with its mean length.
+Everything is counted for one part. A station takes its `takt` to work it, and loses further seconds
+to stops of several kinds, each with its mean length.
 """
 
 import math
+from typing import Any
 
 from evaluators.decomposition.corrections import Corrections
-from evaluators.decomposition.outages import (
-    COUNT,
-    LENGTH,
-    ODDS,
-    TIME,
-    TIME_CV,
-    TIME_LENGTH,
-    TIME_ODDS,
-    time_per_part,
-)
-from evaluators.decomposition.waiting import DOWNSTREAM, UNLIMITED, UPSTREAM
+from evaluators.decomposition.outages import effective_cycle_time
+from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined
-from evaluators.model.designs import Floats
 
-# The columns of `own`, one row a station. The two kinds of failure lie side by side, and their
-# lengths are one machine's. Noise is the variation of the cycle time, as stops within the takt.
-TAKT, LOSS, TIME_LOSS, LOSS_LENGTH, TIME_LOSS_LENGTH, NOISE, NOISE_LENGTH, MACHINES, IDLE = range(9)
-_WIDTH, _CV, _UNREST = range(9, 12)
-OWN_COLUMNS = 12
-
+UNLIMITED = 1e8  # the slots that stand for an unlimited buffer
 _LEAST_NOISE = 1e-9  # so that a station that never stops is no special case
 
 
 @inlined
-def describe_stations(
-    c: Corrections, places: Floats, lost: Floats, lengths: Floats, pace: float, own: Floats
-) -> None:
-    """Fill `own` for a line that makes `pace` parts a second, and waits as `lost` says.
+def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
+    """Equations (P1), (D4) and (P4), for a line that makes `rate` and waits as `work.lost` says.
 
-    Time-dependent failures also begin while a station waits, so they are more frequent a part.
+    Time-dependent failures also begin while a station waits, so they are more frequent per part.
     With parallel machines the line runs on during a repair, and what it waits then is no loss.
     """
-    for i in range(len(places)):
-        m, cv, alone = places[i, COUNT], places[i, TIME_CV], time_per_part(places[i])
-        takt, length, time_length = places[i, TIME] / m, places[i, LENGTH], places[i, TIME_LENGTH]
-        waits = time_waits = 0.0
-        for side in range(2):
-            for kind in range(lengths.shape[2]):
-                outlasted = c.overlap * lengths[side, i, kind]
-                waits += lost[side, i, kind] * length / (length + outlasted)
-                time_waits += lost[side, i, kind] * time_length / (time_length + outlasted)
-            for kind in range(lengths.shape[2], lost.shape[2]):
-                waits += lost[side, i, kind]
-                time_waits += lost[side, i, kind]
-        others = (1 - 1 / m) / alone
-        odds = places[i, ODDS] / (1 + others * waits)
-        loss, time_loss = takt * odds, takt * (1 + odds) * places[i, TIME_ODDS]
-        time_loss *= 1 + time_waits / (m * alone)
-        length /= 1 + c.repair_while_waiting * others * waits
-        time_length /= 1 + c.repair_while_waiting * others * time_waits
-        own[i, TAKT], own[i, LOSS], own[i, TIME_LOSS] = takt, loss, time_loss
-        own[i, LOSS_LENGTH], own[i, TIME_LOSS_LENGTH] = length, time_length
-
+    for i in range(len(work.stations)):
+        station = work.stations[i]
+        m, cv, alone = station.machines, station.cycle_cv, effective_cycle_time(station)
+        takt, others = station.cycle_time / m, (1 - 1 / m) / alone
+        at_risk, unrest = 1.0, 0.0  # `at_risk` is the time so far, per second of processing
+        for k in range(work.outages.shape[1]):
+            outage = work.outages[i, k]
+            waits = _waits_within(c, work, i, outage.length)
+            if outage.on_clock:
+                outage.loss = takt * at_risk * outage.down_ratio * (1 + waits / (m * alone))
+                at_risk *= 1 + outage.down_ratio
+            else:
+                ratio = outage.down_ratio / (1 + others * waits)
+                outage.loss = takt * ratio
+                at_risk += ratio
+            outage.loss_length = outage.length / (1 + c.repair_while_waiting * others * waits)
+            unrest += outage.loss / (outage.loss_length + c.jitter_stop * takt)
         root = math.sqrt(m)
         noise = c.noise * cv / root + _LEAST_NOISE
-        own[i, NOISE] = takt * noise / (1 + noise)
+        station.takt, station.noise = takt, takt * noise / (1 + noise)
         variance = takt * takt * (c.noise_variance * cv * cv + _LEAST_NOISE)
-        own[i, NOISE_LENGTH] = variance / (2 * own[i, NOISE])
-        own[i, MACHINES], own[i, IDLE] = m, (m - 1) * max(1 - pace * alone, 0.0)
-        own[i, _WIDTH], own[i, _CV] = root - 1, cv
-        brief = c.jitter_stop * takt
-        own[i, _UNREST] = loss / (length + brief) + time_loss / (time_length + brief)
-        own[i, _UNREST] += c.jitter_cv * cv / (1 + c.jitter_cv_peak * cv * cv)
+        station.noise_length = variance / (2 * station.noise)
+        station.idle, station.width = (m - 1) * max(1 - rate * alone, 0.0), root - 1
+        station.unrest = unrest + c.jitter_cv * cv / (1 + c.jitter_cv_peak * cv * cv)
 
 
 @inlined
-def storage(
-    c: Corrections, own: Floats, lost: Floats, lengths: Floats, gap: int, slots: float, pace: float
-) -> float:
-    """The fluid that a gap holds: its slots, and what the machines on both sides hold for it.
+def _waits_within(c: Corrections, work: Workspace, i: int, length: float) -> float:
+    """The seconds per part that station i waits, as far as they fit into such a repair."""
+    waits, standstills = 0.0, work.lengths.shape[2]
+    for side in range(2):
+        for kind in range(standstills):
+            outlasted = c.overlap * work.lengths[side, i, kind]
+            waits += work.lost[side, i, kind] * length / (length + outlasted)
+        for kind in range(standstills, work.lost.shape[2]):
+            waits += work.lost[side, i, kind]
+    return waits
+
+
+@inlined
+def storage(c: Corrections, work: Workspace, gap: int, slots: float, rate: float) -> float:
+    """Equation (D5): the fluid that a gap holds, in its slots and on the machines at both ends.
 
     An idle machine holds a part. So does a working one, which is of use only while the two sides
     are out of step: after each stop, and always if cycle times vary.
@@ -85,36 +73,37 @@ def storage(
     size, stops, failures, noise = c.slot * slots + c.held, 0.0, 0.0, 0.0
     for side in (UPSTREAM, DOWNSTREAM):
         i = gap + side
-        cv = own[i, _CV]
-        size += own[i, IDLE] * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
-        noise = max(noise, cv * (c.held_cv + c.held_cv_wide * own[i, _WIDTH]))
-        for kind in range(lengths.shape[2]):
-            stops += lost[side, i, kind] / (lengths[side, i, kind] + 1 / pace)
-        for mode in range(2):
-            failures += own[i, LOSS + mode] / (own[i, LOSS_LENGTH + mode] + 1 / pace)
-    both_wide = min(own[gap, _WIDTH], own[gap + 1, _WIDTH])
-    size += noise + c.held_both_wide * both_wide * (own[gap, _CV] + own[gap + 1, _CV])
+        station, cv = work.stations[i], work.stations[i].cycle_cv
+        size += station.idle * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
+        noise = max(noise, cv * (c.held_cv + c.held_cv_wide * station.width))
+        for kind in range(work.lengths.shape[2]):
+            stops += work.lost[side, i, kind] / (work.lengths[side, i, kind] + 1 / rate)
+        for k in range(work.outages.shape[1]):
+            failures += work.outages[i, k].loss / (work.outages[i, k].loss_length + 1 / rate)
+    before, after = work.stations[gap], work.stations[gap + 1]
+    both_wide = min(before.width, after.width)
+    size += noise + c.held_both_wide * both_wide * (before.cycle_cv + after.cycle_cv)
     size += stops * (c.held_stop + c.held_stop_square * stops)
     return size + c.held_failure * failures * slots / (1 + slots)
 
 
 @inlined
-def jitter(c: Corrections, own: Floats, i: int, neighbour: int) -> tuple[float, float]:
-    """The seconds of the takt that count as very short stops towards a neighbour, and their length.
+def jitter(c: Corrections, station: Any, neighbour: Any) -> tuple[float, float]:
+    """Equation (P4): the seconds of the takt that a neighbour feels as stops, and their length.
 
     Each disturbance bunches the parts of parallel machines. A neighbour with as many machines takes
     a bunch as it comes, and a narrower one needs slots to even it out.
     """
-    wider = max(own[i, _WIDTH] - c.jitter_neighbour * own[neighbour, _WIDTH], 0.0)
-    odds = c.jitter * wider * own[i, _UNREST] / (1 + c.jitter_limit * own[i, _UNREST])
-    odds /= 1 + c.jitter_idle * own[i, IDLE]
-    loss = (own[i, TAKT] - own[i, NOISE]) * odds / (1 + odds)
-    return loss, c.jitter_length * own[i, TAKT] * (1 + odds)
+    wider = max(station.width - c.jitter_neighbour * neighbour.width, 0.0)
+    ratio = c.jitter * wider * station.unrest / (1 + c.jitter_limit * station.unrest)
+    ratio /= 1 + c.jitter_idle * station.idle
+    loss = (station.takt - station.noise) * ratio / (1 + ratio)
+    return loss, c.jitter_length * station.takt * (1 + ratio)
 
 
 @inlined
 def clustered(c: Corrections, length: float, passed: float, size: float) -> float:
-    """The length with which stops go on, of which the share `passed` got through a buffer.
+    """Equation (D6): the length with which stops go on, if the share `passed` got through a buffer.
 
     One that gets through leaves the buffer at its end, where the next gets through at once.
     """

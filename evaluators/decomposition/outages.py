@@ -1,132 +1,141 @@
 """How often, and for how long, a working place is without a sound machine.
 
-Without spares that is the machine's own failures. Spares cut each outage short, so a place with
-spares is an equivalent machine with rarer and shorter stops.
+Without spares that is the machine's own stops. Spares cut each outage short, so a place with spares
+is an equivalent machine with rarer and shorter stops.
 """
 
 import math
+from typing import Any
 
-from evaluators.decomposition.batch import (
-    CYCLE,
-    CYCLE_CV,
-    MTTR,
-    MTTR_CV,
-    POOL,
-    SWITCH,
-    TIME_FAILURE,
-    TIME_MTTR,
-    TIME_MTTR_CV,
-    operation_odds,
-)
-from evaluators.jit.compilation import inlined, kernel
-from evaluators.model.designs import Floats, Integers
-
-# The columns of a line's places, one row a station. Odds are down time over the time at risk,
-# and a length is the mean rest of an outage under way: its mean, if it is exponential.
-ODDS, TIME_ODDS, LENGTH, TIME_LENGTH, TIME, TIME_CV, COUNT, _BUSY, _GROUP, _ALONE = range(10)
-PLACE_COLUMNS = 10
-
-
-@kernel
-def describe_places(
-    table: Floats,
-    choice: Integers,
-    machines: Integers,
-    spares: Integers,
-    shared: Integers,
-    rate: float,
-    places: Floats,
-) -> None:
-    """Fill `places` for one design that makes `rate` parts a second, which wears its machines.
-
-    The first call has an infinite rate: each station runs flat out, and later calls build on that.
-    """
-    n = len(machines)
-    for i in range(n):
-        machine, place = table[choice[i]], places[i]
-        place[ODDS] = operation_odds(machine)
-        place[TIME_ODDS] = machine[TIME_FAILURE] * machine[TIME_MTTR]
-        place[LENGTH] = machine[MTTR] * (1 + machine[MTTR_CV] ** 2) / 2
-        place[TIME_LENGTH] = machine[TIME_MTTR] * (1 + machine[TIME_MTTR_CV] ** 2) / 2
-        place[TIME], place[TIME_CV], place[COUNT] = machine[CYCLE], machine[CYCLE_CV], machines[i]
-        place[_GROUP] = machine[POOL]
-        place[_BUSY] = 1.0 if rate == math.inf else min(rate * place[_ALONE], 1.0)
-        if spares[i] > 0:
-            _cover(places[i : i + 1], machine[POOL], spares[i])
-    for pool in range(len(shared)):
-        if shared[pool] > 0:
-            _cover(places, float(pool), shared[pool])
-    for i in range(n):
-        machine = table[choice[i]]
-        pooled = machine[POOL] >= 0 and shared[int(machine[POOL])] > 0
-        if machine[SWITCH] > 0 and (spares[i] > 0 or pooled):
-            _add_switching(places[i], machine)
-        if rate == math.inf:
-            places[i, _ALONE] = time_per_part(places[i])
+from evaluators.decomposition.batch import Batch, Records
+from evaluators.decomposition.workspace import Workspace
+from evaluators.jit.compilation import inlined, inner
 
 
 @inlined
-def time_per_part(place: Floats) -> float:
-    """The seconds that a station needs for a part, when it is never starved or blocked."""
-    return place[TIME] * (1 + place[ODDS]) * (1 + place[TIME_ODDS]) / place[COUNT]
+def run_flat_out(batch: Batch, d: int, work: Workspace) -> None:
+    """Take up design d, with every station at full load."""
+    for i in range(len(work.stations)):
+        machine, station = batch.catalogue.machines[batch.choice[d, i]], work.stations[i]
+        station.machines, station.pool, station.load = batch.machines[d, i], machine.pool, 1.0
+        station.cycle_time, station.cycle_cv = machine.cycle_time, machine.cycle_cv
+    _describe_outages(batch, d, work.stations, work.outages)
+    for station in work.stations:
+        station.flat_out = effective_cycle_time(station)
 
 
 @inlined
-def highest_rate(place: Floats) -> float:
+def run_at(rate: float, batch: Batch, d: int, work: Workspace) -> None:
+    """Load the stations with `rate` parts per second, which sets how often spares are needed."""
+    for station in work.stations:
+        station.load = min(rate * station.flat_out, 1.0)
+    _describe_outages(batch, d, work.stations, work.outages)
+
+
+@inlined
+def effective_cycle_time(station: Any) -> float:
+    """Equation (D3): a station's seconds per part, when it is never starved or blocked."""
+    return (
+        station.cycle_time * (1 + station.work_ratio) * (1 + station.clock_ratio) / station.machines
+    )
+
+
+@inlined
+def highest_rate(station: Any) -> float:
     """The most that a station can make. With shared spares, that depends on the others' load."""
-    return 1 / (place[_ALONE] if place[_GROUP] < 0 else time_per_part(place))
+    return 1 / (station.flat_out if station.pool < 0 else effective_cycle_time(station))
 
 
 @inlined
-def has_spares(spares: Integers, shared: Integers) -> bool:
+def has_spares(batch: Batch, d: int) -> bool:
     total = 0
-    for count in spares:
+    for count in batch.spares[d]:
         total += count
-    for count in shared:
+    for count in batch.shared_spares[d]:
         total += count
     return total > 0
 
 
-@kernel
-def _cover(places: Floats, group: float, spares: int) -> None:
-    """Shorten the outages of the stations of a group, which has that many spares."""
-    count = load = length = 0.0
-    for place in places:
-        if place[_GROUP] == group:
-            count += place[COUNT]
-            for mode in (ODDS, TIME_ODDS):
-                load += _load(place, mode)
-                length += _load(place, mode) * place[LENGTH + mode]
+@inner
+def _describe_outages(batch: Batch, d: int, stations: Records, outages: Records) -> None:
+    """A station's own spares cover its stops first, and those of its pool cover what is left."""
+    catalogue, spares, shared = batch.catalogue, batch.spares[d], batch.shared_spares[d]
+    for i in range(len(stations)):
+        for k in range(outages.shape[1]):
+            stop, outage = catalogue.stops[batch.choice[d, i], k], outages[i, k]
+            outage.on_clock, outage.down_ratio = stop.on_clock, stop.down_ratio
+            outage.length = stop.length
+        if spares[i] > 0:
+            _cover(stations[i : i + 1], outages[i : i + 1], stations[i].pool, spares[i])
+    for pool in range(len(shared)):
+        if shared[pool] > 0:
+            _cover(stations, outages, pool, shared[pool])
+    for i in range(len(stations)):
+        station, entry = stations[i], batch.choice[d, i]
+        switch_time = catalogue.machines[entry].switch_time
+        covered = spares[i] > 0 or (station.pool >= 0 and shared[station.pool] > 0)
+        station.work_ratio = station.clock_ratio = 0.0
+        for k in range(outages.shape[1]):
+            outage = outages[i, k]
+            if switch_time > 0 and covered and catalogue.stops[entry, k].rate > 0:
+                _add_switching(outage, catalogue.stops[entry, k], switch_time)
+            if outage.on_clock:
+                station.clock_ratio += outage.down_ratio * (1 + station.clock_ratio)
+            else:
+                station.work_ratio += outage.down_ratio
+
+
+@inner
+def _cover(stations: Records, outages: Records, pool: int, spares: int) -> None:
+    """Equation (S2): shorten the outages of the stations of a pool, which has that many spares."""
+    places = load = length = 0.0
+    for i in range(len(stations)):
+        if stations[i].pool == pool:
+            places += stations[i].machines
+            for outage in outages[i]:
+                load += _repairs(stations[i], outage)
+                length += _repairs(stations[i], outage) * outage.length
     if load <= 0:
         return
-    no_spare, uncovered = _shortage(int(count), spares, load / count)
+    no_spare, uncovered = _shortage(int(places), spares, load / places)
     # An outage now ends with its own repair, or with the first spare to come back.
     spare_rate = max(no_spare / uncovered - 1, 0.0) * load / length
     left = 0.0
-    for place in places:
-        if place[_GROUP] == group:
-            for mode in (ODDS, TIME_ODDS):
-                left += _load(place, mode) / (1 + spare_rate * place[LENGTH + mode])
-    for place in places:
-        if place[_GROUP] == group:
-            for mode in (ODDS, TIME_ODDS):
-                shorter = 1 / (1 + spare_rate * place[LENGTH + mode])
-                place[mode] *= min(shorter * uncovered * load / left, 1.0)
-                place[LENGTH + mode] *= shorter
+    for i in range(len(stations)):
+        if stations[i].pool == pool:
+            for outage in outages[i]:
+                left += _repairs(stations[i], outage) / (1 + spare_rate * outage.length)
+    for i in range(len(stations)):
+        if stations[i].pool == pool:
+            for outage in outages[i]:
+                shorter = 1 / (1 + spare_rate * outage.length)
+                outage.down_ratio *= min(shorter * uncovered * load / left, 1.0)
+                outage.length *= shorter
 
 
 @inlined
-def _load(place: Floats, mode: int) -> float:
+def _repairs(station: Any, outage: Any) -> float:
     """The repairs under way at a station whose places are never empty."""
-    return place[COUNT] * place[mode] * (place[_BUSY] if mode == ODDS else 1.0)
+    return station.machines * outage.down_ratio * (1.0 if outage.on_clock else station.load)
 
 
-@kernel
+@inner
+def _add_switching(outage: Any, stop: Any, switch_time: float) -> None:
+    """Equation (S3): each outage lasts for the switch as well, unless the repair ends first."""
+    outlasts = _outlasts(switch_time / stop.mttr, stop.repair_cv)
+    switching, waiting = stop.down_ratio * (1 - outlasts), outage.down_ratio * outlasts
+    during = switch_time * stop.length / math.hypot(switch_time, 2 * stop.length)
+    after = min(switch_time + outage.length, stop.length)
+    outage.down_ratio = switching + waiting + 1e-300
+    outage.length = (switching * during + waiting * after + 1e-300) / outage.down_ratio
+
+
+@inner
 def _shortage(places: int, spares: int, load: float) -> tuple[float, float]:
-    """The chance that a failure finds no spare, and the share of the down time that remains.
+    """Equation (S1): the probability of finding no spare, and the share of down time left.
 
-    The number of machines under repair is a birth-and-death chain, whose law depends on the
-    repair times only through their mean. `load` is a working machine's repair time over up time.
+    The number of machines under repair is a birth-and-death chain, whose distribution depends on
+    the repair times only through their mean. `load` is a machine's repair time over its up time.
     """
     weight, working, short, empty = 1.0, 0.0, 1e-300, 1e-300
     for failed in range(places + spares + 1):
@@ -143,31 +152,11 @@ def _shortage(places: int, spares: int, load: float) -> tuple[float, float]:
     return max(short / working, 1e-200), max(empty / working, 1e-200)
 
 
-@kernel
-def _add_switching(place: Floats, machine: Floats) -> None:
-    """Each outage lasts for the switch as well, unless the repair ends first."""
-    switch = machine[SWITCH]
-    for mode in (ODDS, TIME_ODDS):
-        if mode == ODDS:
-            odds, mttr, cv = operation_odds(machine), machine[MTTR], machine[MTTR_CV]
-        else:
-            mttr, cv = machine[TIME_MTTR], machine[TIME_MTTR_CV]
-            odds = machine[TIME_FAILURE] * mttr
-        if odds > 0:
-            length = mttr * (1 + cv * cv) / 2
-            outlasts = _outlasts(switch / mttr, cv)
-            switching, waiting = odds * (1 - outlasts), place[mode] * outlasts
-            during = switch * length / math.hypot(switch, 2 * length)
-            after = min(switch + place[LENGTH + mode], length)
-            place[mode] = switching + waiting + 1e-300
-            place[LENGTH + mode] = (switching * during + waiting * after + 1e-300) / place[mode]
-
-
 @inlined
 def _outlasts(time: float, cv: float) -> float:
-    """The chance that the rest of a repair of mean 1 outlasts `time`.
+    """The probability that the rest of a repair of mean 1 outlasts `time`.
 
-    This generalized Pareto law is exact for fixed and for exponential repairs.
+    This generalized Pareto distribution is exact for fixed and for exponential repairs.
     """
     shape = 1 - 2 / (1 + cv * cv)
     if abs(shape) < 1e-6:

@@ -1,12 +1,10 @@
-"""Compile hot loops with numba, cache them safely, and run them on all cores."""
+"""Compile hot loops with numba, and cache them safely."""
 
 import functools
 import hashlib
-import os
 import re
 import tempfile
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -17,8 +15,6 @@ from numba.core import event
 from evaluators.jit.notice import compilation_began
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-Item = TypeVar("Item")
-Outcome = TypeVar("Outcome")
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from ((?:evaluators|optimizer)\.[\w.]+) import", re.MULTILINE)
@@ -31,7 +27,7 @@ def kernel(function: Function) -> Function:
     numba's own cache misses a change to a callee in another file, so the cache folder is named
     after the source of every module that this one reaches by `from package.module import name`.
     """
-    return _cached(function)
+    return _cached(function, _nrt=True)
 
 
 def lean_kernel(function: Function) -> Function:
@@ -96,22 +92,3 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Notice())
-
-
-def cores() -> int:
-    """The threads to use: the cores open to this process, or NUMBA_NUM_THREADS."""
-    return int(_config.NUMBA_NUM_THREADS)
-
-
-def on_all_cores(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """`work` for each item, in order. Keep an item short: Ctrl-C waits for those under way."""
-    items = list(items)
-    if len(items) < 2 or cores() == 1:
-        return [work(item) for item in items]
-    return list(_pool(os.getpid()).map(work, items))
-
-
-@functools.cache
-def _pool(process: int) -> ThreadPoolExecutor:
-    """One pool for each process, because threads do not survive a fork."""
-    return ThreadPoolExecutor(cores(), thread_name_prefix="linewright")

@@ -9,106 +9,139 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evaluators.errors import InputError, nearest
-from evaluators.model.line import MAX_BUFFER, MAX_MACHINES, MAX_SPARES, Line, Station
+from evaluators.model.decisions import BUFFER, DECISIONS, Decision
+from evaluators.model.line import Line
+from evaluators.model.station import Station
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Counts = dict[str, NDArray[Any]]  # for each decision, designs x its owners
 
 
 @dataclass(frozen=True, eq=False)
 class Designs:
-    """One row a design. `catalogue[choice[d, i]]` is the machine at station i of design d."""
+    """Each row is a design. `catalogue[choice[d, i]]` is the machine at station i of design d."""
 
     line: Line  # today's line, against which `added_investment` is measured
     catalogue: tuple[Station, ...]  # today's stations, then the alternatives to them
-    pools: tuple[str, ...]  # the machine types that have shared spares in some design
     choice: Integers  # designs x stations
-    machines: Integers  # designs x stations
-    buffers: Floats  # designs x gaps
-    spares: Integers  # designs x stations
-    shared_spares: Integers  # designs x pools
+    owners: Mapping[str, tuple[str, ...]]  # for each decision
+    counts: Counts
+    installed: Counts  # today's line, as a single row
 
     @classmethod
     def of(
         cls,
         line: Line,
         *,
-        machines: ArrayLike | None = None,
-        buffers: ArrayLike | None = None,
-        spares: ArrayLike | None = None,
-        shared_spares: Mapping[str, ArrayLike] | None = None,
         alternatives: Sequence[Station] = (),
         choice: ArrayLike | None = None,
+        **given: Any,
     ) -> "Designs":
-        """Check and gather the arrays. What is left out, or given as one row, is common to all."""
+        """Check and gather the counts, which are given by the name of their decision.
+
+        Each is designs x owners or, if it is shared, a count per design for some owners. What is
+        left out, or given as one row, is common to all designs.
+        """
         if not isinstance(line, Line):
             raise InputError(f"expected a Line, not {type(line).__name__}. Use read_line first.")
-        stations = line.stations
-        catalogue = (*stations, *alternatives)
-        shared = {**dict(line.shared_spares), **(shared_spares or {})}
-        types = sorted({s.machine_type for s in catalogue if s.machine_type})
-        for pool in shared.keys() - set(types):
-            raise InputError(f"shared_spares: no machine_type '{pool}'. {nearest(pool, types)}")
-        given = [
-            _counts("choice", choice, range(len(stations)), 0, len(catalogue) - 1),
-            _counts("machines", machines, [s.machines for s in stations], 1, MAX_MACHINES),
-            _counts("buffers", buffers, [s.buffer for s in stations[:-1]], 0, MAX_BUFFER),
-            _counts("spares", spares, [s.spares for s in stations], 0, MAX_SPARES),
-            *(
-                _counts("shared_spares", np.reshape(counts, (-1, 1)), [0], 0, MAX_SPARES)
-                for counts in shared.values()
-            ),
-        ]
-        sizes = {len(array) for array in given} - {1}
-        if len(sizes) > 1:
-            raise InputError(f"the arrays hold {sorted(sizes)} designs. Give each the same rows.")
-        rows = sizes.pop() if sizes else 1
-        full = [np.broadcast_to(array, (rows, array.shape[1])) for array in given]
-        pooled = np.hstack([np.empty((rows, 0)), *full[4:]])
-        return cls(
-            line,
-            catalogue,
-            tuple(shared),
-            choice=full[0].astype(np.int64, order="C"),
-            machines=full[1].astype(np.int64, order="C"),
-            buffers=full[2].astype(np.float64, order="C"),
-            spares=full[3].astype(np.int64, order="C"),
-            shared_spares=pooled.astype(np.int64, order="C"),
-        )
+        catalogue = (*line.stations, *alternatives)
+        owners, installed, counts = {}, {}, {}
+        for name, decision in DECISIONS.items():
+            today, stated = decision.today(line), given.pop(name, None)
+            if decision.shared_by and stated:
+                today |= {owner: 0 for owner in stated if owner not in today}
+                stated = _by_owner(
+                    decision, {**today, **stated}, decision.owners(line, alternatives)
+                )
+            elif decision.shared_by:
+                stated = None
+            dtype = np.float64 if decision.may_be_unlimited else np.int64
+            owners[name], installed[name] = tuple(today), np.array([[*today.values()]], dtype)
+            counts[name] = installed[name]
+            if stated is not None:
+                counts[name] = _checked(decision, stated, len(today)).astype(dtype, copy=False)
+        for name in given:
+            raise TypeError(f"'{name}' is not a decision.")
+        choice = np.atleast_2d(np.arange(len(line.stations)) if choice is None else choice)
+        rows = _common_length([choice, *counts.values()])
+
+        def full(array: NDArray[Any]) -> NDArray[Any]:
+            return np.broadcast_to(array, (rows, array.shape[1])).copy()
+
+        counts = {name: full(array) for name, array in counts.items()}
+        return cls(line, catalogue, full(choice.astype(np.int64)), owners, counts, installed)
+
+    @property
+    def machines(self) -> Integers:
+        return self.counts["machines"]
+
+    @property
+    def buffers(self) -> Floats:
+        return self.counts["buffer"]
+
+    @property
+    def spares(self) -> Integers:
+        return self.counts["spares"]
+
+    @property
+    def shared_spares(self) -> Integers:
+        return self.counts["shared_spares"]
+
+    @property
+    def pools(self) -> tuple[str, ...]:
+        """The machine types that have shared spares in some design."""
+        return self.owners["shared_spares"]
 
     def __len__(self) -> int:
-        return len(self.machines)
+        return len(self.choice)
 
     def __getitem__(self, rows: slice | NDArray[Any]) -> "Designs":
-        return replace(
-            self,
-            choice=self.choice[rows],
-            machines=self.machines[rows],
-            buffers=self.buffers[rows],
-            spares=self.spares[rows],
-            shared_spares=self.shared_spares[rows],
-        )
+        counts = {name: array[rows] for name, array in self.counts.items()}
+        return replace(self, choice=self.choice[rows], counts=counts)
+
+    def pieces(self, rows: int) -> list["Designs"]:
+        """At least one piece, of at most that many designs each."""
+        return [self[start : start + rows] for start in range(0, len(self) or 1, rows)]
 
     def line_at(self, row: int) -> Line:
-        """One design as a line of its own. A shared spare that serves no station is left out."""
-        stations = [
-            replace(self.catalogue[choice], machines=machines, buffer=buffer, spares=spares)
-            for choice, machines, buffer, spares in zip(
-                self.choice[row].tolist(),
-                self.machines[row].tolist(),
-                [*self.buffers[row].tolist(), 0],
-                self.spares[row].tolist(),
-                strict=True,
-            )
-        ]
-        in_use = {station.machine_type for station in stations}
-        pools = zip(self.pools, self.shared_spares[row].tolist(), strict=True)
-        return Line(stations, {pool: spares for pool, spares in pools if pool in in_use})
+        """One design as a line of its own."""
+        design = self[np.array([row])]
+        own: dict[str, dict[str, Any]] = {name: {} for name in self.line.names}
+        shared: dict[str, Any] = {}
+        for name, decision in DECISIONS.items():
+            counts = dict(zip(self.owners[name], design.in_use(decision)[0].tolist(), strict=True))
+            if decision.shared_by:
+                shared[name] = counts
+            else:
+                for station, count in counts.items():
+                    own[station][name] = count
+        entries = zip(own, design.choice[0].tolist(), strict=True)
+        stations = {name: replace(self.catalogue[entry], **own[name]) for name, entry in entries}
+        return self.line.changed(stations, **shared)
 
     def field(self, name: str, default: float = 0.0) -> Floats:
         """One field of `Station`, as designs x stations."""
         values = (getattr(station, name) for station in self.catalogue)
         return np.array([default if v is None else v for v in values], float)[self.choice]
+
+    def of_owners(self, decision: Decision, by_station: NDArray[Any]) -> NDArray[Any]:
+        """From designs x stations to designs x owners. A shared one has its stations' highest."""
+        owners = self.owners[decision.name]
+        if decision.shared_by is None:
+            return by_station[:, : len(owners)]
+        highest = np.zeros((len(self), len(owners)), by_station.dtype)
+        for column, owner in enumerate(owners):
+            served = np.array([owner in decision.shared_by(entry) for entry in self.catalogue])
+            highest[:, column] = (by_station * served[self.choice]).max(axis=1)
+        return highest
+
+    def in_use(self, decision: Decision) -> NDArray[Any]:
+        """The decision's counts, where a shared one that serves no station is 0."""
+        counts = self.counts[decision.name]
+        if decision.shared_by is None or not counts.size:
+            return counts
+        return counts * self.of_owners(decision, np.ones_like(self.choice))
 
     def pool_of_catalogue(self) -> Integers:
         """For each entry of the catalogue, its column of `shared_spares`, or -1."""
@@ -116,31 +149,43 @@ class Designs:
         return np.array([column.get(s.machine_type, -1) for s in self.catalogue], np.int64)
 
 
-def _counts(
-    name: str, values: ArrayLike | None, today: Sequence[float], lowest: int, highest: int
-) -> NDArray[Any]:
-    if values is None:
-        return np.array([today], float)
+def _common_length(arrays: Sequence[NDArray[Any]]) -> int:
+    sizes = {len(array) for array in arrays} - {1}
+    if len(sizes) > 1:
+        raise InputError(f"the arrays hold {sorted(sizes)} designs. Give each the same rows.")
+    return sizes.pop() if sizes else 1
+
+
+def _by_owner(decision: Decision, counts: Mapping[str, Any], known: Sequence[str]) -> NDArray[Any]:
+    """Shared counts, from a column for each owner to designs x owners."""
+    for owner in counts.keys() - set(known):
+        raise InputError(f"{decision.name}: no station has '{owner}'. {nearest(owner, known)}")
+    columns = [_checked(decision, np.reshape(column, (-1, 1)), 1) for column in counts.values()]
+    rows = _common_length(columns)
+    return np.hstack([np.broadcast_to(column, (rows, 1)) for column in columns])
+
+
+def _checked(decision: Decision, values: ArrayLike, columns: int) -> NDArray[Any]:
+    name = "buffers" if decision is BUFFER else decision.name  # as `evaluate_batch` calls it
     try:
         array = np.atleast_2d(values)
         array = array if array.dtype.kind in "iu" else array.astype(float)
     except (TypeError, ValueError):
-        raise InputError(f"{name} must be a table of numbers, one row a design.") from None
-    if array.ndim != 2 or array.shape[1] != len(today):
-        each = "gap between stations" if name == "buffers" else "station"
+        raise InputError(f"{name} must be a table of numbers, with one row per design.") from None
+    if array.ndim != 2 or array.shape[1] != columns:
+        each = "gap between stations" if decision is BUFFER else "station"
         raise InputError(
-            f"{name} has the shape {array.shape}, and needs one row a design with "
-            f"{len(today)} columns, one for each {each}."
+            f"{name} has the shape {array.shape}, and needs one row per design with "
+            f"{columns} columns, one for each {each}."
         )
-    sound = (array >= lowest) & (array <= highest)
+    sound = (array >= decision.lowest) & (array <= decision.highest)
     if array.dtype.kind == "f":
         sound &= array == np.floor(array)
-        if name == "buffers":
-            sound |= array == math.inf
+        sound |= decision.may_be_unlimited & (array == math.inf)
     if not sound.all():
         row, column = np.argwhere(~sound)[0]
         raise InputError(
             f"{name}[{row}, {column}] is {array[row, column]:g}, and must be a whole number "
-            f"from {lowest} to {highest:,}."
+            f"from {decision.lowest} to {decision.highest:,}."
         )
     return array

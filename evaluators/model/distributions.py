@@ -65,13 +65,13 @@ class Distribution:
         from scipy import stats
 
         shape, scale = self.shape_and_scale()
-        laws: dict[str, Any] = {
+        families: dict[str, Any] = {
             "exponential": stats.gamma,
             "gamma": stats.gamma,
             "lognormal": stats.lognorm,
             "weibull": stats.weibull_min,
         }
-        return laws[self.family](shape, scale=scale)
+        return families[self.family](shape, scale=scale)
 
 
 def _weibull_cv(shape: float) -> float:

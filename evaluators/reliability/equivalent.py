@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from evaluators.errors import InputError
-from evaluators.model.line import HOUR, LONGEST_TIME
+from evaluators.model.checks import HOUR, LONGEST_TIME
 from evaluators.reliability.fault_trees.figures import tree_figures
 from evaluators.reliability.fault_trees.structure import structure_of
 from evaluators.reliability.fault_trees.tree import FaultTree
@@ -29,7 +29,7 @@ def equivalent_machine(model: Model) -> EquivalentMachine:
 
 
 def _of_system(system: RepairableSystem) -> tuple[float, float, float]:
-    """The MTBF and MTTR in hours, and the repairs of parts in an hour."""
+    """The MTBF and MTTR in hours, and the repairs of parts per hour."""
     figures = solve_system(system)
     repairs = sum(part["failures_per_hour"] for part in figures.components)
     return figures.mtbf_h, figures.mttr_h, repairs

@@ -1,6 +1,7 @@
-"""A stage of components, of which k must work: the chance that it works, and that it does not.
+"""A stage of components, of which k must work: the probability that it works, and that it does not.
 
-Both chances are sums of positive terms, so neither is lost to rounding when the other is near 1.
+Both probabilities are sums of positive terms, so neither is lost to rounding when the other is near
+1.
 """
 
 import math
@@ -11,7 +12,7 @@ import numpy as np
 from evaluators.jit.compilation import kernel
 from evaluators.model.designs import Floats, Integers
 
-_STATES_A_CALL = 50_000
+_STATES_PER_CALL = 50_000
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,7 @@ class Component:
     repair_rate: float | None = None
 
     @property
-    def chances(self) -> tuple[float, float]:
+    def probabilities(self) -> tuple[float, float]:
         """That it works, and that it does not, when it is switched on throughout."""
         if self.repair_rate is None:
             return math.exp(-self.failure_rate), -math.expm1(-self.failure_rate)
@@ -55,7 +56,7 @@ class Stage:
 def stage_loss(stage: Stage, counts: Integers) -> Floats:
     """Minus the logarithm of each configuration's reliability or availability. Losses add up."""
     if stage.cold:
-        works, fails = _cold_chances(stage, counts)
+        works, fails = _cold_probabilities(stage, counts)
     else:
         working = working_distribution(stage, counts)
         works, fails = working[:, -1], working[:, :-1].sum(axis=1)
@@ -64,32 +65,32 @@ def stage_loss(stage: Stage, counts: Integers) -> Floats:
 
 
 def working_distribution(stage: Stage, counts: Integers) -> Floats:
-    """In active standby, the chance that 0, 1, ... k - 1, and k or more components work."""
-    chance = np.zeros((len(counts), stage.required + 1))
-    chance[:, 0] = 1.0
+    """In active standby, the probability that 0, 1, ... k - 1, and k or more components work."""
+    probability = np.zeros((len(counts), stage.required + 1))
+    probability[:, 0] = 1.0
     for option, held in zip(stage.options, counts.T, strict=True):
-        works, fails = option.chances
+        works, fails = option.probabilities
         for before in range(held.max(initial=0)):
             rows = held > before
-            short = chance[rows, :-1]
-            chance[rows, :-1] = short * fails
-            chance[rows, 1:] += short * works
-    return chance
+            short = probability[rows, :-1]
+            probability[rows, :-1] = short * fails
+            probability[rows, 1:] += short * works
+    return probability
 
 
-def _cold_chances(stage: Stage, counts: Integers) -> tuple[Floats, Floats]:
+def _cold_probabilities(stage: Stage, counts: Integers) -> tuple[Floats, Floats]:
     """Of the sound components, the k with the longest lives run, and the others cannot fail."""
     order = np.argsort([option.failure_rate for option in stage.options], kind="stable")
     failure = np.array([stage.options[at].failure_rate for at in order], float)
     repair = np.array([stage.options[at].repair_rate or 0.0 for at in order], float)
     solve = _long_run if repair.any() else _after_mission
-    chances = np.zeros((len(counts), 2))
-    batch = np.cumsum((counts + 1).prod(axis=1)) // _STATES_A_CALL
+    probabilities = np.zeros((len(counts), 2))
+    batch = np.cumsum((counts + 1).prod(axis=1)) // _STATES_PER_CALL
     for rows in np.split(np.arange(len(counts)), np.flatnonzero(np.diff(batch)) + 1):
-        part = chances[rows]
+        part = probabilities[rows]
         solve(np.ascontiguousarray(counts[rows][:, order]), stage.required, failure, repair, part)
-        chances[rows] = part
-    return chances[:, 0], chances[:, 1]
+        probabilities[rows] = part
+    return probabilities[:, 0], probabilities[:, 1]
 
 
 @kernel
@@ -121,25 +122,25 @@ def _chain(
 
 @kernel
 def _after_mission(counts: Integers, k: int, failure: Floats, repair: Floats, out: Floats) -> None:
-    """Uniformization: steps come at the rate `pace`, and some of them are failures."""
+    """Uniformization: steps come at the rate `step_rate`, and some of them are failures."""
     for row in range(len(counts)):
         stride, failing, _, down = _chain(counts[row], k, failure, repair)
-        pace, components = 1e-300, 0
+        step_rate, components = 1e-300, 0
         for i in range(len(stride)):
             if counts[row, i]:
-                pace, components = max(pace, k * failure[i]), components + counts[row, i]
-        chance = np.zeros(len(down))
-        chance[0] = 1.0
-        for step in range(int(pace + 10 * math.sqrt(pace)) + components + 15):
-            weight = math.exp(step * math.log(pace) - pace - math.lgamma(step + 1.0))
+                step_rate, components = max(step_rate, k * failure[i]), components + counts[row, i]
+        probability = np.zeros(len(down))
+        probability[0] = 1.0
+        for step in range(int(step_rate + 10 * math.sqrt(step_rate)) + components + 15):
+            weight = math.exp(step * math.log(step_rate) - step_rate - math.lgamma(step + 1.0))
             for state in range(len(down) - 1, -1, -1):
-                here = chance[state]
+                here = probability[state]
                 out[row, down[state]] += weight * here
                 for i in range(len(stride)):
                     if failing[state, i] and not down[state]:
-                        moved = here * failing[state, i] / pace
-                        chance[state] -= moved
-                        chance[state + stride[i]] += moved
+                        moved = here * failing[state, i] / step_rate
+                        probability[state] -= moved
+                        probability[state + stride[i]] += moved
 
 
 @kernel

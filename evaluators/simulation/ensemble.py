@@ -5,14 +5,14 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from evaluators.jit.compilation import on_all_cores
+from evaluators.jit.threads import on_all_cores
 from evaluators.model.designs import Floats
 from evaluators.model.line import Line
 from evaluators.simulation.events import run_events, start_up
 from evaluators.simulation.state import lay_out
 
 REPLICATIONS = 20  # fixed, so that a result does not depend on the number of cores
-_EVENTS_A_CALL = 500_000  # a few hundredths of a second, after which Ctrl-C gets through
+_EVENTS_PER_CALL = 500_000  # a few hundredths of a second, after which Ctrl-C gets through
 _EVENTS_FOR_THREADS = 5_000  # a shorter call costs less than handing it to a thread
 
 
@@ -43,7 +43,7 @@ class Ensemble:
             np.tile(array, (REPLICATIONS, 1))
             for array in (plan.stations, plan.places, plan.due, plan.calendar)
         )
-        self._floors = [
+        self._states = [
             plan._replace(stations=s, places=p, due=d, calendar=c)
             for s, p, d, c in zip(self._stations, self._places, due, calendar, strict=True)
         ]
@@ -51,8 +51,8 @@ class Ensemble:
         self._on_parts = on_parts
         self._parts = self.events = 0
         keys = np.random.SeedSequence(seed).generate_state(REPLICATIONS, np.uint64)
-        for floor, key in zip(self._floors, keys, strict=True):
-            start_up(floor, key)
+        for state, key in zip(self._states, keys, strict=True):
+            start_up(state, key)
 
     @property
     def levels(self) -> Floats:
@@ -67,8 +67,8 @@ class Ensemble:
         short = parts * self._stations.shape[1] < _EVENTS_FOR_THREADS * REPLICATIONS
 
         def run(number: int) -> int:
-            floor, now = self._floors[number], self._clock[number]
-            self._clock[number], done = run_events(floor, now, goals[number], _EVENTS_A_CALL)
+            state, now = self._states[number], self._clock[number]
+            self._clock[number], done = run_events(state, now, goals[number], _EVENTS_PER_CALL)
             return done
 
         while (unfinished := np.flatnonzero(finished < goals).tolist()) and self.events < limit:
@@ -80,7 +80,7 @@ class Ensemble:
     def _close_books(self, start: Floats) -> Tally:
         """Take the totals up to each replication's clock, and set them back to 0."""
         stations, clock = self._stations, self._clock[:, None]
-        places = self._places[:, : self._floors[0].working]
+        places = self._places[:, : self._states[0].working]
         seconds = stations["seconds"].reshape(REPLICATIONS, -1, 2, 3).copy()
         rows, down = np.arange(REPLICATIONS)[:, None], np.sign(places["down"])
         open_time = clock - places["counted_until"]

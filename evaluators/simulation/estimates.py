@@ -1,13 +1,16 @@
 """From the totals of the replications to the figures, and a 95 % interval that can be trusted."""
 
-import numpy as np
+from typing import Any
 
-from evaluators import figures
+import numpy as np
+from numpy.typing import NDArray
+
+from evaluators.measures import STATION_FIGURES
 from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
 from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS, Tally
-from evaluators.simulation.state import EMPTY, FINISHED, WORKING
+from evaluators.simulation.state import EMPTY, FINISHED, OPERATION, TIME, WORKING
 
 T_95 = 2.093  # Student's t, two-sided, with REPLICATIONS - 1 degrees of freedom
 _ROUNDING = 1e-9
@@ -15,7 +18,7 @@ _UNSEEN_STOPS = 3  # an event that a run never met may well be due three times i
 
 
 class Flows:
-    """The parts a second through each station in a stretch of time, with their errors."""
+    """Equation (E1): the parts per second through each station, with their errors."""
 
     def __init__(self, line: Line, tally: Tally) -> None:
         cycle = np.array([s.cycle_time for s in line.stations])
@@ -31,10 +34,10 @@ class Flows:
         return standard_error(self.residuals[:, station])
 
     def lead(self, station: int, other: int, errors: float) -> float:
-        """How much faster one station ran than another, beyond chance and the parts in hand."""
-        chance = errors * standard_error(self.residuals[:, station] - self.residuals[:, other])
+        """How much faster one station ran than another, beyond noise and the parts in hand."""
+        noise = errors * standard_error(self.residuals[:, station] - self.residuals[:, other])
         steps = self._steps[station] + self._steps[other]
-        return max(self.rates[station] - self.rates[other] - max(chance, steps), 0.0)
+        return max(self.rates[station] - self.rates[other] - max(noise, steps), 0.0)
 
 
 def standard_error(values: Floats) -> float:
@@ -42,7 +45,7 @@ def standard_error(values: Floats) -> float:
 
 
 def half_width(line: Line, tally: Tally, flows: Flows, gauge: int, first: int) -> float:
-    """The 95 % half-width of the rate at station `gauge`, in parts a second.
+    """Equation (E2): the 95 % half-width of the rate at station `gauge`, in parts per second.
 
     The spread of the replications misses two things, which are added: stops too rare to have been
     sampled well, and buffers that still fill or drain. In the long run every station from `first`
@@ -62,11 +65,10 @@ def _unseen_share(line: Line, seconds: float) -> float:
         cycle = s.distribution("cycle_time")
         if cycle and cycle.cv:
             stops.append((cycle.mean * cycle.cv**2 * _tail(cycle) / s.machines, 1.0))
-        for times in (("mtbf", "mttr"), ("time_mtbf", "time_mttr")):
-            up, repair = map(s.distribution, times)
-            if up and repair:
-                length = repair.mean * max(up.cv**2 + repair.cv**2, 1) * _tail(repair)
-                stops.append((length / s.machines, repair.mean / up.mean))
+        for stop in s.stops:
+            spread = max(stop.up.cv**2 + stop.repair.cv**2, 1)
+            length = stop.repair.mean * spread * _tail(stop.repair)
+            stops.append((length / s.machines, stop.down_ratio))
     if not stops:
         return 0.0
     lengths, shares = np.array(sorted(stops, reverse=True)).T
@@ -74,24 +76,27 @@ def _unseen_share(line: Line, seconds: float) -> float:
 
 
 def _tail(time: Distribution) -> float:
-    """How much longer its longest draws are than those of a gamma law with the same cv."""
+    """How much longer its longest draws are than those of a gamma distribution with the same cv."""
     return (1 + time.cv**2) ** 2 / (1 + 2 * time.cv**2) if time.family == "lognormal" else 1.0
 
 
-def station_figures(line: Line, tally: Tally) -> Floats:
-    """Stations x `STATION_FIGURES`, over all replications."""
+def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
+    """The `STATION_FIGURES` of each station, over all replications."""
     duration = tally.duration.sum()
     up, down = np.maximum(tally.seconds.sum(axis=0) / duration, 0).transpose(1, 0, 2)
     machines = np.array([s.machines for s in line.stations])
     repairs = tally.failures.sum(axis=0) / duration
-    repair_times = [(s.mttr or 0, s.time_mttr or 0) for s in line.stations]
-    table = np.empty((len(machines), figures.STATION_FIGURES))
-    table[:, figures.BUSY] = up[:, WORKING] / machines
-    table[:, figures.STARVED] = up[:, EMPTY] / machines
-    table[:, figures.BLOCKED] = up[:, FINISHED] / machines
-    table[:, figures.DOWN] = down.sum(axis=1) / machines
-    table[:, figures.IN_BUFFER] = tally.part_seconds.sum(axis=0) / duration
-    table[:, figures.ON_MACHINES] = (up + down)[:, [WORKING, FINISHED]].sum(axis=1)
-    table[:, figures.UNDER_REPAIR] = (repairs * repair_times).sum(axis=1)  # Little's law
-    table[:, figures.REPAIR_RATE] = repairs.sum(axis=1)
+    repair_times = np.zeros(repairs.shape)
+    for at, station in enumerate(line.stations):
+        for stop in station.stops:
+            repair_times[at, TIME if stop.clock == "time" else OPERATION] = stop.repair.mean
+    table = np.empty(len(machines), STATION_FIGURES)
+    table["busy"] = up[:, WORKING] / machines
+    table["starved"] = up[:, EMPTY] / machines
+    table["blocked"] = up[:, FINISHED] / machines
+    table["down"] = down.sum(axis=1) / machines
+    table["parts_in_buffer"] = tally.part_seconds.sum(axis=0) / duration
+    table["parts_on_machines"] = (up + down)[:, [WORKING, FINISHED]].sum(axis=1)
+    table["repairs_under_way"] = (repairs * repair_times).sum(axis=1)  # Little's law
+    table["repair_rate"] = repairs.sum(axis=1)
     return table

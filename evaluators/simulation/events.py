@@ -6,43 +6,43 @@ from evaluators.jit.compilation import lean_kernel
 from evaluators.simulation.failures import handle_incident, switch_on
 from evaluators.simulation.flow import count_time, move_parts, next_timer, set_timer, work_on
 from evaluators.simulation.sampling import substream
-from evaluators.simulation.state import FINISHED, NOBODY, WORKING, Floor
+from evaluators.simulation.state import FINISHED, NOBODY, WORKING, LineState
 
 
 @lean_kernel
-def start_up(floor: Floor, key: Any) -> None:
+def start_up(state: LineState, key: Any) -> None:
     """Give each working place its streams, which depend only on its station and its number."""
-    for at in range(floor.working):
-        place = floor.places[at]
-        number = at - floor.stations[place.station].places[0]
+    for at in range(state.working):
+        place = state.places[at]
+        number = at - state.stations[place.station].places[0]
         own = substream(substream(key, int(place.station)), number)
         place.stream = own
         for kind in range(2):
             place.wear[kind].stream = substream(own, kind)
-        switch_on(floor, at, 0.0)
-        set_timer(floor, at, 0.0)
+        switch_on(state, at, 0.0)
+        set_timer(state, at, 0.0)
 
 
 @lean_kernel
-def run_events(floor: Floor, now: float, parts: int, events: int) -> tuple[float, int]:
+def run_events(state: LineState, now: float, parts: int, events: int) -> tuple[float, int]:
     """Go on until the line has finished `parts`, for at most `events`. Gives clock and events."""
-    last = floor.stations[len(floor.stations) - 1]
+    last = state.stations[len(state.stations) - 1]
     for event in range(events):
         if last.finished >= parts:
             return now, event
-        at = next_timer(floor)
-        now = floor.due[at]
-        if at >= floor.working or floor.places[at].down or floor.places[at].work > 0:
-            at = handle_incident(floor, at, now)
+        at = next_timer(state)
+        now = state.due[at]
+        if at >= state.working or state.places[at].down or state.places[at].work > 0:
+            at = handle_incident(state, at, now)
             if at == NOBODY:
                 continue
-            if floor.places[at].phase == WORKING:
-                work_on(floor, at, now)
+            if state.places[at].phase == WORKING:
+                work_on(state, at, now)
                 continue
-        elif floor.places[at].phase == WORKING:  # else it is the first call to an empty machine
-            place = floor.places[at]
-            count_time(floor, at, now)
+        elif state.places[at].phase == WORKING:  # else it is the first call to an empty machine
+            place = state.places[at]
+            count_time(state, at, now)
             place.phase, place.waiting_since = FINISHED, now
-            floor.stations[place.station].finished += 1
-        move_parts(floor, at, now)
+            state.stations[place.station].finished += 1
+        move_parts(state, at, now)
     return now, events

@@ -12,9 +12,10 @@ import numpy as np
 from evaluators.bounds import standalone_rates
 from evaluators.economics import Economics
 from evaluators.errors import InputError, warn
-from evaluators.figures import IN_BUFFER, Evaluation, evaluation_fields
+from evaluators.figures import Evaluation, evaluation_fields
+from evaluators.model.checks import HOUR, check_range, count
 from evaluators.model.designs import Designs, Floats
-from evaluators.model.line import HOUR, Line, check_range, count
+from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble, Tally
 from evaluators.simulation.estimates import T_95, Flows, half_width, standard_error, station_figures
 from evaluators.simulation.warm_up import Buffers, warm_up_parts
@@ -22,7 +23,7 @@ from evaluators.simulation.warm_up import Buffers, warm_up_parts
 PRECISION = 0.005
 MAX_EVENTS = 2e9  # where a run for a precision gives up: about a minute of one core
 FEWEST_PARTS = 5 * REPLICATIONS
-_WARM_UP_SHARE = 0.1  # of a long run, so that what is left of the start fades faster than chance
+_WARM_UP_SHARE = 0.1  # of a long run, so that what is left of the start fades faster than the noise
 
 Watcher = Callable[[float, float], None]
 
@@ -31,7 +32,7 @@ Watcher = Callable[[float, float], None]
 class Simulation(Evaluation):
     """Simulated figures. The long-run throughput is within `half_width_95`, 19 times in 20."""
 
-    half_width_95: float  # parts an hour
+    half_width_95: float  # parts per hour
     parts: int  # over all replications, without the warm-up
     # Each replication's throughput, for paired comparisons on common random numbers.
     _replications: Floats = field(repr=False)
@@ -40,7 +41,7 @@ class Simulation(Evaluation):
         return {name: value for name, value in super().to_dict().items() if name[0] != "_"}
 
     def gain_over(self, other: "Simulation") -> tuple[float, float]:
-        """The parts an hour gained over another design, and the 95 % half-width of that gain.
+        """The parts per hour gained over another design, and the 95 % half-width of that gain.
 
         With one seed and one number of parts, it is far narrower than either's own interval.
         """
@@ -62,11 +63,11 @@ def simulate(
     is given, for that many. A seed gives the same result on any number of cores, and gives two
     variants of a line common random numbers.
     """
-    simulation, doubts = simulate_quietly(
+    simulation, warnings = simulate_quietly(
         line, precision=precision, parts=parts, seed=seed, economics=economics
     )
-    for doubt in doubts:
-        warn(doubt)
+    for warning in warnings:
+        warn(warning)
     return simulation
 
 
@@ -96,7 +97,7 @@ def simulate_quietly(
         run.for_parts(count("parts", parts, fewest, 10**15))
 
     stations = station_figures(line, run.tally)
-    stations[run.buffers.endless, IN_BUFFER] = math.inf
+    stations["parts_in_buffer"][run.buffers.endless] = math.inf
     converged = parts is not None or run.half_width <= precision * run.rate
     simulation = Simulation(
         method="simulation",
@@ -106,19 +107,19 @@ def simulate_quietly(
         _replications=run.replications * HOUR,
         **evaluation_fields(design, run.rate, stations, economics),
     )
-    doubts = []
+    warnings = []
     if unsettled := [line.names[gap] for gap in run.buffers.unsettled]:
-        doubts.append(
+        warnings.append(
             f"the level of the buffer after {', '.join(unsettled)} did not settle in this run. The "
             "throughput holds; parts in buffers, work in process and lead time are rough."
         )
     if not converged:
-        doubts.append(
+        warnings.append(
             f"the simulation stopped at ±{100 * run.half_width / run.rate:.2g} % after "
             f"{run.tally.parts:,} parts, short of the ±{100 * precision:.2g} % that was asked. "
             "To go further, ask for a number of parts."
         )
-    return simulation, doubts
+    return simulation, warnings
 
 
 class _Run:

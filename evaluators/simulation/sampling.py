@@ -14,15 +14,15 @@ from evaluators.jit.compilation import inner
 from evaluators.model.distributions import Distribution
 
 FIXED, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL = range(5)
-LAW = np.dtype([("family", "i8"), ("shape", "f8"), ("scale", "f8")], align=True)
+SAMPLER = np.dtype([("family", "i8"), ("shape", "f8"), ("scale", "f8")], align=True)
 
 _FAMILIES = {"fixed": FIXED, "gamma": GAMMA, "lognormal": LOGNORMAL, "weibull": WEIBULL}
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-def law_of(distribution: Distribution | None) -> tuple[int, float, float]:
-    """A row of `LAW`. What never happens takes a fixed, endless time."""
+def sampler_of(distribution: Distribution | None) -> tuple[int, float, float]:
+    """A row of `SAMPLER`. What never happens takes a fixed, endless time."""
     if distribution is None:
         return FIXED, 0.0, math.inf
     if distribution.cv == 1 and distribution.family != "lognormal":
@@ -75,30 +75,30 @@ def _gamma(source: Any, shape: float) -> float:
 
 
 @inner
-def draw(source: Any, law: Any) -> float:
-    if law.family == FIXED:
-        return law.scale
-    if law.family == EXPONENTIAL:
-        return -law.scale * math.log(_uniform(source))
-    if law.family == GAMMA:
-        return law.scale * _gamma(source, law.shape)
-    if law.family == LOGNORMAL:
-        return law.scale * math.exp(law.shape * _normal(source))
-    return law.scale * (-math.log(_uniform(source))) ** (1 / law.shape)
+def draw(source: Any, sampler: Any) -> float:
+    if sampler.family == FIXED:
+        return sampler.scale
+    if sampler.family == EXPONENTIAL:
+        return -sampler.scale * math.log(_uniform(source))
+    if sampler.family == GAMMA:
+        return sampler.scale * _gamma(source, sampler.shape)
+    if sampler.family == LOGNORMAL:
+        return sampler.scale * math.exp(sampler.shape * _normal(source))
+    return sampler.scale * (-math.log(_uniform(source))) ** (1 / sampler.shape)
 
 
 @inner
-def draw_remainder(source: Any, law: Any) -> float:
+def draw_remainder(source: Any, sampler: Any) -> float:
     """What is left of a time that is met at a random moment: part of a length-biased draw.
 
     Machines that all started new would wear out together for a long while.
     """
-    if law.family == FIXED:
+    if sampler.family == FIXED:
         whole = 1.0
-    elif law.family == LOGNORMAL:
-        whole = math.exp(law.shape * (law.shape + _normal(source)))
-    elif law.family == WEIBULL:
-        whole = _gamma(source, 1 + 1 / law.shape) ** (1 / law.shape)
+    elif sampler.family == LOGNORMAL:
+        whole = math.exp(sampler.shape * (sampler.shape + _normal(source)))
+    elif sampler.family == WEIBULL:
+        whole = _gamma(source, 1 + 1 / sampler.shape) ** (1 / sampler.shape)
     else:
-        whole = _gamma(source, law.shape + 1)
-    return law.scale * whole * _uniform(source)
+        whole = _gamma(source, sampler.shape + 1)
+    return sampler.scale * whole * _uniform(source)

@@ -5,13 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluators.model.line import FAILURE_TIMES, Line
-from evaluators.simulation.sampling import LAW, law_of
+from evaluators.model.line import Line
+from evaluators.simulation.sampling import SAMPLER, sampler_of
 
 # What a working place does with its part, whether its machine is up or down.
 WORKING, EMPTY, FINISHED = range(3)
 # The two kinds of failure. Each has a timer at every place, after that of the work in hand.
 OPERATION, TIME = range(2)
+_SAMPLED = ("up_sampler", "repair_sampler")
 NOBODY = -1
 NEVER = np.iinfo(np.int64).max
 
@@ -19,7 +20,7 @@ _WEAR = np.dtype(
     [
         ("stream", "u8"),  # stays with the place; the rest moves with the machine
         ("life", "f8"),  # up time left; for TIME, as of when its timer was last set or stopped
-        ("law", "i8"),  # from which `life` was drawn
+        ("sampler", "i8"),  # from which `life` was drawn
     ],
     align=True,
 )
@@ -43,7 +44,7 @@ PLACE = np.dtype(
 )
 STATION = np.dtype(
     [
-        ("cycle", LAW),
+        ("cycle", SAMPLER),
         ("starved", "u4"),  # the heads of the queues of machines that are up and waiting
         ("blocked", "u4"),
         ("capacity", "f8"),  # of the buffer after the station
@@ -53,8 +54,8 @@ STATION = np.dtype(
         ("finished", "i8"),
         ("seconds", "f8", 6),  # by phase while up, then by phase while down
         ("failures", "i8", 2),
-        ("up_law", "i8", 2),
-        ("repair_law", "i8", 2),
+        ("up_sampler", "i8", 2),
+        ("repair_sampler", "i8", 2),
         ("switch_time", "f8"),
         ("places", "i8", 2),  # ranges, from and up to
         ("own_bays", "i8", 2),
@@ -64,25 +65,25 @@ STATION = np.dtype(
 )
 
 
-class Floor(NamedTuple):
+class LineState(NamedTuple):
     """`places` holds the working places station by station, then the bays, then the heads."""
 
     stations: NDArray[Any]
     places: NDArray[Any]
-    laws: NDArray[Any]
+    samplers: NDArray[Any]
     due: NDArray[np.float64]  # when each timer rings
     calendar: NDArray[np.int64]  # a tournament tree over `due`
     working: int  # places
     machines: int  # places and bays
 
 
-def lay_out(line: Line) -> Floor:
+def lay_out(line: Line) -> LineState:
     """An empty line with no timer set."""
     stations = np.zeros(len(line.stations), STATION)
-    stations["cycle"] = [law_of(s.distribution("cycle_time")) for s in line.stations]
+    stations["cycle"] = [sampler_of(s.distribution("cycle_time")) for s in line.stations]
     stations["capacity"] = [s.buffer for s in line.stations]
     stations["switch_time"] = [s.switch_time for s in line.stations]
-    laws = _number_laws(line, stations)
+    samplers = _number_samplers(line, stations)
     working, machines = _number_places(line, stations)
     heads = machines + np.arange(2 * len(stations))
     stations["starved"], stations["blocked"] = heads[::2], heads[1::2]
@@ -91,25 +92,23 @@ def lay_out(line: Line) -> Floor:
     widths = [s.machines for s in line.stations]
     places["station"][:working] = np.repeat(np.arange(len(stations)), widths)
     places["phase"], places["partner"] = EMPTY, NOBODY
-    places["wear"]["law"] = NOBODY
+    places["wear"]["sampler"] = NOBODY
     places["before"] = places["behind"] = np.arange(len(places))
     places["waiting_since"][heads] = -np.inf
     timers = 1 << (3 * machines - 1).bit_length()
     due, calendar = np.full(timers, np.inf), np.full(2 * timers, NEVER)
-    return Floor(stations, places, laws, due, calendar, working, machines)
+    return LineState(stations, places, samplers, due, calendar, working, machines)
 
 
-def _number_laws(line: Line, stations: NDArray[Any]) -> NDArray[Any]:
-    """Equal laws get one number, so that a shared spare keeps its age among like stations."""
+def _number_samplers(line: Line, stations: NDArray[Any]) -> NDArray[Any]:
+    """Equal samplers get one number, so that a shared spare keeps its age among like stations."""
     numbers: dict[tuple[int, float, float], int] = {}
-    rows = np.array(
-        [
-            [numbers.setdefault(law_of(s.distribution(t)), len(numbers)) for t in FAILURE_TIMES]
-            for s in line.stations
-        ]
-    )
-    stations["up_law"], stations["repair_law"] = rows[:, ::2], rows[:, 1::2]
-    return np.array(list(numbers), LAW)
+    for at, station in enumerate(line.stations):
+        stops: dict[str, Any] = {stop.clock: (stop.up, stop.repair) for stop in station.stops}
+        for kind, clock in ((OPERATION, "operation"), (TIME, "time")):
+            for field, time in zip(_SAMPLED, stops.get(clock, (None, None)), strict=True):
+                stations[field][at, kind] = numbers.setdefault(sampler_of(time), len(numbers))
+    return np.array(list(numbers), SAMPLER)
 
 
 def _number_places(line: Line, stations: NDArray[Any]) -> tuple[int, int]:

@@ -16,7 +16,7 @@ _CLEAR = 3.5  # standard errors
 def warm_up_parts(line: Line, rate: float) -> int:
     """The least warm-up: several times the parts that the line holds, and its longest repair."""
     held = sum(4 * s.machines + min(s.buffer, 500) for s in line.stations)
-    repair = max(max(s.mttr or 0, s.time_mttr or 0) for s in line.stations)
+    repair = max((stop.repair.mean for s in line.stations for stop in s.stops), default=0)
     return REPLICATIONS * int(100 + 5 * held + 5 * min(repair * rate, 2000))
 
 
@@ -33,10 +33,10 @@ class Buffers:
         self._unlimited = np.isinf(self._capacity)
         self._middle = np.where(self._unlimited, _BOTTOMLESS, np.floor(self._capacity / 2))
         self._afloat = self._middle >= 2
-        if any(s.cycle_cv or s.mtbf or s.time_mtbf for s in line.stations):
+        if any(s.cycle_cv or s.stops for s in line.stations):
             levels[:] = self._middle
             return
-        # Without chance, a buffer between equal rates stays as it starts, which is empty.
+        # Without randomness, a buffer between equal rates stays as it starts, which is empty.
         self._afloat[:] = False
         for gap in range(len(self._capacity)):
             before, after = self._slowest_around(gap, standalone)

@@ -11,12 +11,14 @@ from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from functools import partial
 from importlib import metadata
-from typing import Any
+from typing import Any, TypeVar
 
 import distributed
 
 from evaluators.errors import InputError
-from optimizer.backends.executors import Item, Outcome
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
 
 CONNECT_SECONDS = 10.0
 WORKER_SECONDS = 60.0  # the longest wait with no worker at all

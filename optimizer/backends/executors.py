@@ -14,7 +14,7 @@ class Executor(Protocol):
     def __call__(self, work: Callable[[Item], Outcome], items: Sequence[Item]) -> Iterator[Outcome]:
         """`work` for each item, in order. Both must pickle, and `work` must be repeatable.
 
-        A warning stays on the machine that raises it, so `work` returns its doubts instead.
+        A warning stays on the machine that raises it, so `work` returns its warnings instead.
         """
 
 

@@ -9,15 +9,15 @@ from optimizer.buffer_allocation.targets import fewest_from_scratch
 
 MOST_POINTS = 100
 _GAIN_SHOWN = 0.9  # of what the largest allowed buffers add to the smallest
-_SEARCH_SECONDS = 4.0
-_POLISH_SECONDS = 8.0
+_SEARCH_SECONDS = 6.0
+_POLISH_SECONDS = 7.5
 
 
 def natural_end(evaluators: Evaluators) -> int:
     """The total by which buffers have given most of what they can."""
-    gaps, judge = evaluators.gaps, evaluators.analytic("fast", _SEARCH_SECONDS)
-    low, high = judge.of(gaps.lowest), judge.of(gaps.highest)
-    end = fewest_from_scratch(judge, gaps, low + _GAIN_SHOWN * (high - low) - 1e-9 * high)
+    gaps, scorer = evaluators.gaps, evaluators.analytic("fast", _SEARCH_SECONDS)
+    low, high = scorer.of(gaps.lowest), scorer.of(gaps.highest)
+    end = fewest_from_scratch(scorer, gaps, low + _GAIN_SHOWN * (high - low) - 1e-9 * high)
     return min(max(int(end.sum()), gaps.least + 2 * gaps.size), gaps.most)
 
 

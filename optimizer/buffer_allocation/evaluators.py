@@ -1,35 +1,32 @@
 """An evaluator as the searches see it: one figure for each allocation, from a limited budget.
 
-Budgets are in nominal seconds of one core, counted from each evaluator's rough cost and never from
-the clock, so that a search repeats exactly on any machine.
+Budgets are in the nominal seconds of `nominal_seconds`.
 """
 
-import importlib
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.economics import Economics
-from evaluators.evaluation import METHODS, score
-from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.evaluation import SECONDS_PER_PART, nominal_seconds
+from evaluators.figures import line_figures
+from evaluators.model.designs import Floats, Integers
 from evaluators.simulation.replications import Simulation
+from optimizer.backends.batches import solve_on
 from optimizer.backends.executors import Executor, local
 from optimizer.buffer_allocation.gaps import Gaps
-from optimizer.confirmation.simulator import simulate_all
+from optimizer.confirmation.simulator import Simulator
 from optimizer.progress import Progress, silent
 
 THROUGHPUT, PROFIT = "throughput_per_hour", "profit_per_year"
-_SECONDS_A_PART = 4e-8  # and station, in simulation
-_SECONDS_A_ROW = 5e-6  # of bookkeeping
-_SECONDS_A_TASK = 0.1
+_SECONDS_PER_ROW = 5e-6  # of bookkeeping
 _MOST_SCANNED = 200_000
 
 
-class Judge:
+class Scorer:
     """Remembers what it has measured, and counts only new allocations against its budget."""
 
     def __init__(self, measure: Callable[[Integers], Floats], budget: int) -> None:
@@ -71,39 +68,31 @@ class Evaluators:
 
     def figures(self, allocations: Integers, method: str) -> dict[str, NDArray[Any]]:
         designs = self.gaps.designs(allocations)
-        if self.executor is local or method == "fast":
-            return score(designs, method, self.economics)
-        rows = int(_SECONDS_A_TASK / self._seconds(method)) + 1
-        tasks: list[Designs] = [designs[at : at + rows] for at in range(0, len(designs), rows)]
-        parts = list(self.executor(partial(score, method=method, economics=self.economics), tasks))
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        solution = solve_on(self.executor, designs, method)
+        return line_figures(designs, solution, self.economics) | {"converged": solution.converged}
 
-    def analytic(self, method: str, seconds: float, figure: str = THROUGHPUT) -> Judge:
-        budget = int(seconds / self._seconds(method))
-        return Judge(lambda allocations: self.figures(allocations, method)[figure], budget)
+    def analytic(self, method: str, seconds: float, figure: str = THROUGHPUT) -> Scorer:
+        budget = int(seconds / (nominal_seconds(method, self.gaps.size + 1) + _SECONDS_PER_ROW))
+        return Scorer(lambda allocations: self.figures(allocations, method)[figure], budget)
 
-    def simulations(self, allocations: Integers, parts: int, stream: int = 0) -> list[Simulation]:
-        """On common random numbers. Runs with another `stream` are independent of these."""
-        return simulate_all(
-            [self.gaps.line_with(allocation) for allocation in allocations],
-            parts,
+    def simulator(self, stream: int = 0) -> Simulator:
+        """Runs of one `stream` have common random numbers, and are independent of the others."""
+        return Simulator(
             seed=self.seed + stream,
             economics=self.economics,
             executor=self.executor,
             progress=self.progress,
         )
 
-    def simulated(self, parts: int, runs: int, stream: int, figure: str = THROUGHPUT) -> Judge:
+    def simulations(self, allocations: Integers, parts: int, stream: int = 0) -> list[Simulation]:
+        return self.simulator(stream).run(list(map(self.gaps.line_with, allocations)), parts)
+
+    def simulated(self, parts: int, runs: int, stream: int, figure: str = THROUGHPUT) -> Scorer:
         def measure(allocations: Integers) -> Floats:
             simulations = self.simulations(allocations, parts, stream)
             return np.array([getattr(simulation, figure) for simulation in simulations])
 
-        return Judge(measure, runs)
+        return Scorer(measure, runs)
 
     def parts_in(self, seconds: float) -> int:
-        return int(seconds / _SECONDS_A_PART / (self.gaps.size + 1))
-
-    def _seconds(self, method: str) -> float:
-        each: float = importlib.import_module(METHODS[method]).SECONDS_A_STATION
-        stations = self.gaps.size + 1  # a longer line also takes more sweeps to converge
-        return each * stations * (stations / 6) ** 0.5 + _SECONDS_A_ROW
+        return int(seconds / SECONDS_PER_PART / (self.gaps.size + 1))

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from evaluators.model.designs import Floats, Integers
-from optimizer.buffer_allocation.evaluators import Judge
+from optimizer.buffer_allocation.evaluators import Scorer
 from optimizer.buffer_allocation.gaps import Gaps
 
 Worth = Callable[[Integers], Floats]
@@ -26,34 +26,34 @@ def best_of(worth: Worth, *groups: Integers) -> Integers:
     return allocations[np.argmax(values >= values.max() - _TIE * abs(values.max()))]
 
 
-def best_for_total(judge: Judge, gaps: Gaps, start: Integers, widely: bool = False) -> Integers:
+def best_for_total(scorer: Scorer, gaps: Gaps, start: Integers, widely: bool = False) -> Integers:
     """The best allocation with as many slots as `start`: by a scan where that is affordable."""
     total = int(start.sum())
-    everything = gaps.between(total, total, judge.scannable)
+    everything = gaps.between(total, total, scorer.scannable)
     if everything is not None:
-        return best_of(judge, start, everything)
-    best = climb(judge, gaps, start, rough=widely)
-    return _past_other_peaks(judge, gaps, best) if widely else best
+        return best_of(scorer, start, everything)
+    best = climb(scorer, gaps, start, rough=widely)
+    return _past_other_peaks(scorer, gaps, best) if widely else best
 
 
-def _past_other_peaks(judge: Judge, gaps: Gaps, best: Integers) -> Integers:
+def _past_other_peaks(scorer: Scorer, gaps: Gaps, best: Integers) -> Integers:
     """Climb again with a gap poured into its neighbour.
 
     Concavity can fail round a station with long stops, which either side can shield.
     """
-    reserve = judge.left * (1 - _SHARE_FOR_PEAKS)
-    for gap in np.argsort(-(best[:-1] + best[1:]), kind="stable"):
-        for away, to in ((gap, gap + 1), (gap + 1, gap)):
+    reserve = scorer.left * (1 - _SHARE_FOR_PEAKS)
+    for pair in np.argsort(-best[gaps.neighbours].sum(axis=1), kind="stable"):
+        for away, to in (gaps.neighbours[pair], gaps.neighbours[pair, ::-1]):
             poured = best.copy()
             slots = min(best[away] - gaps.lowest[away], gaps.highest[to] - best[to])
             poured[[away, to]] += -slots, slots
-            if slots > 1 and judge.left > reserve:
-                best = best_of(judge, best, climb(judge, gaps, poured))
+            if slots > 1 and scorer.left > reserve:
+                best = best_of(scorer, best, climb(scorer, gaps, poured))
     return best
 
 
 def climb(
-    judge: Judge,
+    scorer: Scorer,
     gaps: Gaps,
     start: Integers,
     *,
@@ -61,16 +61,16 @@ def climb(
     keep_total: bool = True,
     worth: Worth | None = None,
 ) -> Integers:
-    """Improve until no move of one slot helps, or the judge's budget is spent.
+    """Improve until no move of one slot helps, or the scorer's budget is spent.
 
     Moves begin with many slots, the more if the start is `rough`. `worth` is what is maximized, if
-    that is not the judge's own figure.
+    that is not the scorer's own figure.
     """
-    worth, best = worth or judge, start
+    worth, best = worth or scorer, start
     step = max(int(start.sum() / max(gaps.size, 1) / (2 if rough else 6)), 1)
-    while step and judge.left > 2 * gaps.size > 0:
+    while step and scorer.left > 2 * gaps.size > 0:
         for moves in _moves(worth, gaps, best, step, keep_total):
-            found = best_of(worth, best, gaps.allowed(best + moves)[: judge.left])
+            found = best_of(worth, best, gaps.allowed(best + moves)[: scorer.left])
             if (found != best).any():
                 best = found
                 break
@@ -105,7 +105,7 @@ def _moves(
     yield np.vstack(first)
     if step == 1:
         # Neighbouring buffers stand in for each other, which marginal gains do not show.
-        yield exchanges[abs(to - away) == 1]
+        yield exchanges[gaps.are_neighbours(to, away)]
         yield exchanges[: 2 * gaps.size]
         yield exchanges
         yield 2 * exchanges[: 2 * gaps.size]
@@ -122,7 +122,7 @@ def marginal_gains(worth: Worth, gaps: Gaps, at: Integers, change: int) -> Float
 
 
 def resized(
-    guide: Judge, gaps: Gaps, start: Integers, total: int, prices: Floats | None = None
+    guide: Scorer, gaps: Gaps, start: Integers, total: int, prices: Floats | None = None
 ) -> Integers:
     """`start` with `total` slots. A few are added or removed one by one, by gain for the price."""
     missing = total - int(start.sum())

@@ -1,28 +1,48 @@
-"""The gaps of a line, and the slots that each may have. An allocation is one count a gap."""
+"""The gaps of a line, and the slots that each may have. An allocation is one count per gap."""
+
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from evaluators.bounds import ceiling, slowest_station
+from evaluators.economics import prices
 from evaluators.errors import InfeasibleError, InputError
+from evaluators.model.checks import HOUR, MAX_BUFFER, check_range, count
+from evaluators.model.decisions import BUFFER
 from evaluators.model.designs import Designs, Floats, Integers
-from evaluators.model.line import MAX_BUFFER, Line, check_range, count
+from evaluators.model.line import Line
 
 
 class Gaps:
     def __init__(self, line: Line, lowest: ArrayLike = 0, highest: ArrayLike | None = None) -> None:
-        self.line, self.size = line, len(line.stations) - 1
+        self.line, self.size = line, len(line.gaps)
         self.lowest, self.highest = (
             np.broadcast_to(bound, self.size).astype(np.int64)
             for bound in (lowest, MAX_BUFFER if highest is None else highest)
         )
         self.least, self.most = int(self.lowest.sum()), int(self.highest.sum())
-        self.prices: Floats = np.array([s.buffer_cost for s in line.stations[:-1]], float)
+        self._next = np.array(line.successors, np.int64)
+        # The pairs of gaps that lie before and after one station.
+        self.neighbours = np.column_stack([np.arange(self.size), self._next])[
+            self._next < self.size
+        ]
+        self.prices: Floats = prices(Designs.of(line), BUFFER)[0]
+
+    @cached_property
+    def ceiling(self) -> tuple[float, str]:
+        """The parts per hour that unlimited buffers give, and the station that sets that."""
+        today = Designs.of(self.line)
+        return float(ceiling(today)[0] * HOUR), slowest_station(today)
 
     def designs(self, allocations: Integers) -> Designs:
-        return Designs.of(self.line, buffers=allocations)
+        return Designs.of(self.line, buffer=allocations)
 
     def line_with(self, allocation: Integers) -> Line:
         return self.designs(allocation).line_at(0)
+
+    def are_neighbours(self, these: Integers, those: Integers) -> NDArray[np.bool_]:
+        return (self._next[these] == those) | (self._next[those] == these)
 
     def allowed(self, allocations: Integers) -> Integers:
         """Those within the bounds, in their order."""
@@ -48,7 +68,7 @@ class Gaps:
         for gap in np.flatnonzero((self.prices == 0) & (self.highest == MAX_BUFFER)):
             raise InputError(
                 f"{question} needs the price of a slot, and the buffer after "
-                f"{self.line.names[gap]} has none. Give it a buffer_cost in the line table."
+                f"{self.line.gaps[gap]} has none. Give it a buffer_cost in the line table."
             )
 
     def split(self, total: int, like: Integers | None = None) -> Integers:

@@ -1,23 +1,23 @@
-"""The three questions. Each is searched with `fast`, polished, and settled by simulation."""
+"""The three questions. Each is searched with `fast`, polished, and confirmed by simulation."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from evaluators.bounds import standalone_rates
 from evaluators.errors import InfeasibleError, InputError, warn
-from evaluators.model.designs import Designs, Floats, Integers
-from evaluators.model.line import HOUR, MAX_BUFFER, check_range
+from evaluators.model.checks import MAX_BUFFER, check_range
+from evaluators.model.designs import Floats, Integers
 from evaluators.simulation.replications import Simulation
 from optimizer.buffer_allocation import targets
-from optimizer.buffer_allocation.confirming import hold_target, settle, trade_down
-from optimizer.buffer_allocation.evaluators import PROFIT, THROUGHPUT, Evaluators, Judge
+from optimizer.buffer_allocation.confirming import confirm_best, hold_target, trade_down
+from optimizer.buffer_allocation.evaluators import PROFIT, THROUGHPUT, Evaluators, Scorer
 from optimizer.buffer_allocation.exchange import best_for_total, best_of, climb
 from optimizer.buffer_allocation.gaps import Gaps
+from optimizer.confirmation.rule import Verdict, verdict
 
-_SEARCH_SECONDS = 1.5
-_POLISH_SECONDS = 5.0
+_SEARCH_SECONDS = 3.0
+_POLISH_SECONDS = 4.5
 _ROUNDING = 1e-9
 
 
@@ -31,20 +31,20 @@ class Allocation:
 def most_throughput(evaluators: Evaluators, total: int) -> Allocation:
     gaps = evaluators.gaps
     gaps.check_total(total)
-    quick, close = _judges(evaluators, THROUGHPUT)
+    quick, close = _scorers(evaluators, THROUGHPUT)
     even = gaps.split(total)
     first = best_for_total(quick, gaps, even, widely=True)
     best = best_for_total(close, gaps, best_of(close, first, even))
-    return _settled(evaluators, best, [first, even], THROUGHPUT)
+    return _confirmed(evaluators, best, [first, even], THROUGHPUT)
 
 
 def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) -> Allocation:
-    """The fewest slots, or the cheapest, that make `target` parts an hour."""
+    """The fewest slots, or the cheapest, that make `target` parts per hour."""
     gaps = evaluators.gaps
     check_range("the target", target, -math.inf)
     if target <= 0:
-        raise InputError(f"the target is {target:g} parts an hour, and must be above 0.")
-    quick, close = _judges(evaluators, THROUGHPUT)
+        raise InputError(f"the target is {target:g} parts per hour, and must be above 0.")
+    quick, close = _scorers(evaluators, THROUGHPUT)
     needed, prices = target * (1 - _ROUNDING), None
     if (reach := close.of(gaps.highest)) < needed:
         raise InfeasibleError(_out_of_reach(gaps, target, reach))
@@ -61,7 +61,7 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
     if not evaluators.confirm:
         return Allocation(best, best)
 
-    start = best if by_cost else settle(evaluators, best, [], THROUGHPUT)[0]
+    start = best if by_cost else confirm_best(evaluators, best, [], THROUGHPUT)[0]
     slots, run = hold_target(evaluators, quick, start, needed, prices)
     if prices is not None and slots.sum() > start.sum():
         slots, run = trade_down(evaluators, quick, slots, run, needed, prices)
@@ -69,12 +69,12 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
         f"with {slots.sum():,} slots the line made {run.throughput_per_hour:.5g} ± "
         f"{run.half_width_95:.2g}. {_ceiling_text(gaps)}"
     )
-    if run.throughput_per_hour + run.half_width_95 < needed:
+    if verdict(run, target) is Verdict.RULED_OUT:
         raise InfeasibleError(
-            f"simulation does not bear out the target of {target:g} parts an hour: even {found} "
+            f"simulation does not bear out the target of {target:g} parts per hour: even {found} "
             "Lower the target."
         )
-    if run.throughput_per_hour < needed:
+    if verdict(run, target) is Verdict.UNLIKELY:
         warn(
             f"the target is too near the most that buffers give for simulation to confirm: {found}"
         )
@@ -89,10 +89,10 @@ def most_profit(evaluators: Evaluators) -> Allocation:
         gaps.check_prices("the most profitable allocation")
         if not economics.capital_charge:
             raise InputError(
-                "slots cost nothing a year, so more always pay. Give economics an interest_rate, "
+                "slots cost nothing per year, so more always pay. Give economics an interest_rate, "
                 "life_years or holding_cost_per_part_year, or give the buffers an upper bound."
             )
-    quick, close = _judges(evaluators, PROFIT)
+    quick, close = _scorers(evaluators, PROFIT)
     # Profit has a ridge where throughput meets demand, which single moves cannot follow. The best
     # allocations for a ladder of totals cross it.
     starts = [best_of(quick, np.array(_ladder(evaluators, quick)))]
@@ -109,36 +109,36 @@ def most_profit(evaluators: Evaluators) -> Allocation:
         quick, np.array([_most_profitable_near(quick, gaps, start) for start in starts])
     )
     best = _most_profitable_near(close, gaps, first)
-    return _settled(evaluators, best, [first], PROFIT)
+    return _confirmed(evaluators, best, [first], PROFIT)
 
 
-def _ladder(evaluators: Evaluators, profit: Judge) -> list[Integers]:
+def _ladder(evaluators: Evaluators, profit: Scorer) -> list[Integers]:
     """The most profitable allocations of growing totals, until profit has clearly turned down."""
     gaps, found, total = evaluators.gaps, [evaluators.gaps.lowest], evaluators.gaps.least
     while total < gaps.most and profit.of(found[-1]) >= profit(np.array(found[-4:])).mean():
         total = min(total + max((total - gaps.least) // 2, gaps.size // 2, 1), gaps.most)
-        judge = evaluators.analytic("fast", _SEARCH_SECONDS / 20, PROFIT)
-        found.append(climb(judge, gaps, gaps.split(total, like=found[-1]), rough=True))
+        scorer = evaluators.analytic("fast", _SEARCH_SECONDS / 20, PROFIT)
+        found.append(climb(scorer, gaps, gaps.split(total, like=found[-1]), rough=True))
         if len(found) > 4 and np.ptp(profit(np.array(found[-4:]))) <= _ROUNDING:
             break
     return found
 
 
-def _most_profitable_near(judge: Judge, gaps: Gaps, start: Integers) -> Integers:
-    best = climb(judge, gaps, start, keep_total=False)
-    everything = gaps.between(0, 2 * int(best.sum()) + gaps.size, judge.scannable)
+def _most_profitable_near(scorer: Scorer, gaps: Gaps, start: Integers) -> Integers:
+    best = climb(scorer, gaps, start, keep_total=False)
+    everything = gaps.between(0, 2 * int(best.sum()) + gaps.size, scorer.scannable)
     if everything is not None:
-        return best_of(judge, best, everything)
+        return best_of(scorer, best, everything)
     # Along the ridge at demand, only a trade of dear slots for cheap ones can gain.
     moves = np.unique(
         np.vstack([targets.trades(p) for p in (_prices(gaps), np.ones(gaps.size))]), axis=0
     )
     moves = np.vstack([moves, -moves])
-    while judge.left >= len(moves):
-        found = best_of(judge, best, gaps.allowed(best + moves))
+    while scorer.left >= len(moves):
+        found = best_of(scorer, best, gaps.allowed(best + moves))
         if (found == best).all():
             break
-        best = climb(judge, gaps, found, keep_total=False)
+        best = climb(scorer, gaps, found, keep_total=False)
     return best
 
 
@@ -147,30 +147,24 @@ def _prices(gaps: Gaps) -> Floats:
     return np.maximum(gaps.prices, 1e-6 * (gaps.prices.max() or 1))
 
 
-def ceiling(gaps: Gaps) -> tuple[float, str]:
-    """The parts an hour that unlimited buffers give, and the station that sets that."""
-    rates = standalone_rates(Designs.of(gaps.line))[0]
-    return float(rates.min() * HOUR), gaps.line.names[rates.argmin()]
-
-
 def _ceiling_text(gaps: Gaps) -> str:
-    rate, station = ceiling(gaps)
-    return f"Unlimited buffers give at most {rate:.5g} parts an hour, which {station} sets."
+    rate, station = gaps.ceiling
+    return f"Unlimited buffers give at most {rate:.5g} parts per hour, which {station} sets."
 
 
 def _out_of_reach(gaps: Gaps, target: float, reach: float) -> str:
-    if (gaps.highest < MAX_BUFFER).any() and target < ceiling(gaps)[0]:
+    if (gaps.highest < MAX_BUFFER).any() and target < gaps.ceiling[0]:
         return (
-            f"the upper bounds on the buffers allow {reach:.5g} parts an hour, short of the target "
-            f"of {target:g}. {_ceiling_text(gaps)} Raise the bounds, or lower the target."
+            f"the upper bounds on the buffers allow {reach:.5g} parts per hour, short of the "
+            f"target of {target:g}. {_ceiling_text(gaps)} Raise the bounds, or lower the target."
         )
     return (
-        f"no buffers reach the target of {target:g} parts an hour. {_ceiling_text(gaps)} "
+        f"no buffers reach the target of {target:g} parts per hour. {_ceiling_text(gaps)} "
         "Lower the target, or add capacity there."
     )
 
 
-def _judges(evaluators: Evaluators, figure: str) -> tuple[Judge, Judge]:
+def _scorers(evaluators: Evaluators, figure: str) -> tuple[Scorer, Scorer]:
     """One for the search and one for the polish."""
     evaluators.progress("Placing the slots", 0, None)
     return (
@@ -179,10 +173,10 @@ def _judges(evaluators: Evaluators, figure: str) -> tuple[Judge, Judge]:
     )
 
 
-def _settled(
+def _confirmed(
     evaluators: Evaluators, best: Integers, rivals: list[Integers], figure: str
 ) -> Allocation:
     if not evaluators.confirm:
         return Allocation(best, best)
-    slots, simulation = settle(evaluators, best, rivals, figure)
+    slots, simulation = confirm_best(evaluators, best, rivals, figure)
     return Allocation(slots, best, simulation)

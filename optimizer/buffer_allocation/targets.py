@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from evaluators.model.designs import Floats, Integers
-from optimizer.buffer_allocation.evaluators import Judge
+from optimizer.buffer_allocation.evaluators import Scorer
 from optimizer.buffer_allocation.exchange import best_for_total, best_of, climb, resized
 from optimizer.buffer_allocation.gaps import Gaps
 
@@ -28,88 +28,88 @@ def least_total(meets: Callable[[int], bool], guess: int, low: int, high: int) -
     return meeting if meeting <= high else None
 
 
-def fewest_from_scratch(judge: Judge, gaps: Gaps, target: float) -> Integers:
+def fewest_from_scratch(scorer: Scorer, gaps: Gaps, target: float) -> Integers:
     """For a quick evaluator, which can afford to search widely."""
     even = gaps.split(min(gaps.least + 2 * gaps.size, gaps.most))
-    start = climb(judge, gaps, rescaled(judge, judge, gaps, even, target, None), rough=True)
-    start = best_for_total(judge, gaps, fewest(judge, judge, gaps, start, target), widely=True)
-    return fewest(judge, judge, gaps, start, target)
+    start = climb(scorer, gaps, rescaled(scorer, scorer, gaps, even, target, None), rough=True)
+    start = best_for_total(scorer, gaps, fewest(scorer, scorer, gaps, start, target), widely=True)
+    return fewest(scorer, scorer, gaps, start, target)
 
 
 def rescaled(
-    judge: Judge, guide: Judge, gaps: Gaps, start: Integers, target: float, prices: Floats | None
+    scorer: Scorer, guide: Scorer, gaps: Gaps, start: Integers, target: float, prices: Floats | None
 ) -> Integers:
     """`start`, grown or shrunk as the quick `guide` advises, until it just meets the target."""
     of_total = cache(lambda total: resized(guide, gaps, start, total, prices))
     total = least_total(
-        lambda n: judge.of(of_total(n)) >= target, int(start.sum()), gaps.least, gaps.most
+        lambda n: scorer.of(of_total(n)) >= target, int(start.sum()), gaps.least, gaps.most
     )
     return gaps.highest if total is None else of_total(total)
 
 
-def fewest(judge: Judge, guide: Judge, gaps: Gaps, start: Integers, target: float) -> Integers:
+def fewest(scorer: Scorer, guide: Scorer, gaps: Gaps, start: Integers, target: float) -> Integers:
     """Take slots away for as long as the best placing of the rest meets the target."""
-    best = rescaled(judge, guide, gaps, start, target, None)
+    best = rescaled(scorer, guide, gaps, start, target, None)
     while (total := int(best.sum())) > gaps.least:
-        fewer = best_for_total(judge, gaps, resized(guide, gaps, best, total - 1))
-        if judge.of(fewer) < target:
+        fewer = best_for_total(scorer, gaps, resized(guide, gaps, best, total - 1))
+        if scorer.of(fewer) < target:
             return best_for_total(
-                judge, gaps, best_of(judge, best, resized(guide, gaps, fewer, total))
+                scorer, gaps, best_of(scorer, best, resized(guide, gaps, fewer, total))
             )
-        best = rescaled(judge, guide, gaps, fewer, target, None)
+        best = rescaled(scorer, guide, gaps, fewer, target, None)
     return best
 
 
 def cheapest_from_scratch(
-    judge: Judge, gaps: Gaps, start: Integers, target: float, prices: Floats
+    scorer: Scorer, gaps: Gaps, start: Integers, target: float, prices: Floats
 ) -> Integers:
     """Put a price on throughput, and seek the price at which the best buy meets the target."""
     best = at = start
-    gain = judge.of(start) - judge.of(gaps.lowest)
+    gain = scorer.of(start) - scorer.of(gaps.lowest)
     if gain <= 0:
         return start
     low = high = None
     price = float(start @ prices) / gain
     for _ in range(_PRICES_TRIED):
-        at = climb(judge, gaps, at, keep_total=False, worth=_net(judge, price, prices))
-        low, high = (low, price) if judge.of(at) >= target else (price, high)
+        at = climb(scorer, gaps, at, keep_total=False, worth=_net(scorer, price, prices))
+        low, high = (low, price) if scorer.of(at) >= target else (price, high)
         price = (low * high) ** 0.5 if low and high else price * (4 if low else 1 / 4)
-        fitted = rescaled(judge, judge, gaps, at, target, prices)
+        fitted = rescaled(scorer, scorer, gaps, at, target, prices)
         best = min(best, fitted, key=lambda allocation: float(allocation @ prices))
-    return cheapest(judge, judge, gaps, best, target, prices)
+    return cheapest(scorer, scorer, gaps, best, target, prices)
 
 
-def _net(judge: Judge, price: float, prices: Floats) -> Callable[[Integers], Floats]:
-    return lambda allocations: price * judge(allocations) - allocations @ prices
+def _net(scorer: Scorer, price: float, prices: Floats) -> Callable[[Integers], Floats]:
+    return lambda allocations: price * scorer(allocations) - allocations @ prices
 
 
 def cheapest(
-    judge: Judge, guide: Judge, gaps: Gaps, start: Integers, target: float, prices: Floats
+    scorer: Scorer, guide: Scorer, gaps: Gaps, start: Integers, target: float, prices: Floats
 ) -> Integers:
     """Trade dear slots for cheap ones while the target holds; scan where that is affordable."""
-    best = rescaled(judge, guide, gaps, start, target, prices)
+    best = rescaled(scorer, guide, gaps, start, target, prices)
     moves = trades(prices)
-    while judge.left:
-        rivals = gaps.between(-np.inf, float(best @ prices), judge.scannable, prices)
+    while scorer.left:
+        rivals = gaps.between(-np.inf, float(best @ prices), scorer.scannable, prices)
         if rivals is not None:
-            return _cheapest_of(judge, np.vstack([best, rivals]), target, prices)
+            return _cheapest_of(scorer, np.vstack([best, rivals]), target, prices)
         rivals = gaps.allowed(best + moves)[: guide.left]
-        likely = np.argsort(-guide(rivals), kind="stable")[: max(judge.left // 4, 1)]
-        found = _cheapest_of(judge, np.vstack([best, rivals[likely]]), target, prices)
+        likely = np.argsort(-guide(rivals), kind="stable")[: max(scorer.left // 4, 1)]
+        found = _cheapest_of(scorer, np.vstack([best, rivals[likely]]), target, prices)
         if (found == best).all():
             break
         best = found
     return best
 
 
-def _cheapest_of(judge: Judge, allocations: Integers, target: float, prices: Floats) -> Integers:
+def _cheapest_of(scorer: Scorer, allocations: Integers, target: float, prices: Floats) -> Integers:
     """The cheapest that meets the target, and at equal cost the best. The first is the fallback."""
-    throughput = judge(allocations)
+    throughput = scorer(allocations)
     meeting = throughput >= target
     if not meeting.any():
         return allocations[0]
     costs = np.where(meeting, allocations @ prices, np.inf)
-    return best_of(judge, allocations[costs <= costs.min() * (1 + 1e-12)])
+    return best_of(scorer, allocations[costs <= costs.min() * (1 + 1e-12)])
 
 
 def trades(prices: Floats) -> Integers:

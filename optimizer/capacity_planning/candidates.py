@@ -4,25 +4,27 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy.spatial.distance import cdist
 
-from evaluators.bounds import standalone_rates
-from evaluators.economics import investment_figures
+from evaluators.bounds import ceiling
+from evaluators.economics import investment_figures, upkeep_per_year
 from evaluators.evaluation import score, solve
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
-from evaluators.model.line import HOUR, Line
+from evaluators.model.line import Line
 from evaluators.simulation.replications import Simulation
 from optimizer.capacity_planning.problem import CapacityProblem, Performance, Scenario
+from optimizer.confirmation.rule import assured_per_hour, nearest_simulated
 from optimizer.engine.space import Points
+from optimizer.engine.state import stacked
 
 TODAY = 0  # the row of today's line
-_SLOT_DISTANCE = 0.02  # against 1 for a machine, in judging which designs are alike
+_SLOT_DISTANCE = 0.02  # against 1 for a machine, in telling which designs are alike
 _TIE = 1e-11  # of the money scale
 _ROWS_AT_ONCE = 50_000
 
 
 class Candidates:
-    """One row a design.
+    """One row per design.
 
     A simulated design has its simulated throughput. Any other has its analytic throughput, times
     the ratio of the two at the simulated design that is most like it, less the share `caution`.
@@ -51,13 +53,13 @@ class Candidates:
             starts = range(0, len(fresh), _ROWS_AT_ONCE)
             parts = [self._evaluated(fresh[at : at + _ROWS_AT_ONCE]) for at in starts]
             parts = [self.figures, *parts] if self.figures else parts
-            self.figures = {name: np.concatenate([p[name] for p in parts]) for name in parts[0]}
+            self.figures = stacked(parts)
             self.points = np.vstack([self.points, fresh])
             self._keys = self._keys.append(pd.Index(self.problem.space.keys(fresh)))
         return self._keys.get_indexer(every)
 
-    def flow(self, points: Points) -> tuple[Floats, Floats]:
-        """Analytic parts an hour, and the stations' figures, of designs that need not be kept."""
+    def flow(self, points: Points) -> tuple[Floats, np.ndarray]:
+        """Analytic parts per hour, and the stations' figures, of designs that need not be kept."""
         self.evaluations += len(points)
         throughput, _, stations = solve(self.problem.space.designs(points), self.method)
         return throughput * HOUR, stations
@@ -78,8 +80,8 @@ class Candidates:
         of = {name: values[rows] for name, values in self.figures.items()}
         simulated = np.isin(rows, list(self.simulations))
         trusted = of["analytic"] * np.where(simulated, 1.0, 1 - self.caution)
-        ceiling = np.where(simulated, np.inf, of["ceiling"])
-        rate, sure = (np.minimum(trusted * of[name], ceiling) for name in ("ratio", "sure_ratio"))
+        most = np.where(simulated, np.inf, of["ceiling"])
+        rate, sure = (np.minimum(trusted * of[name], most) for name in ("ratio", "sure_ratio"))
         return Performance(rate, sure, of["hourly_cost"], of["yearly_cost"], of["price"])
 
     def worth(self, rows: Integers) -> Floats:
@@ -98,9 +100,8 @@ class Candidates:
     def at_best(self, points: Points) -> Performance:
         """What no design with these machines and at least these buffers can beat."""
         designs = self.problem.space.designs(points)
-        rate = standalone_rates(designs).min(axis=1) * HOUR
-        each = designs.field("upkeep", self.problem.economics.upkeep_per_machine_year)
-        upkeep = ((designs.machines + designs.spares) * each).sum(axis=1)
+        rate = ceiling(designs) * HOUR
+        upkeep = upkeep_per_year(designs, self.problem.economics)
         price = investment_figures(designs)["added_investment"]
         return Performance(rate, rate, np.zeros(len(rate)), upkeep, price)
 
@@ -108,12 +109,12 @@ class Candidates:
         problem, designs = self.problem, self.problem.space.designs(points)
         figures = score(designs, self.method, problem.economics)
         self.evaluations += len(points)
-        allowed = (points >= problem.floor).all(axis=1)
+        allowed = (points >= problem.least).all(axis=1)
         for limit in problem.limits:
             allowed &= limit.excess(figures[limit.figure]) == 0
         return {
             "analytic": figures["throughput_per_hour"],
-            "ceiling": standalone_rates(designs).min(axis=1) * HOUR,
+            "ceiling": ceiling(designs) * HOUR,
             "hourly_cost": figures["repair_cost_per_year"] / problem.economics.hours_per_year,
             "yearly_cost": figures["upkeep_per_year"] + figures["holding_cost_per_year"],
             "price": figures["added_investment"],
@@ -126,10 +127,8 @@ class Candidates:
             return {"ratio": np.ones(len(points)), "sure_ratio": np.ones(len(points))}
         rows = list(self.simulations)
         mean = np.array([s.throughput_per_hour for s in self.simulations.values()])
-        lower = mean - [s.half_width_95 for s in self.simulations.values()]
-        weight = np.where(self.problem.is_buffer, _SLOT_DISTANCE, 1.0)
-        parts = np.split(points, range(_ROWS_AT_ONCE, len(points), _ROWS_AT_ONCE))
-        apart = (cdist(part * weight, self.points[rows] * weight, "cityblock") for part in parts)
-        nearest = np.concatenate([distance.argmin(axis=1) for distance in apart])
+        lower = np.array([assured_per_hour(s) for s in self.simulations.values()])
+        weight: Floats = np.where(self.problem.is_buffer, _SLOT_DISTANCE, 1.0)
+        nearest = nearest_simulated(points * weight, self.points[rows] * weight)
         analytic = self.figures["analytic"][rows]
         return {"ratio": (mean / analytic)[nearest], "sure_ratio": (lower / analytic)[nearest]}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from evaluators.bounds import standalone_rates
+from evaluators.bounds import slowest_station
 from evaluators.economics import investment_figures
 from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Integers
@@ -15,17 +15,17 @@ _OTHER_CURES = "add extra_shifts, or set meet_demand = false"
 def check_reach(candidates: Candidates) -> None:
     """Refuse at once what no search could mend."""
     problem = candidates.problem
-    least = investment_figures(problem.space.designs(problem.floor[None]))
+    smallest = investment_figures(problem.space.designs(problem.least[None]))
     for limit in problem.limits:
-        if limit.excess(least[limit.figure])[0]:
+        if limit.excess(smallest[limit.figure])[0]:
             raise InfeasibleError(
                 f"no plan is within {limit}: nothing is removed, and the smallest design "
-                f"has {least[limit.figure][0]:,.10g}. Raise the limit."
+                f"has {smallest[limit.figure][0]:,.10g}. Raise the limit."
             )
-    if least["added_investment"][0] > problem.budget(problem.decisions[0]):
+    if smallest["added_investment"][0] > problem.budget(problem.decisions[0]):
         raise InfeasibleError(
-            f"the lowest counts in [vary] cost {least['added_investment'][0]:,.0f} to reach, more "
-            "than the first year's budget_per_year. Lower them, or raise the budget."
+            f"the lowest counts in [vary] cost {smallest['added_investment'][0]:,.0f} to reach, "
+            "more than the first year's budget_per_year. Lower them, or raise the budget."
         )
     largest = candidates.at_best(problem.space.highest[None])
     for year in range(problem.years):
@@ -75,7 +75,7 @@ def why_short(candidates: Candidates, plan: Integers, complete: bool) -> Infeasi
 def _beyond_ranges(candidates: Candidates, scenario: Scenario, year: int) -> InfeasibleError:
     problem, space = candidates.problem, candidates.problem.space
     largest = space.designs(space.highest[None])
-    slowest = int(standalone_rates(largest)[0].argmin())
+    slowest = space.line.position(slowest_station(largest))
     row = candidates.add(space.highest[None])[0]
     return InfeasibleError(
         f"no plan meets {_demand(problem, scenario, year)}: the largest line that [vary] allows "
@@ -95,4 +95,4 @@ def _demand(problem: CapacityProblem, scenario: Scenario, year: int) -> str:
 
 def _most(candidates: Candidates, row: int) -> str:
     hours = max(schedule.hours for schedule in candidates.problem.schedules)
-    return f"{candidates.performance(np.array([row])).sure_rate[0] * hours:,.0f} parts a year"
+    return f"{candidates.performance(np.array([row])).sure_rate[0] * hours:,.0f} parts per year"

@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluators.bounds import standalone_rates
+from evaluators.bounds import ceiling
 from evaluators.economics import Economics, investment_figures
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
-from evaluators.model.line import HOUR
 from optimizer.engine.goals import Limit
 from optimizer.engine.space import Points
 from optimizer.pareto.space import LineSpace
@@ -30,12 +30,12 @@ class Scenario:
 @dataclass(frozen=True)
 class Shift:
     name: str
-    hours: float  # a year
-    cost: float  # a year
+    hours: float  # per year
+    cost: float  # per year
 
 
 @dataclass(frozen=True)
-class Decision:
+class YearlyChoice:
     """The design of one year, in the scenarios that must share it."""
 
     year: int
@@ -47,7 +47,7 @@ class Decision:
 class Performance:
     """What the money of a plan needs to know of each design."""
 
-    rate: Floats  # parts an hour
+    rate: Floats  # parts per hour
     sure_rate: Floats  # what may be promised: the lower end of the rate's interval
     hourly_cost: Floats  # repairs
     yearly_cost: Floats  # upkeep, and holding parts
@@ -66,7 +66,7 @@ class Operation:
 @dataclass(frozen=True, eq=False, kw_only=True)
 class CapacityProblem:
     space: LineSpace  # its lowest point is today's line
-    floor: Points  # the least design, once purchases have arrived
+    least: Points  # the least design, once purchases have arrived
     economics: Economics
     scenarios: tuple[Scenario, ...]
     meet_demand: bool = True
@@ -85,13 +85,13 @@ class CapacityProblem:
         return max(max(scenario.demand) for scenario in self.scenarios)
 
     @cached_property
-    def decisions(self) -> tuple[Decision, ...]:
+    def decisions(self) -> tuple[YearlyChoice, ...]:
         """The first order is common to all scenarios. Each later one knows its scenario."""
-        decisions = [Decision(self.delivery_years, self.scenarios, None)]
+        decisions = [YearlyChoice(self.delivery_years, self.scenarios, None)]
         for scenario in self.scenarios:
             earlier = 0
             for year in range(self.delivery_years + 1, self.years):
-                decisions.append(Decision(year, (scenario,), earlier))
+                decisions.append(YearlyChoice(year, (scenario,), earlier))
                 earlier = len(decisions) - 1
         return tuple(decisions)
 
@@ -118,7 +118,7 @@ class CapacityProblem:
     def is_buffer(self) -> NDArray[np.bool_]:
         return np.array([name.startswith("buffer.") for name in self.space.names], bool)
 
-    def budget(self, decision: Decision) -> float:
+    def budget(self, decision: YearlyChoice) -> float:
         if not self.budgets:
             return math.inf
         return self.budgets[decision.year - self.delivery_years] * (1 + ROUNDING)
@@ -148,7 +148,7 @@ class CapacityProblem:
         best = np.where(barred, -np.inf, profit).argmax(axis=0), np.arange(len(designs.rate))
         return Operation(best[0], profit[best], shortfall[best])
 
-    def worth(self, designs: Performance, decision: Decision) -> Floats:
+    def worth(self, designs: Performance, decision: YearlyChoice) -> Floats:
         """What each design would add to the expected net present value, as this decision.
 
         A purchase is charged year by year, with what paying a year later would have saved, so
@@ -170,9 +170,13 @@ class CapacityProblem:
         """More than the net present values of any two plans differ by."""
         largest, terms = self.space.designs(self.space.highest[None]), self.economics
         hours = max(schedule.hours for schedule in self.schedules)
-        sold = min(self.highest_demand, standalone_rates(largest).min() * HOUR * hours)
-        shortest = min(largest.field(name, math.inf).min() for name in ("mttr", "time_mttr"))
-        repairs = 2 * hours * (terms.repair_cost_per_hour + terms.cost_per_repair * HOUR / shortest)
+        sold = min(self.highest_demand, ceiling(largest)[0] * HOUR * hours)
+        stops = [stop for station in largest.catalogue for stop in station.stops]
+        shortest = min((stop.repair.mean for stop in stops), default=math.inf)
+        at_once = max(2, *(len(station.stops) for station in largest.catalogue))
+        repairs = (
+            at_once * hours * (terms.repair_cost_per_hour + terms.cost_per_repair * HOUR / shortest)
+        )
         upkeep = largest.field("upkeep", terms.upkeep_per_machine_year).max()
         size = {name: total[0] for name, total in investment_figures(largest).items()}
         yearly = (

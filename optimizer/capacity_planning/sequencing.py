@@ -11,7 +11,7 @@ from evaluators.model.designs import Floats, Integers
 from optimizer.capacity_planning.candidates import Candidates
 from optimizer.engine.space import Points
 
-_PAIRS_A_CALL = 1_000_000_000
+_PAIRS_PER_CALL = 1_000_000_000
 _BLOCK = 64
 
 
@@ -39,7 +39,7 @@ def best_sequence(candidates: Candidates, rows: Integers, plan: Integers) -> Int
         blocks = _in_blocks(points[later], price[later], to_go[at, later])
         before = to_go[decision.earlier]
         open_ = np.flatnonzero(before <= slack)
-        for part in np.array_split(open_, len(open_) * len(later) // _PAIRS_A_CALL + 1):
+        for part in np.array_split(open_, len(open_) * len(later) // _PAIRS_PER_CALL + 1):
             most, room = price[part] + problem.budget(decision), slack - before[part]
             found = _followers(points[part], most, room, *blocks)
             follower[at, part] = later[found]

@@ -1,6 +1,7 @@
 """Check by simulation what an analytic method says of a few designs."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -18,53 +19,51 @@ _MOST_WORK = 4e7  # parts times stations, for one design: about two seconds of o
 _NAMED = 3
 
 
-def confirm(
-    lines: Sequence[Line],
-    analytic_per_hour: Sequence[float],
-    names: Sequence[str],
-    *,
-    seed: int = 0,
-    precision: float = 0.003,
-    economics: Economics | None = None,
-    executor: Executor = local,
-    progress: Progress = silent,
-) -> list[Simulation]:
-    """Simulate each line, and warn where that contradicts its analytic throughput.
+@dataclass(kw_only=True)
+class Simulator:
+    """Simulates lines on common random numbers, for which all runs must be of one length."""
 
-    A pilot run sets one length for all, as common random numbers need. That length aims at
-    `precision`, within a bounded effort. `names` are the designs as the warning is to call them.
-    """
-    if not len(lines):
-        return []
-    run = partial(simulate_all, lines, seed=seed, economics=economics, executor=executor)
-    simulations = run(_PILOT_PARTS, progress=progress, task="Simulating briefly")
-    widest = max(s.half_width_95 / s.throughput_per_hour for s in simulations)
-    if widest > precision / 2:  # the pilot's intervals are themselves rough
+    seed: int = 0
+    precision: float = 0.003
+    economics: Economics | None = None
+    executor: Executor = local
+    progress: Progress = silent
+    parts: int | None = None  # the first call of `confirm` sets it
+
+    def confirm(
+        self, lines: Sequence[Line], analytic_per_hour: Sequence[float], names: Sequence[str]
+    ) -> list[Simulation]:
+        """Simulate each line, and warn where that contradicts its analytic throughput.
+
+        `names` are the designs as the warning is to call them.
+        """
+        runs = (
+            self.run(lines, self.parts, "Simulating rivals") if self.parts else self._first(lines)
+        )
+        warn_of_disagreement(runs, analytic_per_hour, names)
+        return runs
+
+    def run(self, lines: Sequence[Line], parts: int, task: str = "Simulating") -> list[Simulation]:
+        """Each line for that many parts. Equal lines run only once."""
+        distinct, done = list(dict.fromkeys(lines)), {}
+        self.progress(task, 0, len(distinct))
+        outcomes = self.executor(partial(_simulate, parts, self.seed, self.economics), distinct)
+        for line, simulation in zip(distinct, outcomes, strict=True):
+            done[line] = simulation
+            self.progress(task, len(done), len(distinct))
+        return [done[line] for line in lines]
+
+    def _first(self, lines: Sequence[Line]) -> list[Simulation]:
+        """A pilot run sets the length, which aims at the precision within a bounded effort."""
+        self.parts = _PILOT_PARTS
+        pilot = self.run(lines, self.parts, "Simulating briefly")
+        widest = max(run.half_width_95 / run.throughput_per_hour for run in pilot)
+        if widest <= self.precision / 2:  # the pilot's intervals are themselves rough
+            return pilot
         most = _MOST_WORK / max(len(line.stations) for line in lines)
-        parts = np.clip(_PILOT_PARTS * (widest / precision) ** 2, 2 * _PILOT_PARTS, most)
-        simulations = run(int(round(parts, -3)), progress=progress)
-    warn_of_disagreement(simulations, analytic_per_hour, names)
-    return simulations
-
-
-def simulate_all(
-    lines: Sequence[Line],
-    parts: int,
-    *,
-    seed: int = 0,
-    economics: Economics | None = None,
-    executor: Executor = local,
-    progress: Progress = silent,
-    task: str = "Simulating",
-) -> list[Simulation]:
-    """Each line for the same number of parts, on common random numbers. Twins run only once."""
-    distinct, done = list(dict.fromkeys(lines)), {}
-    progress(task, 0, len(distinct))
-    outcomes = executor(partial(_simulate, parts, seed, economics), distinct)
-    for line, simulation in zip(distinct, outcomes, strict=True):
-        done[line] = simulation
-        progress(task, len(done), len(distinct))
-    return [done[line] for line in lines]
+        parts = np.clip(_PILOT_PARTS * (widest / self.precision) ** 2, 2 * _PILOT_PARTS, most)
+        self.parts = int(round(parts, -3))
+        return self.run(lines, self.parts)
 
 
 def _simulate(parts: int, seed: int, economics: Economics | None, line: Line) -> Simulation:
@@ -84,7 +83,7 @@ def warn_of_disagreement(
         return
     cases = [
         f"{name}, {analytic:.4g} against a simulated {s.throughput_per_hour:.4g} "
-        f"± {s.half_width_95:.2g} parts an hour ({100 * error:+.1f} %)"
+        f"± {s.half_width_95:.2g} parts per hour ({100 * error:+.1f} %)"
         for error, name, analytic, s in off[:_NAMED]
     ]
     more = f"; and {len(off) - _NAMED} more" if len(off) > _NAMED else ""

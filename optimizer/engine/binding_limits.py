@@ -6,7 +6,7 @@ from evaluators.errors import InfeasibleError
 from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.problem import Problem
 from optimizer.engine.searching import Front, Plan, find_front
-from optimizer.engine.stopping import Stop
+from optimizer.engine.stopping import Stopping
 
 _MOST_EVALUATIONS = 50_000
 
@@ -17,7 +17,7 @@ def infeasible(problem: Problem, plan: Plan, front: Front) -> InfeasibleError:
     if not limits:
         return InfeasibleError("the objective is NaN for every design that was tried.")
     budget = min(plan.budget, plan.stop.max_evaluations, _MOST_EVALUATIONS * len(limits))
-    short = Plan(budget=int(budget // len(limits)) + 20, seed=plan.seed, stop=Stop())
+    short = Plan(budget=int(budget // len(limits)) + 20, seed=plan.seed, stop=Stopping())
     opening = (
         "no design meets the limits."
         if front.exact

@@ -44,6 +44,11 @@ class Goals:
     def objectives(self) -> tuple[str, ...]:
         return self.maximize + self.minimize
 
+    @property
+    def figures(self) -> tuple[str, ...]:
+        """All that the objectives and the limits name."""
+        return (*self.objectives, *(limit.figure for limit in self.limits))
+
     def costs(self, figures: Figures) -> Floats:
         """Designs x objectives, turned so that lower is better."""
         columns = [-np.asarray(figures[name], float) for name in self.maximize]

@@ -13,7 +13,7 @@ from evaluators.model.designs import Floats
 from optimizer.engine.fronts import spread
 from optimizer.engine.goals import Figures, Goals
 from optimizer.engine.space import Points, Space
-from optimizer.engine.state import Columns, State
+from optimizer.engine.state import Columns, State, stacked
 
 Objective = Callable[[Any], Figures]
 Bounds = tuple[Columns, Columns]  # the least and the most that some figures can be
@@ -30,6 +30,9 @@ class Problem:
     bounds: Callable[[Any], Bounds] | None = None  # far cheaper than the objective
     stepping_stones: Goals | None = None  # more objectives, whose front holds the runners-up
 
+    def widened(self) -> "Problem":
+        return replace(self, goals=self.stepping_stones or self.goals)
+
     def figures(self, points: Points) -> Columns:
         """What the objective says of these points, checked."""
         given = self.objective(self.space.designs(points))
@@ -39,7 +42,7 @@ class Problem:
                 "Return a DataFrame or a dict, with a column for each figure."
             )
         figures = {str(name): np.asarray(given[name]) for name in given}
-        needed = (*self.goals.objectives, *(limit.figure for limit in self.goals.limits))
+        needed = self.goals.figures
         for name in needed:
             if name not in figures:
                 raise InputError(f"the objective gives no '{name}'. {nearest(name, figures)}")
@@ -63,6 +66,25 @@ class Problem:
             return state, {}
         figures = self.figures(points)
         return state.with_designs(points, figures, self.goals), figures
+
+    def refreshed(self, state: State) -> State:
+        """A saved state with its designs evaluated again, as the evaluator may have changed.
+
+        If their figures did change, then what the search ruled out is open again.
+        """
+        if not len(state.points):
+            return state
+        batches = np.split(state.points, range(self.batch, len(state.points), self.batch))
+        figures = stacked([self.figures(points) for points in batches])
+        if all(
+            np.allclose(figures[n], state.figures[n], 1e-9, 0, True) for n in self.goals.figures
+        ):
+            return replace(state, figures=figures)
+        anew = State(state.points[:0], state.queue, steps=state.steps)
+        anew = anew.seeing(self.space.keys(state.points)).with_designs(
+            state.points, figures, self.goals
+        )
+        return replace(anew, evaluations=state.evaluations)
 
     def unseen(self, state: State, points: Points) -> NDArray[np.intp]:
         """The rows of points that are new, each point once."""

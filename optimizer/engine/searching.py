@@ -11,17 +11,15 @@ import pandas as pd
 from evaluators.errors import InputError, nearest
 from optimizer.engine.fronts import non_dominated
 from optimizer.engine.goals import Goals
-from optimizer.engine.methods import Search
-from optimizer.engine.methods.local import LocalSearch
-from optimizer.engine.methods.optuna_samplers import SAMPLERS, Sampling
-from optimizer.engine.methods.scan import Scan
+from optimizer.engine.methods import SEARCHES
+from optimizer.engine.methods.optuna_samplers import SAMPLERS
 from optimizer.engine.problem import Problem
 from optimizer.engine.space import Points
 from optimizer.engine.state import Columns, State, rows_of
-from optimizer.engine.stopping import Stop
+from optimizer.engine.stopping import Stopping
 from optimizer.progress import Progress, silent
 
-METHODS = ("auto", "scan", "local", "optuna")
+SEARCH_METHODS = ("auto", *SEARCHES)
 
 _OPTUNA_BUDGET, _TPE_BUDGET = 5000, 500  # evaluations; Optuna itself takes seconds for these
 _STARTS_SHARE = 0.05  # of the evaluations
@@ -53,12 +51,12 @@ class Plan:
 
     method: str = "auto"
     sampler: str = "nsga2"
-    stop: Stop = field(default_factory=Stop)
+    stop: Stopping = field(default_factory=Stopping)
     budget: int
     seed: int = 0
 
     def __post_init__(self) -> None:
-        for name, known in (("method", METHODS), ("sampler", SAMPLERS)):
+        for name, known in (("method", SEARCH_METHODS), ("sampler", SAMPLERS)):
             if (given := getattr(self, name)) not in known:
                 raise InputError(f"'{given}' is not a {name}. {nearest(str(given), known)}")
 
@@ -74,7 +72,7 @@ class Plan:
             return replace(self, method=method, stop=stop)
         if method == "optuna" and stop.max_evaluations == math.inf:
             budget = min(budget, _TPE_BUDGET if self.sampler == "tpe" else _OPTUNA_BUDGET)
-        if stop.max_seconds == math.inf:
+        if stop.time_limit == math.inf:
             stop = replace(stop, max_evaluations=budget)
         if stop.patience == math.inf:
             patience = max(budget // 8, min(budget, 10_000), 500)
@@ -98,8 +96,9 @@ def find_front(
     `resumed`, a state and its seconds go on from there.
     """
     plan, size = plan.settled(problem.space.size), problem.space.size
-    search = _search(problem, plan)
+    search = SEARCHES[plan.method](problem, plan.sampler, plan.budget)
     state, before = resumed or (_first_state(problem, plan, starts), 0.0)
+    state = search.problem.refreshed(state)
     began, seconds = time.monotonic() - before, before
     try:
         while not (reason := _reason_to_stop(plan, state, seconds, size)):
@@ -129,16 +128,6 @@ def find_front(
 
 def _reason_to_stop(plan: Plan, state: State, seconds: float, size: int) -> str | None:
     return "complete" if state.scanned >= size else plan.stop.reason(state, seconds)
-
-
-def _search(problem: Problem, plan: Plan) -> Search:
-    if plan.method == "optuna":
-        return Sampling(problem, plan.sampler)
-    wider = replace(problem, goals=problem.stepping_stones or problem.goals)
-    if plan.method == "scan":
-        return Scan(wider)
-    batch = min(problem.batch, plan.budget // 50 + 1)
-    return LocalSearch(replace(wider, batch=batch), problem.goals, plan.sampler)
 
 
 def _first_state(problem: Problem, plan: Plan, starts: Points | None) -> State:

@@ -1,6 +1,6 @@
 """All that a search knows. Each step makes a new state, so an interrupted step spoils nothing."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
@@ -84,3 +84,7 @@ class State:
 
 def rows_of(figures: Columns, rows: NDArray[Any]) -> Columns:
     return {name: values[rows] for name, values in figures.items()}
+
+
+def stacked(parts: Sequence[Columns]) -> Columns:
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from evaluators.model.line import check_range
+from evaluators.model.checks import check_range
 from optimizer.line_balancing.beam.passes import widening
 from optimizer.line_balancing.beam.search import Beam
 from optimizer.line_balancing.bounds import Bounds

@@ -202,9 +202,9 @@ def _refuse(problem: Problem, job: Sequence[Task], machines: Sequence[Machine]) 
         )
     best = max(machines, key=lambda machine: machine.efficiency)
     work = sum(task.time for task in job)
-    pace = (work + problem.loading_time) / best.efficiency
+    effective = (work + problem.loading_time) / best.efficiency
     who = f"task {job[0].name} is" if len(job) == 1 else f"tasks {listed(job)} together are"
-    losses = f", or {pace:g} s with loading and failures" if pace > work else ""
+    losses = f", or {effective:g} s with loading and failures" if effective > work else ""
     raise TooLongError(
         f"{who} too long for the takt of {problem.takt:g} s: {work:g} s{losses}. That needs "
         f"{_machines_for(problem, best, work)} machines in parallel, and the limit is "

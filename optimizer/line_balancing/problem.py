@@ -5,18 +5,12 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from evaluators.bounds import standalone_rates
+from evaluators.bounds import ceiling
 from evaluators.errors import InputError, nearest
+from evaluators.model.checks import LONGEST_TIME, MAX_MACHINES, SHORTEST_TIME, check_range, count
 from evaluators.model.designs import Designs
-from evaluators.model.line import (
-    LONGEST_TIME,
-    MAX_MACHINES,
-    SHORTEST_TIME,
-    Line,
-    Station,
-    check_range,
-    count,
-)
+from evaluators.model.line import Line
+from evaluators.model.station import Station
 from optimizer.line_balancing.tasks import Task, check_tasks
 
 _HIGHEST_PRICE = 10**11  # so that the cents of the largest line fit in 64 bits
@@ -39,10 +33,10 @@ class Machine:
     @cached_property
     def efficiency(self) -> float:
         """The share of its rated speed that the machine keeps with its failures."""
-        if self.pattern.mtbf is None and self.pattern.time_mtbf is None:
+        if not self.pattern.stops:
             return 1.0
         alone = Designs.of(Line([self.pattern]))
-        return float(standalone_rates(alone)[0, 0]) * self.pattern.cycle_time
+        return float(ceiling(alone)[0]) * self.pattern.cycle_time
 
 
 @dataclass(frozen=True)
@@ -103,7 +97,7 @@ class Workstation:
     cycle_time: float  # with loading
 
     @property
-    def pace(self) -> float:
+    def effective_cycle_time(self) -> float:
         """The mean time between its parts, with failures, if never starved or blocked."""
         return self.cycle_time / (self.machines * self.machine.efficiency)
 

@@ -1,7 +1,8 @@
 """Spread the work evenly over stations that are already chosen.
 
 The search fills each station in turn and leaves the idle time at one end. Here jobs move and swap
-between stations, by threshold accepting, to lower the sum of a high power of their paces.
+between stations, by threshold accepting, to lower the sum of a high power of their effective cycle
+times.
 """
 
 from typing import NamedTuple
@@ -25,7 +26,7 @@ class _Rules(NamedTuple):
     able: Flags  # stations x jobs
     capacity: Floats
     loading_time: float
-    scale: Floats  # from a station's cycle time to its pace, over the mean pace
+    scale: Floats  # from a station's cycle time to its effective one, over the mean of those
 
 
 def smoothed(instance: Instance, plan: Plan) -> Plan:
@@ -35,8 +36,8 @@ def smoothed(instance: Instance, plan: Plan) -> Plan:
         place[list(load.jobs)] = station
     work, best = np.array([instance.work_of(load) for load in plan]), place.copy()
     tries = min(_TRIES_A_JOB * len(place), _MOST_TRIES)
-    chances = np.random.default_rng(0).integers(2**30, size=(tries, 2))
-    _exchange(_rules(instance, plan, work), chances, place, np.bincount(place), work, best)
+    draws = np.random.default_rng(0).integers(2**30, size=(tries, 2))
+    _exchange(_rules(instance, plan, work), draws, place, np.bincount(place), work, best)
     return tuple(
         Load(load.fit, tuple(np.flatnonzero(best == station).tolist()))
         for station, load in enumerate(plan)
@@ -62,16 +63,16 @@ def _rules(instance: Instance, plan: Plan, work: Floats) -> _Rules:
 
 @kernel
 def _exchange(
-    rules: _Rules, chances: Integers, place: Integers, jobs: Integers, work: Floats, best: Integers
+    rules: _Rules, draws: Integers, place: Integers, jobs: Integers, work: Floats, best: Integers
 ) -> None:
-    """Each row of `chances` names a job, and a station to move it to or a job to swap it with."""
+    """Each row of `draws` names a job, and a station to move it to or a job to swap it with."""
     time, scale, loading = rules.time, rules.scale, rules.loading_time
     total = 0.0
     for station in range(len(work)):
         total += ((work[station] + loading) * scale[station]) ** _POWER
     lowest = total
-    for number in range(len(chances)):
-        job, target = chances[number, 0] % len(place), chances[number, 1] % (len(place) + len(work))
+    for number in range(len(draws)):
+        job, target = draws[number, 0] % len(place), draws[number, 1] % (len(place) + len(work))
         swap = target < len(place)
         here, there = place[job], place[target] if swap else target - len(place)
         if here == there or not rules.able[there, job] or not (swap or jobs[here] > 1):
@@ -83,7 +84,7 @@ def _exchange(
         for station, more in ((here, -moved), (there, moved)):
             change += ((work[station] + more + loading) * scale[station]) ** _POWER
             change -= ((work[station] + loading) * scale[station]) ** _POWER
-        if change > _FIRST_THRESHOLD * lowest / len(work) * (1 - number / len(chances)):
+        if change > _FIRST_THRESHOLD * lowest / len(work) * (1 - number / len(draws)):
             continue
         other = target if swap else job
         place[other] = here

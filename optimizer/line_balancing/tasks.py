@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from graphlib import CycleError, TopologicalSorter
 
 from evaluators.errors import InputError, nearest
-from evaluators.model.line import LONGEST_TIME, MAX_STATIONS, check_range
+from evaluators.model.checks import LONGEST_TIME, MAX_STATIONS, check_range
 
 MAX_TASKS = MAX_STATIONS  # each may need a station of its own
 _NAMES_SHOWN = 8

@@ -11,7 +11,7 @@ from optimizer.engine.goals import Goals
 from optimizer.engine.problem import Problem
 from optimizer.engine.searching import Plan, find_front
 from optimizer.engine.space import Points
-from optimizer.engine.stopping import Stop
+from optimizer.engine.stopping import Stopping
 from optimizer.pareto.objective import LineObjective
 from optimizer.pareto.space import LineSpace
 from optimizer.progress import Progress
@@ -47,14 +47,14 @@ def _stepping_stones(goals: Goals) -> Goals | None:
 
 
 def line_plan(
-    space: LineSpace, objective: LineObjective, method: str, sampler: str, stop: Stop, seed: int
+    space: LineSpace, objective: LineObjective, method: str, sampler: str, stop: Stopping, seed: int
 ) -> Plan:
     """Refuses a scan that would take days."""
     stations, fast = len(space.line.stations), objective.evaluator == "fast"
     each = objective.seconds_each(stations)
     seconds = min(3.0 + 1.4 * stations, 70.0) if fast else _COSTLY_BUDGET
-    timed = stop.max_seconds < math.inf
-    budget = int((stop.max_seconds if timed else seconds) / each) + 50
+    timed = stop.time_limit < math.inf
+    budget = int((stop.time_limit if timed else seconds) / each) + 50
     if method == "scan" and space.size > _LONGEST_SCAN / each:
         raise InputError(
             f"a scan of {how_many(space.size)} designs would take more than half a day. "
@@ -78,7 +78,7 @@ def guided_starts(
     fast = replace(objective, evaluator="fast")
     settled = plan.settled(space.size)
     budget = int(_GUIDE_BUDGET / fast.seconds_each(len(space.line.stations))) + 50
-    quick = Stop(max_evaluations=budget, max_seconds=plan.stop.max_seconds / 4)
+    quick = Stopping(max_evaluations=budget, time_limit=plan.stop.time_limit / 4)
     guide = find_front(
         line_problem(space, fast, goals),
         Plan(stop=quick, budget=budget, seed=plan.seed),

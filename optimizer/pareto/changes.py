@@ -1,15 +1,14 @@
 """What a design changes in today's line, and what each change is worth."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from evaluators.model.designs import Designs
+from evaluators.model.designs import Counts, Designs
 from optimizer.engine.problem import Objective
 
-_ARRAYS = ("choice", "machines", "buffers", "spares", "shared_spares")
 _WORTH = {
     "investment": "investment",
     "throughput_per_hour": "gain_per_hour",
@@ -19,7 +18,7 @@ _WORTH = {
 
 @dataclass(frozen=True)
 class Change:
-    """`kind` is an array of `Designs`, and `place` its column."""
+    """`kind` is a decision or "choice", and `place` is its column in the designs."""
 
     kind: str
     place: int
@@ -30,11 +29,15 @@ class Change:
 
 def changes(today: Designs, design: Designs) -> list[Change]:
     """The differences between two single designs."""
-    return [c for kind in _ARRAYS for c in _differences(today, design, kind)]
+    return [c for kind in _arrays(today) for c in _differences(today, design, kind)]
+
+
+def _arrays(designs: Designs) -> Counts:
+    return {"choice": designs.choice, **designs.counts}
 
 
 def _differences(today: Designs, design: Designs, kind: str) -> Iterator[Change]:
-    before, after = getattr(today, kind)[0], getattr(design, kind)[0]
+    before, after = _arrays(today)[kind][0], _arrays(design)[kind][0]
     differs = before != after
     if kind == "machines":
         differs &= today.choice[0] == design.choice[0]
@@ -48,12 +51,11 @@ def worth(
 ) -> pd.DataFrame:
     """For each group of changes, what the design gains over the same design without them."""
     variants = design[np.zeros(len(groups) + 1, int)]
-    arrays = {kind: getattr(variants, kind) for kind in _ARRAYS}
     for row, group in enumerate(groups, 1):
         for change in group:
             for kind in (change.kind, *["machines"] * (change.kind == "choice")):
-                arrays[kind][row, change.place] = getattr(today, kind)[0, change.place]
-    figures = objective(replace(variants, **arrays))
+                _arrays(variants)[kind][row, change.place] = _arrays(today)[kind][0, change.place]
+    figures = objective(variants)
     with np.errstate(invalid="ignore"):
         return pd.DataFrame(
             {new: figures[n][0] - figures[n][1:] for n, new in _WORTH.items() if n in figures}

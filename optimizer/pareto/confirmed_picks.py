@@ -7,19 +7,23 @@ import numpy as np
 
 from evaluators.economics import Economics
 from evaluators.errors import warn
+from evaluators.measures import measures_from
 from evaluators.simulation.replications import Simulation
+from optimizer.confirmation.rule import (
+    Verdict,
+    assured_per_hour,
+    clearly_better,
+    nearest_simulated,
+    profit_slope,
+    verdict,
+)
 from optimizer.engine.fronts import normalized, spread
 from optimizer.engine.goals import Goals
 from optimizer.engine.state import Columns
 from optimizer.pareto.picks import demand_limit, pick_rankings
 
-_MEASURED = (
-    *("throughput_per_hour", "availability", "parts_in_buffers", "parts_on_machines"),
-    *("work_in_process", "lead_time_h", "repairs_under_way", "repairs_per_hour"),
-)
 _ROUNDS = 4  # of rivals, for a pick that has missed demand or a limit
 _RIVALS = 3  # for each pick in each round
-_LEAST_GAIN = 0.001  # a smaller share of profit is lost in the noise of the other costs
 
 
 @dataclass(frozen=True)
@@ -44,7 +48,7 @@ class Confirmation:
     simulations: dict[int, Simulation] = field(default_factory=dict)
     overturned: dict[str, Overturned] = field(default_factory=dict)
 
-    def settle(self, count: int, first: dict[str, int]) -> dict[str, int]:
+    def confirm(self, count: int, first: dict[str, int]) -> dict[str, int]:
         """Simulate the `first` picks, their rivals, and `count` designs spread over the front."""
         self._run([*first.values(), *spread(self.goals.costs(self.front), count)])
         analytic = pick_rankings(self.front, self.goals, self.economics)
@@ -58,10 +62,10 @@ class Confirmation:
         """The figures of every design, scaled as those of the nearest simulated design were."""
         rows = np.array(list(self.simulations))
         place = normalized(self.goals.costs(self.front))
-        nearest = np.argmin([np.abs(place - place[row]).sum(axis=1) for row in rows], axis=0)
+        nearest = nearest_simulated(place, place[rows])
         nearest[rows] = np.arange(len(rows))
         figures = dict(self.front)
-        for name in _MEASURED:
+        for name in measures_from("flow"):
             measured = np.array([getattr(s, name) for s in self.simulations.values()])
             with np.errstate(divide="ignore", invalid="ignore"):
                 ratio = np.nan_to_num(measured / self.front[name][rows], nan=1, posinf=1)
@@ -119,31 +123,30 @@ class Confirmation:
         demand = demand_limit(self.economics)
         rate, promised = figures["throughput_per_hour"][row], self.front["throughput_per_hour"][row]
         if demand and name != "most_profitable" and promised >= demand.bound > rate:
-            return f"missed demand, with {rate:.4g} of {demand.bound:.4g} parts an hour"
+            return f"missed demand, with {rate:.4g} of {demand.bound:.4g} parts per hour"
         if name == "cheapest_for_demand":
             return "gave way to a cheaper design that also met demand"
         return "was clearly beaten by a neighbour"
 
     def _clearly_better(self, name: str, figures: Columns, new: int, old: int) -> bool:
         rival, holder = self.simulations[new], self.simulations[old]
-        gain, noise = rival.gain_over(holder)
-        demand = demand_limit(self.economics)
-        sure = rival.throughput_per_hour - rival.half_width_95
-        if name == "cheapest_for_demand":
+        if name == "cheapest_for_demand" and (demand := demand_limit(self.economics)):
             price = [(figures["added_investment"][r], figures["investment"][r]) for r in (new, old)]
-            return demand is not None and sure >= demand.bound and price[0] < price[1]
+            return verdict(rival, demand.bound) is Verdict.MET and price[0] < price[1]
         if name == "highest_throughput":
-            return gain > noise
+            return clearly_better(
+                rival, holder, (rival.throughput_per_hour, holder.throughput_per_hour)
+            )
         if name == "most_profitable" and self.economics:
-            profit = figures["profit_per_year"]
-            sold_out = demand and min(sure, sure - gain) >= demand.bound
-            noise *= self.economics.margin_per_part * self.economics.hours_per_year * (not sold_out)
-            return profit[new] - profit[old] > max(noise, _LEAST_GAIN * abs(profit[old]))
-        if name == "best":
-            cost = self.goals.costs(figures)[:, 0]
-            # It must also keep its limits with the noise against it.
-            doubtful = {"throughput_per_hour": figures["throughput_per_hour"] - rival.half_width_95}
-            share = rival.half_width_95 / rival.throughput_per_hour
-            wins = cost[old] - cost[new] > share * abs(cost[old])
-            return bool(wins and self.goals.met(figures | doubtful)[new])
+            profits = figures["profit_per_year"][new], figures["profit_per_year"][old]
+            return clearly_better(
+                rival, holder, profits, profit_slope(self.economics, rival, holder)
+            )
+        if name == "best":  # any other figure is taken to be as uncertain as throughput is
+            values = -self.goals.costs(figures)[:, 0]
+            slope = abs(values[old]) / holder.throughput_per_hour
+            assured = figures["throughput_per_hour"].copy()
+            assured[new] = assured_per_hour(rival)
+            keeps_limits = self.goals.met(figures | {"throughput_per_hour": assured})[new]
+            return keeps_limits and clearly_better(rival, holder, (values[new], values[old]), slope)
         return False

@@ -1,4 +1,4 @@
-"""The few designs of a front to put before a person, and when each pays for itself."""
+"""The few designs of a front to put before a person."""
 
 from typing import Any
 
@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.economics import Economics
-from evaluators.model.designs import Floats
 from optimizer.engine.fronts import distance_from_ideal
 from optimizer.engine.goals import Figures, Goals, Limit
 
@@ -51,11 +50,3 @@ def picks(front: Figures, goals: Goals, economics: Economics | None) -> dict[str
     stands in for it. With one objective there is one pick: the most profitable, or the best.
     """
     return {name: int(rows[0]) for name, rows in pick_rankings(front, goals, economics).items()}
-
-
-def payback_years(figures: Figures, operating_profit_today: float) -> Floats:
-    """Added investment over the gain in profit before capital; NaN where it never pays back."""
-    added = np.asarray(figures["added_investment"], float)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        gain = np.asarray(figures["operating_profit_per_year"]) - operating_profit_today
-        return np.where(gain > 0, added / gain, np.where((gain == 0) & (added == 0), 0.0, np.nan))

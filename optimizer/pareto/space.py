@@ -10,21 +10,15 @@ import pandas as pd
 
 from evaluators.bounds import standalone_rates
 from evaluators.errors import InputError, nearest
-from evaluators.model.designs import Designs, Floats, Integers
-from evaluators.model.line import MAX_BUFFER, MAX_MACHINES, MAX_SPARES, Line, Station
+from evaluators.model.decisions import DECISIONS, Decision
+from evaluators.model.designs import Counts, Designs, Floats, Integers
+from evaluators.model.line import Line
+from evaluators.model.station import Station
 from optimizer.engine.space import Points, Range, Space, checked_range
 
 Ranges = Range | Mapping[str, Range] | None
 
-EXTREMES = {
-    "machines": (1, MAX_MACHINES),
-    "buffer": (0, MAX_BUFFER),
-    "spares": (0, MAX_SPARES),
-    "shared_spares": (0, MAX_SPARES),
-}
-_KINDS = ("machine_type", *EXTREMES)
-
-Counts = dict[str, Any]  # for each kind of variable, designs x stations (or gaps, or pools)
+_KINDS = ("machine_type", *DECISIONS)  # of variable
 
 
 class LineSpace(Space):
@@ -33,7 +27,7 @@ class LineSpace(Space):
     Give one range for all, or ranges by station (by machine type, for `shared_spares`). What is
     left out stays as it is. `alternatives` are other machines that a station may have, each a
     `Station` of the same name. An objective receives an object with the arrays `machines`,
-    `buffers` and `spares`, one row a design, whose `line_at(row)` is one design as a `Line`.
+    `buffers` and `spares`, one row per design, whose `line_at(row)` is one design as a `Line`.
     """
 
     def __init__(
@@ -45,87 +39,73 @@ class LineSpace(Space):
         spares: Ranges = None,
         shared_spares: Ranges = None,
         alternatives: Sequence[Station] = (),
+        **others: Ranges,
     ) -> None:
         self.line = line
         catalogue = Designs.of(line, alternatives=alternatives).catalogue
-        types = sorted({s.machine_type for s in catalogue if s.machine_type})
-        pools = _by_name("shared_spares", shared_spares, types)
-        owned = dict(line.shared_spares)
-        self.today = Designs.of(
-            line, alternatives=alternatives, shared_spares={t: owned.get(t, 0) for t in pools}
-        )
+        given = {
+            "machines": machines,
+            "buffer": buffer,
+            "spares": spares,
+            "shared_spares": shared_spares,
+        }
+        for name in others.keys() - DECISIONS.keys():
+            raise TypeError(f"'{name}' is not a decision. {nearest(name, DECISIONS)}")
+        ranges = {
+            name: _by_owner(
+                decision, (given | others).get(name), decision.owners(line, alternatives)
+            )
+            for name, decision in DECISIONS.items()
+        }
+        shared: dict[str, Any] = {
+            name: {owner: decision.today(line).get(owner, 0) for owner in ranges[name]}
+            for name, decision in DECISIONS.items()
+            if decision.shared_by
+        }
+        self.today = Designs.of(line, alternatives=alternatives, **shared)
         self._options: list[list[int]] = [[] for _ in line.stations]
         for entry, station in enumerate(catalogue):
             self._options[line.position(station.name)].append(entry)
         choices = zip(line.names, self._options, strict=True)
-        self._declare(
-            {
-                "machine_type": {name: (0, len(entries) - 1) for name, entries in choices},
-                "machines": _by_name("machines", machines, line.names),
-                "buffer": _by_name("buffer", buffer, line.names[:-1]),
-                "spares": _by_name("spares", spares, line.names),
-                "shared_spares": pools,
-            }
-        )
+        self._declare({"machine_type": {name: (0, len(e) - 1) for name, e in choices}} | ranges)
 
     def _declare(self, ranges: Mapping[str, Mapping[str, Range]]) -> None:
         """Make a variable of each range that is not one value, in the order of the line."""
-        today, names = self.today, self.line.names
-        self._owners = dict.fromkeys(_KINDS, names)
-        self._owners |= {"buffer": names[:-1], "shared_spares": today.pools}
-        self._today = {
-            "machine_type": np.zeros_like(today.choice),
-            "machines": today.machines,
-            "buffer": today.buffers,
-            "spares": today.spares,
-            "shared_spares": today.shared_spares,
-        }
+        owners = {"machine_type": self.line.names, **self.today.owners}
+        self._today = {"machine_type": np.zeros_like(self.today.choice), **self.today.counts}
         self._fixed = {kind: values.copy() for kind, values in self._today.items()}
         free = []
         for kind in _KINDS:
-            for place, owner in enumerate(self._owners[kind]):
+            for place, owner in enumerate(owners[kind]):
                 if owner in ranges[kind]:
                     low, high = ranges[kind][owner]
                     self._fixed[kind][0, place] = low
                     free += [(kind, place, owner)] * (low < high)
-        free.sort(key=lambda variable: (variable[0] == "shared_spares", variable[1]))
+        shared = {name for name, decision in DECISIONS.items() if decision.shared_by}
+        free.sort(key=lambda variable: (variable[0] in shared, variable[1]))
         super().__init__({f"{kind}.{owner}": ranges[kind][owner] for kind, _, owner in free})
         self.groups = np.array([_KINDS.index(kind) for kind, _, _ in free], int)
         self._places = np.array([place for _, place, _ in free], int)
 
     def designs(self, points: Points) -> Designs:
         counts = self._counts(points)
-        choice, shared = self._entries(counts["machine_type"]), counts["shared_spares"]
-        if self.today.pools:
-            pool = self.today.pool_of_catalogue()[choice]
-            shared = shared * (pool[:, :, None] == np.arange(shared.shape[1])).any(axis=1)
-        return replace(
-            self.today,
-            choice=choice,
-            machines=counts["machines"],
-            buffers=counts["buffer"],
-            spares=counts["spares"],
-            shared_spares=shared,
+        designs = replace(
+            self.today, choice=self._entries(counts.pop("machine_type")), counts=counts
         )
+        return replace(designs, counts={name: designs.in_use(d) for name, d in DECISIONS.items()})
 
     def table(self, points: Points) -> pd.DataFrame:
-        designs, names = self.designs(points), self.line.names
-        types = np.array([station.machine_type or "" for station in designs.catalogue], object)
-        slots = [b.astype(np.int64) if np.isfinite(b).all() else b for b in designs.buffers.T]
+        designs = self.designs(points)
         columns = {
-            "machines": zip(names, designs.machines.T, strict=True),
-            "buffer": zip(names[:-1], slots, strict=True),
-            "spares": zip(names, designs.spares.T, strict=True),
-            "shared_spares": zip(designs.pools, designs.shared_spares.T, strict=True),
-            "machine_type": (
-                (name, types[designs.choice[:, at]])
-                for at, name in enumerate(names)
-                if len(self._options[at]) > 1
-            ),
+            f"{name}.{owner}": counts.astype(np.int64) if np.isfinite(counts).all() else counts
+            for name in DECISIONS
+            for owner, counts in zip(designs.owners[name], designs.counts[name].T, strict=True)
         }
-        return pd.DataFrame(
-            {f"{kind}.{owner}": values for kind in columns for owner, values in columns[kind]}
-        )
+        types = np.array([station.machine_type or "" for station in designs.catalogue], object)
+        for at, name in enumerate(self.line.names):
+            if len(self._options[at]) > 1:
+                columns[f"machine_type.{name}"] = types[designs.choice[:, at]]
+        return pd.DataFrame(columns)
 
     def landmarks(self) -> Points:
         return np.vstack([self._points(self._today), super().landmarks()])
@@ -162,13 +142,13 @@ class LineSpace(Space):
 
     @cached_property
     def _rate_of_one(self) -> Floats:
-        """Parts a second from one machine of each entry of the catalogue."""
-        catalogue = self.today.catalogue
-        alone = Designs.of(
-            Line([replace(catalogue[0], machines=1, spares=0)]),
-            alternatives=catalogue,
-            choice=np.arange(1, len(catalogue) + 1)[:, None],
-        )
+        """Parts per second from one machine of each entry of the catalogue, with no spare."""
+        entries = len(self.today.catalogue)
+        alone = self.today[np.zeros(entries, int)]
+        alone.choice[:, 0] = np.arange(entries)
+        for name, decision in DECISIONS.items():
+            if decision.is_machine:
+                alone.counts[name][:] = decision.lowest
         return standalone_rates(alone)[:, 0]
 
     def _slots(self, rates: Floats, random: np.random.Generator) -> Floats:
@@ -176,7 +156,9 @@ class LineSpace(Space):
         count = len(rates)
         most = np.nan_to_num(self._counts(self.highest[None])["buffer"], posinf=0).max(initial=0)
         tight = rates.min(axis=1, keepdims=True) / rates
-        shape = ((tight[:, 1:] + tight[:, :-1]) / 2) ** random.uniform(0, 8, (count, 1))
+        shape = ((tight[:, list(self.line.successors)] + tight[:, :-1]) / 2) ** random.uniform(
+            0, 8, (count, 1)
+        )
         size = np.expm1(random.uniform(0, np.log1p(3 * most), (count, 1)))
         return np.floor(size * shape + random.random(shape.shape))
 
@@ -214,10 +196,11 @@ def _balanced(each: Floats, level: Floats, random: np.random.Generator) -> Float
     return np.where(rates == slowest, machines, np.ceil(slowest * surplus / each - 1e-9))
 
 
-def _by_name(kind: str, ranges: Ranges, names: Sequence[str]) -> dict[str, Range]:
+def _by_owner(decision: Decision, ranges: Ranges, owners: Sequence[str]) -> dict[str, Range]:
+    kind, ends = decision.name, (decision.lowest, decision.highest)
     if not isinstance(ranges, Mapping):
-        ranges = {} if ranges is None else dict.fromkeys(names, ranges)
+        ranges = {} if ranges is None else dict.fromkeys(owners, ranges)
     for name in ranges:
-        if name not in names:
-            raise InputError(f"{kind}: '{name}' has none to vary. {nearest(str(name), names)}")
-    return {n: checked_range(f"{kind} of {n}", span, *EXTREMES[kind]) for n, span in ranges.items()}
+        if name not in owners:
+            raise InputError(f"{kind}: '{name}' has none to vary. {nearest(str(name), owners)}")
+    return {n: checked_range(f"{kind} of {n}", span, *ends) for n, span in ranges.items()}

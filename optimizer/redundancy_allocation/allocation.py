@@ -133,21 +133,21 @@ class RedundancyProblem:
         """The limit that binds, and the least of each resource that any design needs."""
         least = tidied(np.sum([s.required * s.resources.min(axis=0) for s in self.stages], axis=0))
         needs = dict(zip(self.resources, least, strict=True))
-        floor = "Any design needs at least " + _listed(needs) + "."
+        minimum = "Any design needs at least " + _listed(needs) + "."
         if over := [name for name, limit in self.limits.items() if needs[name] > limit]:
             binding = _listed({name: self.limits[name] for name in over})
-            return f"no design is within the limit on {binding}. {floor} Raise the limit."
+            return f"no design is within the limit on {binding}. {minimum} Raise the limit."
         best = choose(self._tables, _LOSS, self._with(_LOSS, math.inf), deadline)
         if best is None:
             cure = self._cures(self._with(_LOSS, math.inf), deadline)
-            return f"no design is within {_listed(self.limits)} at once. {floor} {cure}"
+            return f"no design is within {_listed(self.limits)} at once. {minimum} {cure}"
         highest = math.exp(-best.totals[_LOSS])
         reachable = sum(table[:, _LOSS].min() for table in self._tables) <= self._limits[_LOSS]
         cure = self._cures(self._limits, deadline) if reachable else "Raise max_per_stage."
         return (
             f"no design reaches the target of {self.target}: the highest {self.measure} "
             f"{'' if best.proven_optimal else 'found '}within the limits is "
-            f"{chance_text(highest)}. {floor} {cure}"
+            f"{probability_text(highest)}. {minimum} {cure}"
         )
 
     def _cures(self, limits: Floats, deadline: float) -> str:
@@ -161,10 +161,10 @@ class RedundancyProblem:
         return f"Raise the limit on {', or on '.join(cures)}." if cures else "Raise several limits."
 
 
-def chance_text(chance: float) -> str:
+def probability_text(probability: float) -> str:
     """Six digits, or as many more as show three after the nines."""
-    digits = max(6, 2 - math.floor(math.log10(max(1 - chance, 1e-13))))
-    return f"{chance:.{digits}g}"
+    digits = max(6, 2 - math.floor(math.log10(max(1 - probability, 1e-13))))
+    return f"{probability:.{digits}g}"
 
 
 def _listed(amounts: Mapping[str, float]) -> str:

@@ -44,7 +44,7 @@ def choose(
     problem = _Knapsack(tables, column, limits)
     if not problem.has_room:
         return None
-    floor, excess = problem.relaxation()
+    relaxed, excess = problem.relaxation()
     ranked = np.sort(excess[problem.fits])
     best, value, size = None, math.inf, _FIRST_ROWS_A_TABLE * len(tables)
     reach = ranked[min(size, len(ranked) - 1)]
@@ -55,19 +55,19 @@ def choose(
         rows, bound, proven = problem.solve(core, ceiling, deadline, best)
         if rows is not None and problem.cost[rows].sum() <= value:
             best, value = rows, problem.cost[rows].sum()
-        beyond = floor + excess[possible & ~core].min(initial=math.inf)
+        beyond = relaxed + excess[possible & ~core].min(initial=math.inf)
         if best is None:
             if beyond == math.inf:
                 return None
             size *= 4
             reach = ranked[min(size, len(ranked) - 1)]
             continue
-        # Far below the ceiling, the objective was too small for the solver to judge it finely.
+        # Far below the ceiling, the objective was too small for the solver to resolve it finely.
         settled = beyond > value * (1 + ROUNDING) and (value >= ceiling / 100 or value == 0)
         if settled or not proven:
-            bound = value if proven else min(max(floor, min(bound, beyond)), value)
+            bound = value if proven else min(max(relaxed, min(bound, beyond)), value)
             return Choice(best - problem.starts, problem.use[best].sum(axis=0), bound, proven)
-        reach = max(value - floor, excess[best].max()) + 1e-9 * value
+        reach = max(value - relaxed, excess[best].max()) + 1e-9 * value
 
 
 class _Knapsack:

@@ -8,22 +8,13 @@ import pandas as pd
 from evaluators.errors import warn
 from evaluators.evaluation import evaluate
 from evaluators.figures import Evaluation
+from evaluators.measures import TIME_SHARES, measures_from
 from evaluators.model.line import Line
 from evaluators.sensitivity import rank_improvements
+from studies.output.content import Chart, View
 from studies.output.labels import number, percent
-from studies.result import Chart, Result, View
+from studies.result import Result
 
-SHARES = ("busy", "starved", "blocked", "down")
-_HEADLINE = (
-    "throughput_per_hour",
-    "availability",
-    "parts_in_buffers",
-    "parts_on_machines",
-    "work_in_process",
-    "lead_time_h",
-    "repairs_under_way",
-    "repairs_per_hour",
-)
 _IMPROVEMENTS_SHOWN = 8
 _LONGEST_RANKED_BY_MARKOV = 20  # stations; there are three changes for each
 
@@ -36,19 +27,21 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
             f"the unlimited buffer after {name} fills without end, so parts in buffers, "
             "work in process and lead time have no bound."
         )
-    headline = {"figure": "Value"} | {name: getattr(evaluation, name) for name in _HEADLINE}
+    headline = {"figure": "Value"} | {
+        name: getattr(evaluation, name) for name in measures_from("flow")
+    }
     spares = ["spares"] if stations["spares"].any() else []
-    shown = ["station", "machines", *spares, "standalone_per_hour", *SHARES]
+    shown = ["station", "machines", *spares, "standalone_per_hour", *TIME_SHARES]
     alone = stations["standalone_per_hour"].min()
     return Result(
         kind="evaluation",
         table=stations,
         figures=evaluation.to_dict(),
         summary=(
-            f"The line makes {number(evaluation.throughput_per_hour)} parts an hour, "
+            f"The line makes {number(evaluation.throughput_per_hour)} parts per hour, "
             f"{percent(evaluation.availability)} of its rated capacity.",
             f"The bottleneck is {evaluation.bottleneck}: "
-            f"never starved or blocked, it would make {number(alone)} an hour.",
+            f"never starved or blocked, it would make {number(alone)} per hour.",
         ),
         lines={"line": line},
         views=(
@@ -62,7 +55,12 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
         ),
         charts=(
             Chart(
-                "Where the time goes", "stacked_bar", stations, "station", SHARES, "Share of time"
+                "Where the time goes",
+                "stacked_bar",
+                stations,
+                "station",
+                TIME_SHARES,
+                "Share of time",
             ),
         ),
     )

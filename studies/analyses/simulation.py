@@ -15,23 +15,23 @@ from studies.result import Result
 def simulation_result(
     line: Line, precision: float | None, parts: int | None, seed: int, progress: Progress
 ) -> Result:
-    simulation, doubts = simulate_quietly(
+    simulation, noted = simulate_quietly(
         line,
         precision=PRECISION if precision is None else precision,
         parts=parts,
         seed=seed,
         watch=lambda done, planned: progress("Simulating", done, planned),
     )
-    for doubt in doubts:
-        warn(doubt)
+    for text in noted:
+        warn(text)
     result = performance_result(line, simulation)
     rate, half_width = simulation.throughput_per_hour, simulation.half_width_95
     share = 100 * half_width / rate
     interval = (
         "With 95 % confidence, the long-run throughput is within "
-        f"{rounded('half_width_95', half_width)} parts an hour ({share:.2g} %) of that."
+        f"{rounded('half_width_95', half_width)} parts per hour ({share:.2g} %) of that."
         if share > 1e-4
-        else "Chance plays no part in that throughput."
+        else "Randomness plays no part in that throughput."
     )
     how = (
         f"The simulation counted {simulation.parts:,} parts in {REPLICATIONS} independent "

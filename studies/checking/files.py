@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from evaluators.errors import InputError, warn
+from evaluators.errors import InputError, recorded_warnings, warn
 from evaluators.model.line import Line
 from evaluators.reliability.fault_trees.tree import FaultTree
 from studies.checking.settings import model_keys, study_keys
@@ -23,9 +23,10 @@ from studies.formats.tables import Column
 from studies.formats.tables.reader import table_fit, tables_read
 from studies.formats.tables.sources.grid import Fit
 from studies.formats.tasks import table as task_table
+from studies.kinds import read_study
+from studies.output.content import View
 from studies.output.labels import counted
-from studies.result import Result, View
-from studies.run import read_study, recorded_warnings
+from studies.result import Result
 from studies.sections.line import LineSettings, load_line
 
 _KEYS_SHOWN = 200
@@ -53,7 +54,7 @@ class _Reading(NamedTuple):
 
 def check_file(path: Path, *, time_unit: str | None = None, sheet: str | None = None) -> Result:
     suffix = path.suffix.lower()
-    with recorded_warnings() as doubts, tables_read() as tables:
+    with recorded_warnings() as noted, tables_read() as tables:
         if suffix in (".toml", ".xml", ".opsa"):
             if time_unit or sheet:
                 warn("--time-unit and --sheet are for a table. A study has time_unit and sheet.")
@@ -64,7 +65,7 @@ def check_file(path: Path, *, time_unit: str | None = None, sheet: str | None = 
                 _task_graph(path) if task_table.is_alb(path) else _table(path, time_unit, sheet)
             )
     distinct = list({table.grid.name: table for table in tables}.values())
-    count = counted(len(doubts), "warning") if doubts else "no warning"
+    count = counted(len(noted), "warning") if noted else "no warning"
     result = Result(
         kind="check",
         table=pd.DataFrame(),
@@ -76,7 +77,7 @@ def check_file(path: Path, *, time_unit: str | None = None, sheet: str | None = 
         },
         summary=(f"{path} is read as a {reading.read_as}, with {count}.",),
         views=(*reading.views, *(view for table in distinct for view in table_views(table))),
-        warnings=tuple(doubts),
+        warnings=tuple(noted),
     )
     return _with_line(result, reading.line) if reading.line else result
 
@@ -142,8 +143,7 @@ def _task_graph(path: Path) -> _Reading:
 def _study(path: Path) -> _Reading:
     kind, document, settings = read_study(path)
     context = Context(path)
-    if hasattr(kind, "check"):
-        kind.check(settings, context)
+    kind.read(settings, context)
     line = None
     if isinstance(settings, LineSettings) and settings.line:
         line = load_line(settings, context)

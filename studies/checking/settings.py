@@ -6,8 +6,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from evaluators.model.checks import HOUR
 from evaluators.model.distributions import Distribution
-from evaluators.model.line import HOUR
 from studies.checking.tables import as_text
 from studies.formats.text.units import is_rate
 

@@ -8,7 +8,7 @@ import pandas as pd
 from studies.formats.tables.reader import Table
 from studies.formats.tables.sources.delimited import SEPARATORS
 from studies.formats.tables.sources.grid import column_letter
-from studies.result import View
+from studies.output.content import View
 
 _SKIPPED_SHOWN = 10
 

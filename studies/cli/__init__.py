@@ -12,9 +12,9 @@ from typing import Annotated, Any
 
 import typer
 
+import studies.cli.commands as commands
 from evaluators.errors import InfeasibleError, InputError, LinewrightWarning
 from evaluators.jit.notice import on_first_compilation
-from studies.cli import commands
 from studies.output.printable import printable
 from studies.version import __version__
 

@@ -19,7 +19,7 @@ COLUMNS = (
         "the component's name; its number within the stage if empty",
         aliases=("component", "choice", "alternative"),
     ),
-    Column("reliability", "fraction", "the chance that one component lasts the mission"),
+    Column("reliability", "fraction", "the probability that one component lasts the mission"),
     Column("availability", "fraction", "the long-run share of time that one component is up"),
     Column("mtbf", "time", "mean up time", aliases=("mttf",), rates=("failure_rate",)),
     Column("mttr", "time", "mean time to repair", rates=("repair_rate",)),
@@ -27,7 +27,7 @@ COLUMNS = (
 )
 _NOT_RESOURCES = {column.name for column in COLUMNS} - {"cost"}
 _RULES = {"k", "required", "max_per_stage", "standby"}
-_LEAST_CHANCE = 1e-9
+_LEAST_PROBABILITY = 1e-9
 _LARGEST_AMOUNT = 1e15
 
 
@@ -109,8 +109,10 @@ def _check(row: Row) -> None:
     if not values.keys() & {"reliability", "availability", "mtbf"}:
         raise InputError("there is no reliability, availability or mtbf. Give one of them.")
     for name in values.keys() & {"reliability", "availability", "mtbf", "mttr"}:
-        if values[name] < _LEAST_CHANCE:
-            raise InputError(f"{name} is {values[name]:g}, and must be above {_LEAST_CHANCE:g}.")
+        if values[name] < _LEAST_PROBABILITY:
+            raise InputError(
+                f"{name} is {values[name]:g}, and must be above {_LEAST_PROBABILITY:g}."
+            )
     if values.get("mttr", 0) > values.get("mtbf", math.inf):
         warn(f"{row.where}: mttr is above mtbf. Check their units.")
 
@@ -130,7 +132,7 @@ def _failures_a_mission(row: Row, mission_time: float | None) -> float:
             'there is no reliability. Give it, or give mtbf and set mission_time = "1000 h".'
         )
     failures = mission_time / row.values["mtbf"]
-    if failures > -math.log(_LEAST_CHANCE):
+    if failures > -math.log(_LEAST_PROBABILITY):
         raise InputError(
             f"mission_time is {failures:,.0f} times mtbf, so the component cannot last it. "
             'Check their units, or set measure = "availability".'
@@ -147,8 +149,8 @@ def _failure_and_repair_rates(row: Row) -> tuple[float, float]:
             "availability needs mtbf and mttr, or a column availability. Add them, or for "
             'reliability from mtbf alone, set mission_time = "1000 h" in the study.'
         )
-    odds = (1 - values["availability"]) / values["availability"]
-    if "mtbf" in values and odds:
-        return 1 / values["mtbf"], 1 / (values["mtbf"] * odds)
+    down_ratio = (1 - values["availability"]) / values["availability"]
+    if "mtbf" in values and down_ratio:
+        return 1 / values["mtbf"], 1 / (values["mtbf"] * down_ratio)
     # With no time at all, the ratio of the rates is all that matters, outside mixed cold standby.
-    return odds / values.get("mttr", 1.0), 1 / values.get("mttr", 1.0)
+    return down_ratio / values.get("mttr", 1.0), 1 / values.get("mttr", 1.0)

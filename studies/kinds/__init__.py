@@ -1,5 +1,52 @@
-"""The kinds of study. Each module here is the kind of that name, and is found by it.
+"""The kinds of study. Each folder here is the kind of that name, and has three modules.
 
-A kind has `Settings`, a subclass of `StudySettings`, and `run(settings, context) -> Result`.
-Its `check(settings, context)` reads the inputs and computes nothing, for `linewright check`.
+- `settings` has `Settings`, the keys of the file, and `read(settings, context)`. That reads and
+  checks every input, computes nothing, and gives the question.
+- `run` has `run(question, context)`, which gives the findings. It sets `RESUMABLE` if it saves a
+  checkpoint.
+- `present` has `present(findings)`, which gives the `Result`.
 """
+
+import importlib
+import pkgutil
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from evaluators.errors import InputError, nearest
+from studies.context import Context
+from studies.formats.study_file import MODELS, StudySettings, read_toml, validate
+from studies.result import Result
+
+
+class Kind(NamedTuple):
+    settings: type[StudySettings]
+    read: Callable[[Any, Context], Any]
+    run: Callable[[Any, Context], Any]
+    present: Callable[[Any], Result]
+    resumable: bool
+
+
+def kind_names() -> list[str]:
+    return [module.name for module in pkgutil.iter_modules(__path__)]
+
+
+def load_kind(name: str) -> Kind:
+    settings, run, present = (
+        importlib.import_module(f"{__name__}.{name}.{part}")
+        for part in ("settings", "run", "present")
+    )
+    resumable = getattr(run, "RESUMABLE", False)
+    return Kind(settings.Settings, settings.read, run.run, present.present, resumable)
+
+
+def read_study(path: Path) -> tuple[Kind, dict[str, Any], StudySettings]:
+    """The study's kind, the file's contents, and its validated settings."""
+    document = read_toml(path)
+    name, known = document["kind"], kind_names()
+    if name in MODELS:
+        raise InputError(f"{path}: a {name} is a model. Use: linewright reliability {path}")
+    if name not in known:
+        raise InputError(f"{path}, kind: '{name}' is not a kind of study. {nearest(name, known)}")
+    kind = load_kind(name)
+    return kind, document, validate(kind.settings, document, path)

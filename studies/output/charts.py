@@ -7,9 +7,9 @@ from typing import Any
 
 import pandas as pd
 
+from studies.output.content import Chart, Mark
 from studies.output.json_text import plain
 from studies.output.labels import is_share, rounded, title
-from studies.result import Chart, Mark
 
 Plotly = dict[str, Any]
 

@@ -1,23 +1,24 @@
 """What a result keeps of each design, so that a report can draw it without evaluating it again."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from evaluators.model.designs import Designs, Floats
-from studies.result import DesignDetails
+from evaluators.measures import TIME_SHARES
+from evaluators.model.designs import Designs
+from studies.output.content import DesignDetails
 
 _DECIMALS = 4  # of a share; it is only ever shown, and a large front has millions
 
 
-def design_details(designs: Designs, stations: Floats, notes: Sequence[str] = ()) -> DesignDetails:
-    """`stations` is as `solve` gives it. `notes` are a text for each entry of the catalogue."""
+def design_details(designs: Designs, stations: Any, notes: Sequence[str] = ()) -> DesignDetails:
+    """`stations` gives each share of time by name, and `notes` a text for each catalogue entry."""
     # These load numba, which drawing a report from saved results need not wait for.
     from evaluators.bounds import standalone_rates
-    from evaluators.figures import BLOCKED, BUSY, DOWN, STARVED, bottlenecks
+    from evaluators.figures import bottlenecks
 
-    shares = {"busy": BUSY, "starved": STARVED, "blocked": BLOCKED, "down": DOWN}
     count, length = designs.machines.shape
     # The added column of zeros is that of a station in no pool, whose pool is -1.
     pools = np.pad(designs.shared_spares, ((0, 0), (0, 1)))
@@ -30,7 +31,7 @@ def design_details(designs: Designs, stations: Floats, notes: Sequence[str] = ()
         "shared_spares": np.take_along_axis(pools, designs.pool_of_catalogue()[designs.choice], 1),
         "bottleneck": np.arange(length)
         == bottlenecks(standalone_rates(designs), stations)[:, None],
-        **{name: stations[:, :, at].round(_DECIMALS) for name, at in shares.items()},
+        **{name: stations[name].round(_DECIMALS) for name in TIME_SHARES},
     }
     return DesignDetails(
         designs.catalogue,

@@ -5,27 +5,23 @@ import re
 import numpy as np
 import pandas as pd
 
+from evaluators.economics import payback_years
+from evaluators.measures import MEASURES, measures_from
+from studies.output.content import Content
 from studies.output.json_text import plain
 from studies.output.labels import title
-from studies.result import Result
 
-# In the order in which they are offered as axes.
-_FIGURES = (
-    "throughput_per_hour",
-    "profit_per_year",
-    "availability",
-    "investment",
-    "added_investment",
-    "work_in_process",
-    "lead_time_h",
-    "total_machines",
-    "total_buffer",
-    "total_spares",
-)
 _ALWAYS = ("throughput_per_hour", "profit_per_year", "availability")
+_OBJECTIVES = [measure.name for measure in MEASURES.values() if measure.objective]
+# In the order in which they are offered as axes.
+_FIGURES = tuple(
+    dict.fromkeys(
+        [*_ALWAYS, "investment", "added_investment", *_OBJECTIVES, *measures_from("design")]
+    )
+)
 
 
-def front_table(result: Result) -> pd.DataFrame:
+def front_table(result: Content) -> pd.DataFrame:
     """The front's rows and then today's, if there is one, each with its payback."""
     table = result.table.reset_index(drop=True)
     table = table.assign(
@@ -41,11 +37,12 @@ def front_table(result: Result) -> pd.DataFrame:
     if "operating_profit_per_year" in today and "added_investment" in table:
         gain = table["operating_profit_per_year"] - today["operating_profit_per_year"]
         paid = table["added_investment"]
-        table = table.assign(payback_years=(paid / gain).mask(gain <= 0, np.inf).where(paid > 0))
+        years = pd.Series(payback_years(paid, gain)).fillna(np.inf)
+        table = table.assign(payback_years=years.where(paid > 0))
     return table
 
 
-def front_figures(result: Result) -> list[str]:
+def front_figures(result: Content) -> list[str]:
     """The figures worth an axis: the usual three, and those that differ between designs."""
     table = front_table(result)
     known = [name for name in _FIGURES if name in table and np.isfinite(table[name]).any()]
@@ -54,7 +51,7 @@ def front_figures(result: Result) -> list[str]:
     return [name for name in known if name in _ALWAYS or table[name].nunique(dropna=False) > 1]
 
 
-def front_axes(result: Result) -> tuple[str, str, str]:
+def front_axes(result: Content) -> tuple[str, str, str]:
     """The figures to plot across, up and as colour. Up is money, where the front has any.
 
     A figure that has no bound in some design would hide that design, and so comes last.
@@ -70,14 +67,14 @@ def front_axes(result: Result) -> tuple[str, str, str]:
     return across, up, colour
 
 
-def pick_rows(result: Result) -> dict[str, int]:
+def pick_rows(result: Content) -> dict[str, int]:
     """The row of each pick, by its name, the recommended one first."""
     rows = {name: row for row, pick in enumerate(_picks(result)) for name in _names(pick)}
     first = (result.figures.get("recommended"), "most_profitable")
     return {name: rows[name] for name in (*first, *rows) if name in rows}
 
 
-def recommended_row(result: Result) -> int:
+def recommended_row(result: Content) -> int:
     return next(iter(pick_rows(result).values()), 0)
 
 
@@ -85,7 +82,7 @@ def pick_titles(pick: str) -> str:
     return ", ".join(title(name) for name in _names(pick)).capitalize()
 
 
-def _picks(result: Result) -> list[str]:
+def _picks(result: Content) -> list[str]:
     table = result.table
     return table["pick"].fillna("").tolist() if "pick" in table else [""] * len(table)
 

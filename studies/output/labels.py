@@ -4,27 +4,31 @@ import math
 import re
 from numbers import Integral, Real
 
+import numpy as np
 import pandas as pd
 
-_TITLES = {
+from evaluators.measures import MEASURES, TIME_SHARES
+
+_TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
+    "pace_s": "Effective cycle time (s)",
     "fussell_vesely": "Fussell-Vesely",
     "throughput_without_per_hour": "Throughput without (parts/h)",
-    "throughput_per_hour": "Throughput (parts/h)",
     "simulated_per_hour": "Simulated (parts/h)",
     "standalone_per_hour": "Alone (parts/h)",
     "gain_per_hour": "Gain (parts/h)",
     "knee": "Best compromise (knee)",
-    "total_buffer": "Total buffer (slots)",
-    "work_in_process": "Work in process (parts)",
     "analytic_per_hour": "Calculated (parts/h)",
     "needed_per_hour": "Needed (parts/h)",
     "half_width_95": "± 95 % (parts/h)",
 }
-_UNITS = {"_per_year": "a year", "_per_hour": "an hour", "_percent": "(%)", "_years": "(years)"} | {
-    f"_{unit}": f"({unit})" for unit in ("h", "min", "s")
-}
+_UNITS = {
+    "_per_year": "a year",
+    "_per_hour": "per hour",
+    "_percent": "(%)",
+    "_years": "(years)",
+} | {f"_{unit}": f"({unit})" for unit in ("h", "min", "s")}
 _INITIALS = re.compile(r"\b(mtbf|mttr|mtsf|npv|cv)\b")
-_SHARES = ("busy", "starved", "blocked", "down", "utilization")
+_SHARES = (*TIME_SHARES, "utilization")
 
 
 def title(name: str) -> str:
@@ -40,6 +44,8 @@ def title(name: str) -> str:
 
 def is_share(name: str) -> bool:
     """Whether the figure is a fraction that people read as a percentage."""
+    if name in MEASURES:
+        return MEASURES[name].is_share
     return name in _SHARES or name.startswith("availability") or name.endswith("_share")
 
 
@@ -93,3 +99,8 @@ def as_text(table: pd.DataFrame, transposed: bool = False) -> list[list[str]]:
     """A table for people: the headings, then the rows."""
     columns = [[title(name), *(rounded(name, v) for v in table[name])] for name in table.columns]
     return columns if transposed else [list(row) for row in zip(*columns, strict=True)]
+
+
+def evenly(count: int, most: int) -> list[int]:
+    """At most that many of `count` rows, evenly spread, with both ends."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()

@@ -8,14 +8,14 @@ from plotly.graph_objects import Figure
 
 from evaluators.errors import InputError
 from studies.output.charts import LAYOUT, Plotly, axis_title, figure, literal
+from studies.output.content import Content
 from studies.output.front import front_axes, front_table, pick_titles
 from studies.output.labels import is_share
-from studies.result import Result
 
 _ROWS, _COLUMNS = 20, 40
 
 
-def result_html(result: Result) -> str:
+def result_html(result: Content) -> str:
     texts = [*result.summary, *(f"Warning: {warning}" for warning in result.warnings)]
     # Without these classes, a notebook reads the text between two dollar signs as a formula.
     return (
@@ -26,7 +26,7 @@ def result_html(result: Result) -> str:
     )
 
 
-def plot(result: Result, chart: int) -> Figure:
+def plot(result: Content, chart: int) -> Figure:
     pictures = [(c.title, figure(c)) for c in result.charts]
     if result.designs:
         pictures.insert(0, (result.title, _front(result)))
@@ -38,7 +38,7 @@ def plot(result: Result, chart: int) -> Figure:
     )
 
 
-def _front(result: Result) -> Plotly:
+def _front(result: Content) -> Plotly:
     table = front_table(result)
     axes = front_axes(result)
     x, y, colour = axes

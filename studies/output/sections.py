@@ -8,9 +8,9 @@ import pandas as pd
 
 from evaluators.model.line import Line
 from studies.formats.lines.table import line_table
+from studies.output.content import Content, View
 from studies.output.front import front_table, pick_titles, recommended_row
 from studies.output.json_text import plain
-from studies.result import Result, View
 
 LEFT_OUT = (
     "Linewright leaves out scrap and rework, changeovers, planned stops, limited repair crews "
@@ -33,7 +33,7 @@ _MOST_LEADING = 4
 _UNITS = {"h": 3600, "min": 60}
 
 
-def headline(result: Result) -> dict[str, Any]:
+def headline(result: Content) -> dict[str, Any]:
     """The figures that the result names, or those of its recommended design, or the usual ones."""
     if result.headline:
         return {name: value for name, value in result.headline.items() if not pd.isna(value)}
@@ -48,7 +48,7 @@ def headline(result: Result) -> dict[str, Any]:
     return dict(found[:_MOST_LEADING])
 
 
-def check_views(result: Result) -> list[View]:
+def check_views(result: Content) -> list[View]:
     """The result's own account of its simulation check, or else its simulated rows."""
     table, columns = result.table, ["throughput_per_hour", "simulated_per_hour", "half_width_95"]
     if own := [view for view in result.views if view.check]:
@@ -64,7 +64,7 @@ def check_views(result: Result) -> list[View]:
     return [View("Calculated against simulated", rows[rows[columns[1]].notna()], note=note)]
 
 
-def design_names(result: Result) -> list[str]:
+def design_names(result: Content) -> list[str]:
     """A design of a front is named by its layout, or by its place in the table, and its picks."""
     table = front_table(result).iloc[: len(result.table)]
     word = "Layout" if "layout" in table else "Design"
@@ -74,7 +74,7 @@ def design_names(result: Result) -> list[str]:
     return [f"{n}: {pick_titles(p).lower()}" if p else n for n, p in zip(names, picks, strict=True)]
 
 
-def input_views(result: Result) -> list[View]:
+def input_views(result: Content) -> list[View]:
     line = result.lines.get("today") or result.lines.get("line")
     views = [View("The line table", _in_round_units(line))] if line else []
     given = plain(result.inputs)

@@ -11,15 +11,15 @@ from rich.table import Table
 from rich.text import Text
 
 from optimizer.progress import Progress, silent
+from studies.output.content import Content, View
 from studies.output.json_text import to_json
 from studies.output.labels import as_text
 from studies.output.printable import printable
-from studies.result import Result, View
 
 _UNWRAPPED = 10_000
 
 
-def show(result: Result, as_json: bool) -> None:
+def show(result: Content, as_json: bool) -> None:
     if as_json:
         sys.stdout.write(to_json(result.to_dict()))
         return

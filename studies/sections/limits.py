@@ -5,20 +5,12 @@ from typing import Any, Self
 from pydantic import create_model, model_validator
 
 from evaluators.errors import InputError
+from evaluators.measures import MEASURES
 from optimizer.engine.goals import Limit
 from studies.formats.study_file import Section
 
-_GAINS = (
-    *("throughput_per_hour", "availability"),
-    *("profit_per_year", "operating_profit_per_year", "margin_per_year"),
-)
-_BURDENS = (
-    *("investment", "added_investment", "payback_years"),
-    *("total_machines", "total_spares", "total_buffer"),
-    *("parts_in_buffers", "parts_on_machines", "work_in_process", "lead_time_h"),
-    *("repairs_under_way", "repairs_per_hour"),
-    *("repair_cost_per_year", "holding_cost_per_year", "upkeep_per_year", "capital_cost_per_year"),
-)
+_GAINS = tuple(name for name, measure in MEASURES.items() if measure.more_is_better)
+_BURDENS = tuple(name for name in MEASURES if name not in _GAINS)
 
 
 class _Limits(Section):
@@ -36,7 +28,7 @@ class _Limits(Section):
         for limit in limits:
             if limit.bound < 0 and "profit" not in limit.figure:
                 raise InputError(f"{limit}, but must be 0 or more.")
-            if limit.figure == "availability" and limit.bound > 1:
+            if MEASURES[limit.figure].is_share and limit.bound > 1:
                 raise InputError(f"{limit}, but must be a share. Write 85 % as 0.85.")
             for other in (o for o in limits if o.figure == limit.figure and o is not limit):
                 if other.is_minimum == limit.is_minimum:
@@ -62,4 +54,4 @@ class LimitsSection(_WithKeys):  # type: ignore[misc]
 
 
 def needs_economics(figure: str) -> bool:
-    return figure.endswith(("_per_year", "_years"))
+    return MEASURES[figure].source == "economics"

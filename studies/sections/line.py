@@ -1,8 +1,9 @@
 """The keys that every study of a line has: its table, its machine types and its economics."""
 
-from typing import Self
+from dataclasses import MISSING, fields
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, create_model, model_validator
 
 from evaluators.economics import Economics
 from evaluators.errors import InputError
@@ -13,17 +14,7 @@ from studies.formats.study_file import Section, StudySettings
 from studies.sections.machine_types import MachineType, with_machine_types
 
 
-class EconomicsSection(Section):
-    hours_per_year: float
-    margin_per_part: float = 0.0
-    demand_per_year: float | None = None
-    repair_cost_per_hour: float = 0.0
-    cost_per_repair: float = 0.0
-    holding_cost_per_part_year: float = 0.0
-    upkeep_per_machine_year: float = 0.0
-    interest_rate: float = 0.0
-    life_years: float | None = None
-
+class _Economics(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.economics()
@@ -33,12 +24,27 @@ class EconomicsSection(Section):
         return Economics(**self.model_dump())
 
 
+_KEYS: dict[str, Any] = {
+    field.name: (field.type, ... if field.default is MISSING else field.default)
+    for field in fields(Economics)
+}
+_WithKeys: Any = create_model("_WithKeys", __base__=_Economics, **_KEYS)
+
+
+class EconomicsSection(_WithKeys):  # type: ignore[misc]
+    """`[economics]` has the fields of `Economics` as its keys."""
+
+
 class TableSettings(StudySettings):
     """How a study's table is to be read."""
 
     time_unit: str | None = None
     sheet: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
+
+    def reading(self) -> dict[str, Any]:
+        """These keys, as every reader of a table takes them."""
+        return self.model_dump(include=TableSettings.model_fields.keys() - {"format", "kind"})
 
 
 class LineSettings(TableSettings):
@@ -49,14 +55,9 @@ class LineSettings(TableSettings):
 
 def load_line(settings: LineSettings, context: Context) -> Line:
     """Today's line: the table, with what the study says of its machine types and shared spares."""
-    line = read_line(
-        context.file(settings.line),
-        time_unit=settings.time_unit,
-        sheet=settings.sheet,
-        columns=settings.columns,
-    )
+    line = read_line(context.file(settings.line), **settings.reading())
     line = with_machine_types(line, settings.machine_types, context)
     try:
-        return Line(line.stations, dict(line.shared_spares) | settings.shared_spares)
+        return line.changed(shared_spares=dict(line.shared_spares) | settings.shared_spares)
     except InputError as error:
         raise InputError(f"{context.study}: {error}") from None

@@ -4,7 +4,9 @@ from dataclasses import fields, replace
 from typing import Any
 
 from evaluators.errors import InputError, nearest, warn
-from evaluators.model.line import FAILURE_TIMES, Line, Station
+from evaluators.model.line import Line
+from evaluators.model.station import Station
+from evaluators.model.stops import FAILURE_TIMES, STOP_COLUMNS
 from studies.context import Context
 from studies.sections.line import LineSettings
 from studies.sections.machine_types import MachineType, of_type
@@ -51,12 +53,11 @@ def _fitted(
         raise InputError(f"{key}: '{name}' has no price. Give machine_types.{name} a machine_cost.")
     bare = replace(station, **(_as_in_table(owners, key) if owners else _OF_THE_MACHINE))
     fitted = of_type(bare, name, definition, context)
-    for kind, times in (("operation", "mtbf and mttr"), ("time", "time_mtbf and time_mttr")):
-        up = times.split()[0]
+    for kind, (up, repair) in STOP_COLUMNS.items():
         if not owners and getattr(station, up) and not getattr(fitted, up):
             warn(
                 f"the machine type '{name}' has no {kind}-dependent failures, unlike the machine "
-                f"that it may replace. If it has some, give it {times}."
+                f"that it may replace. If it has some, give it {up} and {repair}."
             )
     return fitted
 

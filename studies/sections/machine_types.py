@@ -2,22 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
 from evaluators.errors import InputError, nearest, warn
-from evaluators.model.line import Line, Station
+from evaluators.model.line import Line, machine_types
+from evaluators.model.station import Station
+from evaluators.model.stops import STOP_COLUMNS, Clock
 from evaluators.reliability.equivalent import Model, equivalent_machine
 from studies.context import Context
 from studies.formats.models.model_file import read_model
 from studies.formats.study_file import Seconds, Section
 from studies.formats.text.places import located
 
-Failures = Literal["operation", "time"]
-
 _FEW_UNSEEN = 0.1  # of repairs; parts in series overlap less than this
-_TIMES = {"operation": ("mtbf", "mttr"), "time": ("time_mtbf", "time_mttr")}
 
 
 class MachineType(Section):
@@ -32,13 +31,13 @@ class MachineType(Section):
     upkeep: float | None = None
     retrofit_of: str | None = None
     model: str | None = None
-    failures: Failures = "operation"
+    failures: Clock = "operation"
 
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.model is None and "failures" in self.model_fields_set:
             raise InputError('failures says how a model counts. Add model = "FILE.toml".')
-        for time in _TIMES[self.failures] if self.model is not None else ():
+        for time in STOP_COLUMNS[self.failures] if self.model is not None else ():
             if getattr(self, time) is not None:
                 raise InputError(f"both the model and the key {time} give {time}. Remove one.")
         return self
@@ -55,7 +54,7 @@ class MachineType(Section):
             return stated | failure_fields(model, self.failures, priced=self.upkeep is not None)
 
 
-def failure_fields(model: Model, failures: Failures, *, priced: bool) -> dict[str, Any]:
+def failure_fields(model: Model, failures: Clock, *, priced: bool) -> dict[str, Any]:
     """The model's mean up and down times, as exponential failures of one kind.
 
     `priced` says that repairs which the line does not see are paid for in some other way.
@@ -67,7 +66,7 @@ def failure_fields(model: Model, failures: Failures, *, priced: bool) -> dict[st
             "the machine, so the line's repair costs leave them out. If they cost money, count "
             "them in the upkeep of its machine type."
         )
-    times = _TIMES[failures]
+    times = STOP_COLUMNS[failures]
     exponential = {f"{time}_{key}": None for time in times for key in ("distribution", "cv")}
     return exponential | dict(zip(times, (mtbf, mttr), strict=True))
 
@@ -79,7 +78,7 @@ def of_type(station: Station, name: str, machine_type: MachineType, context: Con
 
 def with_machine_types(line: Line, types: Mapping[str, MachineType], context: Context) -> Line:
     stations = {station.name: station for station in line.stations}
-    known = sorted({*types, *(s.machine_type for s in line.stations if s.machine_type)})
+    known = sorted({*types, *machine_types(line.stations)})
     for name, machine_type in types.items():
         if (base := machine_type.retrofit_of) is not None and base not in known:
             raise InputError(
@@ -88,7 +87,7 @@ def with_machine_types(line: Line, types: Mapping[str, MachineType], context: Co
             )
         alike = [station for station in line.stations if station.machine_type == name]
         stations |= {s.name: s for s in _fitted(alike, name, machine_type, context)}
-    return Line(list(stations.values()), line.shared_spares)
+    return line.changed(stations)
 
 
 def _fitted(

@@ -1,31 +1,21 @@
 """`[search]`: the objectives, and how to search for them."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 
 from evaluators.errors import InputError, nearest
+from evaluators.measures import MEASURES
+from optimizer.backends.batches import EVALUATORS
 from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.methods.optuna_samplers import SAMPLERS
-from optimizer.engine.searching import METHODS
-from optimizer.engine.stopping import Stop
-from optimizer.pareto.objective import EVALUATORS
-from studies.formats.study_file import Section
+from optimizer.engine.searching import SEARCH_METHODS
+from optimizer.engine.stopping import Stopping
+from studies.formats.study_file import Seconds, Section
 
-_MAXIMIZED = {
-    "throughput": "throughput_per_hour",
-    "availability": "availability",
-    "profit": "profit_per_year",
-}
-_MINIMIZED = {
-    "investment": "investment",
-    "added_investment": "added_investment",
-    "work_in_process": "work_in_process",
-    "lead_time": "lead_time_h",
-}
-OBJECTIVES = _MAXIMIZED | _MINIMIZED
-_SPELLINGS = {figure: name for name, figure in OBJECTIVES.items()} | {"wip": "work_in_process"}
+OBJECTIVES = {measure.objective: measure for measure in MEASURES.values() if measure.objective}
+_SPELLINGS = {m.name: name for name, m in OBJECTIVES.items()} | {"wip": "work_in_process"}
 
 
 def _one_of(known: Any, what: str) -> AfterValidator:
@@ -38,12 +28,13 @@ def _one_of(known: Any, what: str) -> AfterValidator:
 
 
 class SearchSection(Section):
-    objectives: tuple[str, ...] = tuple(_MAXIMIZED)
-    method: Annotated[str, _one_of(METHODS, "a method")] = "auto"
+    objectives: tuple[str, ...] = ("throughput", "availability", "profit")
+    method: Annotated[str, _one_of(SEARCH_METHODS, "a method")] = "auto"
     sampler: Annotated[str, _one_of(SAMPLERS, "a sampler")] = "nsga2"
     evaluator: Annotated[str, _one_of(EVALUATORS, "an evaluator")] = "fast"
     max_evaluations: int | None = Field(default=None, ge=1)
-    max_seconds: float | None = Field(default=None, gt=0)
+    time_limit: Annotated[Seconds, Field(gt=0)] | None = None
+    max_seconds: float | None = Field(default=None, gt=0)  # another name for `time_limit`
     patience: int | None = Field(default=None, ge=1)
     confirm: int = Field(default=12, ge=0, le=1000)
     seed: int = Field(default=0, ge=0)
@@ -61,16 +52,23 @@ class SearchSection(Section):
             raise InputError(f"none is named. Give one or more of: {', '.join(OBJECTIVES)}.")
         return names
 
+    @model_validator(mode="after")
+    def _check_time_limit(self) -> Self:
+        if self.time_limit and self.max_seconds:
+            raise InputError("time_limit and max_seconds are one limit. Keep time_limit.")
+        return self
+
     def goals(self, limits: tuple[Limit, ...]) -> Goals:
+        measures = [OBJECTIVES[name] for name in self.objectives]
         return Goals(
-            tuple(_MAXIMIZED[name] for name in self.objectives if name in _MAXIMIZED),
-            tuple(_MINIMIZED[name] for name in self.objectives if name in _MINIMIZED),
+            tuple(measure.name for measure in measures if measure.more_is_better),
+            tuple(measure.name for measure in measures if not measure.more_is_better),
             limits,
         )
 
-    def stop(self) -> Stop:
-        return Stop(
+    def stop(self) -> Stopping:
+        return Stopping(
             max_evaluations=self.max_evaluations or math.inf,
-            max_seconds=self.max_seconds or math.inf,
+            time_limit=self.time_limit or self.max_seconds or math.inf,
             patience=self.patience or math.inf,
         )

@@ -1,11 +1,14 @@
 """The model's checks, the arrays of a batch, and the money."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
 
 from evaluators import Economics, InputError, Line, Station, evaluate, evaluate_batch
+from evaluators.economics import payback_years
+from evaluators.model.designs import Designs
 from evaluators.model.distributions import Distribution
 
 LINE = Line(
@@ -70,8 +73,8 @@ def test_an_empty_batch_has_the_columns():
 
 @pytest.mark.parametrize("family", ["gamma", "lognormal", "weibull"])
 def test_a_distribution_has_its_mean_and_cv(family):
-    law = Distribution(30, family, 0.6).to_scipy()
-    assert (law.mean(), law.std()) == pytest.approx((30, 18))
+    distribution = Distribution(30, family, 0.6).to_scipy()
+    assert (distribution.mean(), distribution.std()) == pytest.approx((30, 18))
 
 
 @pytest.mark.parametrize(("rate", "charge"), [(0, 0.1), (0.08, 0.149029489)])
@@ -102,3 +105,24 @@ def test_profit_is_the_sum_of_its_terms(rate, charge, demand):
 def test_nothing_removed_is_refunded():
     batch = evaluate_batch(LINE, [[1, 3], [3, 1]], [[6], [0]], shared_spares={"b": [0, 3]})
     assert batch["added_investment"].tolist() == [2 * 70 + 2 * 5, 100 + 70]
+
+
+def test_a_changed_line_keeps_a_field_that_the_change_knows_nothing_of():
+    @dataclass(frozen=True, init=False)
+    class Marked(Line):
+        mark: str
+
+        def __init__(self, stations, shared_spares=(), mark=""):
+            super().__init__(stations, shared_spares)
+            object.__setattr__(self, "mark", mark)
+
+    line = Marked([Station("A", 5, machine_type="mill"), Station("B", 4)], {"mill": 1}, "kept")
+    design = Designs.of(line, machines=[[2, 3]]).line_at(0)
+    for changed in (line.with_station("A", machines=2), line.changed(shared_spares={}), design):
+        assert changed.mark == "kept"
+    assert design == line.with_station("A", machines=2).with_station("B", machines=3)
+
+
+def test_payback_is_missing_where_nothing_is_gained():
+    years = payback_years([100, 100, 0, 0], [40, -10, 0, 10])
+    np.testing.assert_array_equal(years, [2.5, np.nan, 0, 0])

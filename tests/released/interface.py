@@ -63,6 +63,7 @@ def _facts_of(name, thing):
                 yield f"{name} takes {given.name} by name"
             if given.default is not given.empty:
                 plain = isinstance(given.default, str | int | float | tuple | None)
+                plain &= given.name != "version"
                 yield f"{name} needs no {given.name}" + f": {given.default!r}" * plain
 
 

@@ -13,8 +13,8 @@ from evaluators.jit.compilation import inlined, kernel
 def solve_block(
     u1: float, p1: float, r1: float, u2: float, p2: float, r2: float, size: float
 ) -> tuple[float, float, float, float, float, float]:
-    """Throughput, mean level, and the shares of time starved, slowed from upstream, blocked and
-    slowed from downstream.
+    """Equation (B1): throughput, mean level, and the shares of time starved, slowed from
+    upstream, blocked and slowed from downstream.
 
     u is a machine's speed, p its failure rate at full speed and r its repair rate, all above 0.
     A share of time slowed counts only the speed that is lost.
@@ -31,8 +31,9 @@ def solve_block(
 def _slower_first(
     u1: float, p1: float, r1: float, u2: float, p2: float, r2: float, size: float
 ) -> tuple[float, float, float, float, float]:
-    """With a(x) the downward flow while machine 1 is down, g(x) the density while both are up,
-    and d = u2 - u1:  a' = A a - B g,  d g' = D g - C a,  and a = 0 at the full buffer."""
+    """Equations (B1) and (B2). With a(x) the downward flow while machine 1 is down, g(x) the
+    density while both are up, and d = u2 - u1:  a' = A a - B g,  d g' = D g - C a,  and a = 0 at
+    the full buffer."""
     d = max(u2 - u1, 1e-12 * u1)
     t1, t2, per_repair = 1 / u1, 1 / u2, 1 / (r1 + r2)
     a = r1 * (1 + p2 * per_repair) * t2 - p1 * r2 * per_repair * t1
@@ -62,14 +63,14 @@ def _slower_first(
     of_a, of_g = rising + (1 + p2 * per_repair) * t2, 1 + d * rising
     weight1, weight2 = of_a + of_g * g1, of_g * g2 / d - of_a
     a_empty = at_empty - at_full * fall2
-    paced = (a_empty + d * g1 * at_empty + g2 * at_full * fall2) * u2 * t1 / p2
-    starved = (a_empty + p1 * paced) / r1
+    slowed = (a_empty + d * g1 * at_empty + g2 * at_full * fall2) * u2 * t1 / p2
+    starved = (a_empty + p1 * slowed) / r1
     blocked = at_full * (d * g1 + g2) / r2
-    free = weight1 * mass1 + weight2 * mass2 + paced + starved
+    free = weight1 * mass1 + weight2 * mass2 + slowed + starved
     scale = 1 / (free + blocked)
     level = (weight1 * moment1 + weight2 * moment2 + size * blocked) * scale
     rate = u1 * r1 / (r1 + p1) * free * scale
-    return rate, level, starved * scale, paced * (u2 - u1) * t2 * scale, blocked * scale
+    return rate, level, starved * scale, slowed * (u2 - u1) * t2 * scale, blocked * scale
 
 
 @inlined

@@ -1,63 +1,59 @@
 """A station by itself, with the number of machines that are up as its state."""
 
 import math
+from typing import Any
 
 import numpy as np
 
+from evaluators.decomposition.batch import Records
 from evaluators.decomposition.corrections import Corrections
-from evaluators.decomposition.discrete_parts import (
-    LOSS,
-    LOSS_LENGTH,
-    MACHINES,
-    NOISE,
-    NOISE_LENGTH,
-    TAKT,
-)
-from evaluators.decomposition.markov.lumping import VALUE, WEIGHT, lump
+from evaluators.decomposition.markov.lumping import POINT, lump
 from evaluators.jit.compilation import kernel
-from evaluators.model.designs import Floats
 
-# A station's rows of `VALUE` and `WEIGHT`. First its levels: the seconds that a part takes, and the
-# share of the parts. Then its kinds of stop: the mean length, and the seconds lost a part. Last,
-# the variance of the levels' times, and that variance times the parts for which a level lasts.
-LEVELS, OWN_STOPS = 4, 3
-VARIATION = LEVELS + OWN_STOPS
-STATION_ROWS = VARIATION + 1
+LEVELS = 4  # many machines are lumped into so many speeds
+VARIATION = np.dtype(
+    [
+        ("variance", "f8"),  # of the seconds that a part takes
+        ("lasting", "f8"),  # that variance, times the parts for which a level lasts
+    ]
+)
 
 
 @kernel
-def describe_levels(c: Corrections, own: Floats, station: Floats) -> None:
-    """Fill `station` from its row of `own`. Many machines are lumped into `LEVELS` levels.
+def describe_levels(
+    c: Corrections, station: Any, outages: Records, levels: Records, stops: Records, variation: Any
+) -> None:
+    """Equation (P3): fill the station's `levels`, its `stops` and their `variation`.
+
+    A level's value is the seconds that a part takes, and its weight the share of the parts. A
+    stop's value is its mean length, and its weight the seconds lost per part. The last is noise.
 
     A repair that is brief against the cycle never shows as a level. It delays one part, and so it
     is a stop of the whole station that is m times shorter, as is one with all m machines down.
     """
-    takt, m = own[TAKT], own[MACHINES]
+    takt, m = station.takt, station.machines
     brief = c.brief_repair * takt * (m - 1)
     lasting = 1e-30 * takt
-    for mode in range(2):
-        lasting += own[LOSS + mode] / (1 + brief / own[LOSS_LENGTH + mode])
-
-    odds, speeds = lasting / takt, np.empty((int(m), 2))
-    log_chance = -m * math.log1p(odds)
+    for outage in outages:
+        lasting += outage.loss / (1 + brief / outage.loss_length)
+    ratio, speeds = lasting / takt, np.empty(int(m), POINT)
+    log_probability = -m * math.log1p(ratio)
     for up in range(int(m), 0, -1):
-        speeds[up - 1, VALUE], speeds[up - 1, WEIGHT] = up / (m * takt), math.exp(log_chance)
-        log_chance += math.log(odds * up / (m - up + 1))
-    running = max(1 - math.exp(log_chance) * (1 + odds) / odds, 0.0) if m > 1 else 0.0
-
-    station[VARIATION, VALUE] = station[VARIATION, WEIGHT] = 0.0
-    for mode in range(2):
-        loss, length = own[LOSS + mode], own[LOSS_LENGTH + mode]
+        speeds[up - 1].value, speeds[up - 1].weight = up / (m * takt), math.exp(log_probability)
+        log_probability += math.log(ratio * up / (m - up + 1))
+    running = max(1 - math.exp(log_probability) * (1 + ratio) / ratio, 0.0) if m > 1 else 0.0
+    variation.variance = variation.lasting = 0.0
+    for k in range(len(outages)):
+        loss, length = outages[k].loss, outages[k].loss_length
         slowed = running * loss / (1 + brief / length)
-        station[LEVELS + mode, VALUE], station[LEVELS + mode, WEIGHT] = length / m, loss - slowed
-        station[VARIATION, WEIGHT] += c.memory * slowed * length / m
-    station[LEVELS + 2, VALUE], station[LEVELS + 2, WEIGHT] = own[NOISE_LENGTH], own[NOISE]
-
-    levels = lump(speeds, LEVELS)
+        stops[k].value, stops[k].weight = length / m, loss - slowed
+        variation.lasting += c.memory * slowed * length / m
+    stops[-1].value, stops[-1].weight = station.noise_length, station.noise
+    lumped = lump(speeds, LEVELS)
     for level in range(LEVELS):
         time, share = takt, 0.0
-        if level < len(levels):
-            time = 1 / levels[level, VALUE]
-            share = levels[level, WEIGHT] * (takt + lasting) / time
-        station[level, VALUE], station[level, WEIGHT] = time, share
-        station[VARIATION, VALUE] += share * (time - takt - lasting * running) ** 2
+        if level < len(lumped):
+            time = 1 / lumped[level].value
+            share = lumped[level].weight * (takt + lasting) / time
+        levels[level].value, levels[level].weight = time, share
+        variation.variance += share * (time - takt - lasting * running) ** 2

@@ -4,27 +4,27 @@ import math
 
 import numpy as np
 
+from evaluators.decomposition.batch import Records
 from evaluators.jit.compilation import kernel
-from evaluators.model.designs import Floats
 
-VALUE, WEIGHT = range(2)
+POINT = np.dtype([("value", "f8"), ("weight", "f8")])
 _NEGLIGIBLE = 3e-5  # of the mean
 
 
 @kernel
-def lump(points: Floats, most: int) -> Floats:
-    """At most `most` rows of `VALUE` and `WEIGHT` with the first 2 most - 1 moments of `points`."""
+def lump(points: Records, most: int) -> Records:
+    """Equation (D9): at most `most` of `POINT`, with the first 2 most - 1 moments of `points`."""
     count = len(points)
     total = 0.0
     for p in range(count):
-        total += points[p, WEIGHT]
+        total += points[p].weight
     jacobi, basis = np.zeros((most, most)), np.zeros((most + 1, count))
     for p in range(count):
-        basis[0, p] = math.sqrt(points[p, WEIGHT] / total)
+        basis[0, p] = math.sqrt(points[p].weight / total)
     nodes = 0
     while True:
         for p in range(count):
-            basis[nodes + 1, p] = basis[nodes, p] * points[p, VALUE]
+            basis[nodes + 1, p] = basis[nodes, p] * points[p].value
         for earlier in range(nodes, -1, -1):
             along = 0.0
             for p in range(count):
@@ -43,9 +43,9 @@ def lump(points: Floats, most: int) -> Floats:
         jacobi[nodes, nodes - 1] = jacobi[nodes - 1, nodes] = rest
         for p in range(count):
             basis[nodes, p] /= rest
-    lumped = np.empty((nodes, 2))
+    lumped = np.empty(nodes, POINT)
     values, vectors = np.linalg.eigh(jacobi[:nodes, :nodes].copy())
     for node in range(nodes):
-        lumped[node, VALUE] = values[node]
-        lumped[node, WEIGHT] = total * max(vectors[0, node] ** 2, 1e-30)
+        lumped[node].value = values[node]
+        lumped[node].weight = total * max(vectors[0, node] ** 2, 1e-30)
     return lumped

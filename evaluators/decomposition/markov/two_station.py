@@ -1,8 +1,7 @@
 """Two Markov-modulated machines with a continuous buffer between them (Tan and Gershwin).
 
-A machine is a reversible chain: row i of its array holds the `SPEED` and the `SHARE` of time of
-state i, and from `FLOWS` on the transitions a second between i and each other state. Its states
-that stand still are not joined to each other. A machine that is slowed ages as slowly.
+A machine is a reversible `Chain`. Its states that stand still are not joined to each other. A
+machine that is slowed ages as slowly.
 
 Reversibility makes the eigenproblem symmetric. With L = C C' the Laplacian of the joint chain,
 W = diag(share x drift) and y(x) the flow through level x in each state, y = C u and
@@ -10,31 +9,39 @@ u' = -C' W^-1 C u. So all roots are real, and none is special when the machines 
 efficient. States are eliminated without subtraction (Grassmann, Taksar and Heyman).
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from evaluators.decomposition.fast.two_station import decay
+from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM
 from evaluators.jit.compilation import inlined, kernel
 from evaluators.model.designs import Floats, Integers
 
-SPEED, SHARE, FLOWS = range(3)
 _LEAST_DRIFT = 1e-7  # relative; equal speeds are the limit of unequal ones
 
 
+class Chain(NamedTuple):
+    speed: Floats  # of each state, in parts per second
+    share: Floats  # of the time
+    flows: Floats  # states x states: the transitions per second, which are the same both ways
+
+
 @kernel
-def solve_block(up: Floats, down: Floats, size: float) -> tuple[float, float, Floats, Floats]:
-    """Throughput, mean level, the share of time that `down` loses to each state of `up`, and the
-    share that `up` loses to each state of `down`."""
+def solve_block(up: Chain, down: Chain, size: float) -> tuple[float, float, Floats, Floats]:
+    """Equation (B3): throughput, mean level, the share of time that `down` loses to each state of
+    `up`, and the share that `up` loses to each state of `down`."""
     pairs, standing = _joint_states(up, down)
     factor, occupancy = _factor_laplacian(up, down, pairs, standing)
     pairs = pairs[:, standing:]
     n = pairs.shape[1]
     drift, scaled = np.empty(n), np.empty_like(factor)
     for a in range(n):
-        i, j = pairs[0, a], pairs[1, a]
-        drift[a] = up[i, SPEED] - down[j, SPEED]
-        if abs(drift[a]) < _LEAST_DRIFT * up[i, SPEED]:
-            drift[a] = _LEAST_DRIFT * up[i, SPEED] * (1 if drift[a] > 0 else -1)
-        per_flow = 1 / (up[i, SHARE] * down[j, SHARE] * drift[a])
+        i, j = pairs[UPSTREAM, a], pairs[DOWNSTREAM, a]
+        drift[a] = up.speed[i] - down.speed[j]
+        if abs(drift[a]) < _LEAST_DRIFT * up.speed[i]:
+            drift[a] = _LEAST_DRIFT * up.speed[i] * (1 if drift[a] > 0 else -1)
+        per_flow = 1 / (up.share[i] * down.share[j] * drift[a])
         occupancy[a] *= per_flow
         for k in range(n - 1):
             scaled[a, k] = factor[a, k] * per_flow
@@ -68,19 +75,19 @@ def solve_block(up: Floats, down: Floats, size: float) -> tuple[float, float, Fl
 
 
 @kernel
-def _joint_states(up: Floats, down: Floats) -> tuple[Integers, int]:
+def _joint_states(up: Chain, down: Chain) -> tuple[Integers, int]:
     """The pairs of states, with those in which both stand first and the likeliest other last."""
-    pairs = np.empty((2, len(up) * len(down)), np.int64)
+    pairs = np.empty((2, len(up.speed) * len(down.speed)), np.int64)
     standing, moving, likeliest, best = 0, pairs.shape[1], 0, -1.0
-    for i in range(len(up)):
-        for j in range(len(down)):
-            if up[i, SPEED] + down[j, SPEED] > 0:
+    for i in range(len(up.speed)):
+        for j in range(len(down.speed)):
+            if up.speed[i] + down.speed[j] > 0:
                 moving -= 1
-                pairs[0, moving], pairs[1, moving] = i, j
-                if up[i, SHARE] * down[j, SHARE] > best:
-                    likeliest, best = moving, up[i, SHARE] * down[j, SHARE]
+                pairs[UPSTREAM, moving], pairs[DOWNSTREAM, moving] = i, j
+                if up.share[i] * down.share[j] > best:
+                    likeliest, best = moving, up.share[i] * down.share[j]
             else:
-                pairs[0, standing], pairs[1, standing] = i, j
+                pairs[UPSTREAM, standing], pairs[DOWNSTREAM, standing] = i, j
                 standing += 1
     for side in range(2):
         pairs[side, likeliest], pairs[side, -1] = pairs[side, -1], pairs[side, likeliest]
@@ -89,19 +96,19 @@ def _joint_states(up: Floats, down: Floats) -> tuple[Integers, int]:
 
 @kernel
 def _factor_laplacian(
-    up: Floats, down: Floats, pairs: Integers, standing: int
+    up: Chain, down: Chain, pairs: Integers, standing: int
 ) -> tuple[Floats, Floats]:
-    """C for the states that move the level, and their shares with those of the standing ones."""
+    """C of (B3) for the states that move the level, and their shares with the standing ones'."""
     n = pairs.shape[1]
     joint, share = np.zeros((n, n)), np.empty(n)
     for a in range(n):
-        i, j = pairs[0, a], pairs[1, a]
-        share[a] = up[i, SHARE] * down[j, SHARE]
+        i, j = pairs[UPSTREAM, a], pairs[DOWNSTREAM, a]
+        share[a] = up.share[i] * down.share[j]
         for b in range(a + 1, n):
-            if pairs[1, b] == j:
-                joint[a, b] = up[i, FLOWS + pairs[0, b]] * down[j, SHARE]
-            elif pairs[0, b] == i:
-                joint[a, b] = down[j, FLOWS + pairs[1, b]] * up[i, SHARE]
+            if pairs[DOWNSTREAM, b] == j:
+                joint[a, b] = up.flows[i, pairs[UPSTREAM, b]] * down.share[j]
+            elif pairs[UPSTREAM, b] == i:
+                joint[a, b] = down.flows[j, pairs[DOWNSTREAM, b]] * up.share[i]
     factor = np.zeros((n - standing, n - standing - 1))
     for k in range(n - 1):
         pivot = 0.0
@@ -112,20 +119,20 @@ def _factor_laplacian(
             factor[k - standing, k - standing] = root
         for a in range(k + 1, n):
             if joint[k, a] > 0:
-                chance = joint[k, a] / pivot
+                probability = joint[k, a] / pivot
                 for b in range(a + 1, n):
-                    joint[a, b] += chance * joint[k, b]
+                    joint[a, b] += probability * joint[k, b]
                 if k < standing:
-                    share[a] += share[k] * chance
+                    share[a] += share[k] * probability
                 else:
-                    factor[a - standing, k - standing] = -chance * root
+                    factor[a - standing, k - standing] = -probability * root
     return factor, share[standing:]
 
 
 @kernel
 def _end(
-    free: Floats,
-    held: Floats,
+    free: Chain,
+    held: Chain,
     pairs: Integers,
     drift: Floats,
     side: int,
@@ -133,7 +140,7 @@ def _end(
     equations: Floats,
     row: int,
 ) -> tuple[Integers, Floats, int]:
-    """Add the equations of the empty (side 0) or full end, where `free` sets the pace of `held`.
+    """Add (B4) for the empty (side 0) or the full end, where `free` sets the speed of `held`.
 
     What arrives in a state that stays at this end is passed on to the states that leave it, and
     there it must cancel. Returns the states that stay, their rates, and the next free row.
@@ -150,12 +157,12 @@ def _end(
     rates, sojourn = np.zeros((stay, n)), np.ones(stay)
     for a in range(stay):
         i, j = pairs[side, order[a]], pairs[1 - side, order[a]]
-        slowed = free[i, SPEED] / held[j, SPEED] / held[j, SHARE]
+        slowed = free.speed[i] / held.speed[j] / held.share[j]
         for b in range(n):
             if pairs[1 - side, order[b]] == j:
-                rates[a, b] = free[i, FLOWS + pairs[side, order[b]]] / free[i, SHARE]
+                rates[a, b] = free.flows[i, pairs[side, order[b]]] / free.share[i]
             elif pairs[side, order[b]] == i:
-                rates[a, b] = held[j, FLOWS + pairs[1 - side, order[b]]] * slowed
+                rates[a, b] = held.flows[j, pairs[1 - side, order[b]]] * slowed
     for k in range(stay):
         out, source = 0.0, order[k]
         for b in range(k + 1, n):
@@ -169,9 +176,9 @@ def _end(
                     rates[a, b] += through * rates[k, b]
         for b in range(k + 1, n):
             if rates[k, b] > 0:
-                chance, target = rates[k, b] / out, order[b]
+                probability, target = rates[k, b] / out, order[b]
                 for mode in range(modes):
-                    arriving[target, mode] += chance * arriving[source, mode]
+                    arriving[target, mode] += probability * arriving[source, mode]
         for mode in range(modes):
             equations[0, mode] += arriving[source, mode] * (sojourn[k] / out)
 
@@ -192,8 +199,8 @@ def _end(
 
 @kernel
 def _losses(
-    free: Floats,
-    held: Floats,
+    free: Chain,
+    held: Chain,
     pairs: Integers,
     side: int,
     staying: Integers,
@@ -201,8 +208,8 @@ def _losses(
     arriving: Floats,
     weights: Floats,
 ) -> tuple[Floats, float]:
-    """The share of time that `held` loses to each state of `free`, and the share at this end."""
-    lost, mass, total = np.zeros(len(free)), np.empty(len(staying)), 0.0
+    """From (B4), the share of time that `held` loses to each state of `free`, and their mass."""
+    lost, mass, total = np.zeros(len(free.speed)), np.empty(len(staying)), 0.0
     for k in range(len(staying) - 1, -1, -1):
         flow = 0.0
         for mode in range(len(weights)):
@@ -211,16 +218,16 @@ def _losses(
             flow += mass[a] * rates[a, k]
         mass[k] = max(flow, 0.0) / rates[k, k]
         i, j = pairs[side, staying[k]], pairs[1 - side, staying[k]]
-        lost[i] += mass[k] * max(1 - free[i, SPEED] / held[j, SPEED], 0.0)
+        lost[i] += mass[k] * max(1 - free.speed[i] / held.speed[j], 0.0)
         total += mass[k]
     return lost, total
 
 
 @inlined
-def _rate(machine: Floats, lost: Floats) -> float:
+def _rate(machine: Chain, lost: Floats) -> float:
     alone, left = 0.0, 1.0
-    for state in range(len(machine)):
-        alone += machine[state, SPEED] * machine[state, SHARE]
+    for state in range(len(machine.speed)):
+        alone += machine.speed[state] * machine.share[state]
     for share in lost:
         left -= share
     return alone * left

@@ -57,10 +57,11 @@ class Diagram:
             variable += 1
         return cls(root, size, tuple(levels))
 
-    def chances(self, true: Floats, false: Floats, terminal: int = TRUE) -> Floats:
-        """Nodes x cases: the chance to reach the terminal, given variables x cases.
+    def probabilities(self, true: Floats, false: Floats, terminal: int = TRUE) -> Floats:
+        """Nodes x cases: the probability to reach the terminal, given variables x cases.
 
-        Both chances of each variable are given, since neither can be had from the other near 1.
+        Both probabilities of each variable are given, since neither can be had from the other near
+        1.
         """
         values = np.zeros((self.size, true.shape[1]))
         values[terminal] = 1.0
@@ -69,8 +70,8 @@ class Diagram:
         return values
 
     def slopes(self, true: Floats, false: Floats) -> Floats:
-        """Variables x cases: how the chance of the root rises with that of each variable."""
-        occurs, absent = self.chances(true, false), self.chances(true, false, FALSE)
+        """Variables x cases: how the probability of the root rises with that of each variable."""
+        occurs, absent = self.probabilities(true, false), self.probabilities(true, false, FALSE)
         reach, slopes = np.zeros_like(occurs), np.zeros_like(true)
         reach[self.root] = 1.0
         for variable, nodes, high, low in self.levels:

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from evaluators.errors import warn
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats
-from evaluators.model.line import HOUR
 from evaluators.reliability.fault_trees.renewal import (
     failed_by,
     unavailability,
@@ -17,7 +17,7 @@ from evaluators.reliability.fault_trees.renewal import (
 from evaluators.reliability.fault_trees.structure import Structure
 from evaluators.reliability.fault_trees.tree import Event, FaultTree
 
-_DOUBTFUL = 1e-3  # the error of an unavailability over time, relative to it, that earns a warning
+_NOTABLE = 1e-3  # the error of an unavailability over time, relative to it, that earns a warning
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,11 +37,12 @@ def mission_time(tree: FaultTree) -> float | None:
     return max(tree.times) if lost and tree.times else None
 
 
-def event_chances(tree: FaultTree) -> tuple[Floats, Floats]:
-    """The chances that each event has occurred and has not: in the long run, or at mission time."""
+def event_probabilities(tree: FaultTree) -> tuple[Floats, Floats]:
+    """The probabilities that each event has occurred and has not: in the long run, or at mission
+    time."""
     time = mission_time(tree)
     if time is not None:
-        down, up, _ = _chances_at(tree, np.array([time]))
+        down, up, _ = _probabilities_at(tree, np.array([time]))
         return down[:, 0], up[:, 0]
     for name, event in tree.events.items():
         if event.life and not event.repair:
@@ -55,12 +56,12 @@ def event_chances(tree: FaultTree) -> tuple[Floats, Floats]:
 
 
 def tree_figures(tree: FaultTree, structure: Structure) -> TreeFigures:
-    down, up = event_chances(tree)
+    down, up = event_probabilities(tree)
     occurs, absent = (float(top[0]) for top in structure.top(down[:, None], up[:, None]))
     time, mtbf, mttr = mission_time(tree), None, None
     cycles = [e.life.mean + e.repair.mean for e in tree.events.values() if e.life and e.repair]
     if len(cycles) == len(tree.events):
-        # In each of its cycles a part fails once and is repaired once, whatever the laws.
+        # In each of its cycles a part fails once and is repaired once, whatever the distributions.
         decisive = structure.decisive(down, up)
         if decisive is None:
             warn("the tree is too large for an MTBF and MTTR with its not or xor gates.")
@@ -80,15 +81,15 @@ def tree_figures(tree: FaultTree, structure: Structure) -> TreeFigures:
 def at_times(tree: FaultTree, structure: Structure) -> list[dict[str, float]]:
     """Availability, and reliability with no repair, at each of the tree's times."""
     times = np.array(tree.times, float)
-    down, up, errors = _chances_at(tree, times)
+    down, up, errors = _probabilities_at(tree, times)
     unavailable, available = structure.top(down, up)
-    unreliable, reliable = structure.top(*_chances_unrepaired(tree, times))
+    unreliable, reliable = structure.top(*_probabilities_unrepaired(tree, times))
     rows = []
     for at, time in enumerate(tree.times):
         error = 0.0
         if errors[:, at].any():
             error = float(np.abs(structure.birnbaum(down[:, at], up[:, at])) @ errors[:, at])
-        if error > _DOUBTFUL * unavailable[at] + 1e-12:
+        if error > _NOTABLE * unavailable[at] + 1e-12:
             warn(
                 f"the availability at {time / HOUR:,g} h may be off by {min(error, 1):.1g}, as "
                 "lives that hardly vary make it change faster than the time grid can follow."
@@ -108,7 +109,7 @@ def at_times(tree: FaultTree, structure: Structure) -> list[dict[str, float]]:
 
 def curves(tree: FaultTree, structure: Structure, times: Floats) -> tuple[Floats, Floats]:
     """Availability and reliability at many times, close enough to draw."""
-    down, up = _chances_unrepaired(tree, times)
+    down, up = _probabilities_unrepaired(tree, times)
     reliability = structure.top(down, up)[1]
     curve = functools.cache(lambda life, repair: unavailability_curve(life, repair, times))
     for row, event in enumerate(tree.events.values()):
@@ -127,7 +128,7 @@ def _long_run(event: Event) -> tuple[float, float]:
     return event.repair.mean / cycle, event.life.mean / cycle
 
 
-def _chances_unrepaired(tree: FaultTree, times: Floats) -> tuple[Floats, Floats]:
+def _probabilities_unrepaired(tree: FaultTree, times: Floats) -> tuple[Floats, Floats]:
     down, up = np.empty((2, len(tree.events), len(times)))
     of_life = functools.cache(lambda life: failed_by(life, times))
     for row, event in enumerate(tree.events.values()):
@@ -135,9 +136,9 @@ def _chances_unrepaired(tree: FaultTree, times: Floats) -> tuple[Floats, Floats]
     return down, up
 
 
-def _chances_at(tree: FaultTree, times: Floats) -> tuple[Floats, Floats, Floats]:
-    """Events x times: both chances, and the estimated error of either."""
-    down, up = _chances_unrepaired(tree, times)
+def _probabilities_at(tree: FaultTree, times: Floats) -> tuple[Floats, Floats, Floats]:
+    """Events x times: both probabilities, and the estimated error of either."""
+    down, up = _probabilities_unrepaired(tree, times)
     errors = np.zeros_like(down)
     for row, event in enumerate(tree.events.values()):
         if event.life and event.repair:

@@ -42,23 +42,25 @@ class MinimalSets:
             counts.append(below[family.root])
         return counts[-1]
 
-    def most_likely(self, chances: Floats, wanted: int) -> list[tuple[float, list[str]]]:
-        """The sets with the highest product of their events' chances: the product, the names."""
+    def most_likely(self, probabilities: Floats, wanted: int) -> list[tuple[float, list[str]]]:
+        """The sets with the highest product of their events' probabilities: the product, the
+        names."""
         ranked: list[Ranked] = [
-            [(-math.log(chance) if chance else _IMPOSSIBLE, row)]
-            for row, chance in enumerate(chances.tolist())
+            [(-math.log(probability) if probability else _IMPOSSIBLE, row)]
+            for row, probability in enumerate(probabilities.tolist())
         ]
         for part, family in zip(self.structure.parts, self.families, strict=True):
             choices = [ranked[row] for row in part.variables]
             ranked.append(list(itertools.islice(_cheapest_first(family, choices), wanted)))
         sets = [sorted(_flatten(members)) for _, members in ranked[-1]]
         return [
-            (float(chances[rows].prod()), [self.structure.events[row] for row in rows])
+            (float(probabilities[rows].prod()), [self.structure.events[row] for row in rows])
             for rows in sets
         ]
 
     def unions(self, down: Floats, up: Floats) -> Floats | None:
-        """For each event, the chance that some cut set with it has occurred; None if too costly."""
+        """For each event, the probability that some cut set with it has occurred; None if too
+        costly."""
         parts = self.structure.parts
         steps = sum(len(family.levels) * family.size for family in set(self.families))
         if steps > _MOST_STEPS:
@@ -72,7 +74,7 @@ class MinimalSets:
                 rests = with_stack_for(size, functools.partial(remainders_of, family, size))
             except MemoryError:
                 return None
-            factors.append(np.array([rest.chances(*given)[rest.root, 0] for rest in rests]))
+            factors.append(np.array([rest.probabilities(*given)[rest.root, 0] for rest in rests]))
         return down * self.structure.along_paths(factors)
 
 

@@ -1,9 +1,9 @@
-"""The chance that a part is down at a time, as its lives and repairs alternate from new.
+"""The probability that a part is down at a time, as its lives and repairs alternate from new.
 
-The renewal equation is solved on a grid, by generating functions. Each law's mass is split between
-neighbouring points so that its mean is kept, and the time under repair is integrated exactly
-against the density of failures. A repair that is far shorter than a step therefore needs no finer
-grid. The step is halved, with Richardson's extrapolation, until the result settles.
+The renewal equation is solved on a grid, by generating functions. Each distribution's mass is split
+between neighbouring points so that its mean is kept, and the time under repair is integrated
+exactly against the density of failures. A repair that is far shorter than a step therefore needs no
+finer grid. The step is halved, with Richardson's extrapolation, until the result settles.
 """
 
 import functools
@@ -24,13 +24,14 @@ _ROUNDING = 1e-12  # of the highest unavailability up to the time
 
 
 def failed_by(life: Distribution, times: Floats) -> tuple[Floats, Floats]:
-    """With no repair: the chances that the part has failed by each time, and that it has not."""
+    """With no repair: the probabilities that the part has failed by each time, and that it has
+    not."""
     return _partial_moments(life, times, 0)
 
 
 @functools.lru_cache(maxsize=4096)
 def unavailability(life: Distribution, repair: Distribution, time: float) -> tuple[float, float]:
-    """The chance of being down at the time, and an estimate of its absolute error."""
+    """The probability of being down at the time, and an estimate of its absolute error."""
     cycle = life.mean + repair.mean
     long_run = repair.mean / cycle
     if time == 0 or _has_closed_form(life, repair):
@@ -102,12 +103,14 @@ def _split(mass: Floats, to_the_right: Floats) -> Floats:
     return mass - to_the_right + np.append(0.0, to_the_right[:-1])
 
 
-def _cells(law: Distribution, step: float, cells: int) -> tuple[Floats, Floats, Floats, Floats]:
+def _cells(
+    distribution: Distribution, step: float, cells: int
+) -> tuple[Floats, Floats, Floats, Floats]:
     """For each cell: its mass, two moments of the place within it, and the mass beyond."""
     edges = np.arange(cells + 1, dtype=np.float64) * step
     moments = []
     for order in range(3):
-        below, above = _partial_moments(law, edges, order)
+        below, above = _partial_moments(distribution, edges, order)
         if order == 0:
             beyond = above[1:]
         within = np.where(below[1:] < above[1:], np.diff(below), -np.diff(above))
@@ -118,18 +121,20 @@ def _cells(law: Distribution, step: float, cells: int) -> tuple[Floats, Floats, 
     return mass, first, second, beyond
 
 
-def _partial_moments(law: Distribution, edges: Floats, order: int) -> tuple[Floats, Floats]:
+def _partial_moments(
+    distribution: Distribution, edges: Floats, order: int
+) -> tuple[Floats, Floats]:
     """The mean of X^order over X up to each edge, and over X beyond it."""
-    shape, scale = law.shape_and_scale()
+    shape, scale = distribution.shape_and_scale()
     x = edges / scale
-    if law.family == "fixed":
+    if distribution.family == "fixed":
         return np.where(x >= 1, scale**order, 0.0), np.where(x < 1, scale**order, 0.0)
     with np.errstate(divide="ignore", over="ignore"):
-        if law.family == "lognormal":
+        if distribution.family == "lognormal":
             z = np.log(x) / shape - order * shape
             whole = scale**order * math.exp((order * shape) ** 2 / 2)
             return whole * scipy.special.ndtr(z), whole * scipy.special.ndtr(-z)
-        if law.family == "weibull":
+        if distribution.family == "weibull":
             a, x, whole = 1 + order / shape, x**shape, math.gamma(1 + order / shape)
         else:
             a, whole = shape + order, scipy.special.poch(shape, order)

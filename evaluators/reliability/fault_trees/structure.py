@@ -34,7 +34,8 @@ class Part:
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """Chances come as events x cases: `down` that each has occurred, and `up` that it has not."""
+    """Probabilities come as events x cases: `down` that each has occurred, and `up` that it has
+    not."""
 
     events: tuple[str, ...]
     parts: tuple[Part, ...]  # the top is the last
@@ -44,7 +45,7 @@ class Structure:
         return sum(part.diagram.size for part in self.parts)
 
     def top(self, down: Floats, up: Floats) -> tuple[Floats, Floats]:
-        """For each case, the chance of the top event and the chance of its absence."""
+        """For each case, the probability of the top event and the probability of its absence."""
         step = max(_VALUES_AT_ONCE // (self.nodes + len(self.events)), 1)
         tops = [
             [rows[-1] for rows in self.rows(down[:, at : at + step], up[:, at : at + step])]
@@ -54,12 +55,14 @@ class Structure:
         return occurs, absent
 
     def rows(self, down: Floats, up: Floats) -> tuple[Floats, Floats]:
-        """Both chances of every event and every part."""
-        down, up = (np.pad(chances, ((0, len(self.parts)), (0, 0))) for chances in (down, up))
+        """Both probabilities of every event and every part."""
+        down, up = (
+            np.pad(probabilities, ((0, len(self.parts)), (0, 0))) for probabilities in (down, up)
+        )
         for row, part in enumerate(self.parts, len(self.events)):
             given = down[part.variables], up[part.variables]
             down[row], up[row] = (
-                np.minimum(part.diagram.chances(*given, terminal)[part.diagram.root], 1.0)
+                np.minimum(part.diagram.probabilities(*given, terminal)[part.diagram.root], 1.0)
                 for terminal in (TRUE, FALSE)
             )
         return down, up
@@ -70,7 +73,7 @@ class Structure:
         return self.along_paths([_slopes(part, down, up) for part in self.parts])
 
     def decisive(self, down: Floats, up: Floats) -> Floats | None:
-        """For one case: the chance that a change of the event changes the top, either way.
+        """For one case: the probability that a change of the event changes the top, either way.
 
         It is None where a part with not or xor gates is too large for that.
         """
@@ -136,7 +139,7 @@ def _slopes(part: Part, down: Floats, up: Floats) -> Floats:
 
 
 def _flips(part: Part, down: Floats, up: Floats) -> Floats:
-    """The chance of the Boolean difference of a part with respect to each of its variables."""
+    """The probability of the Boolean difference of a part with respect to each of its variables."""
     size, steps = len(part.variables), part.diagram.size * len(part.variables)
     if steps > _MOST_DIFFERENCE_STEPS:
         raise MemoryError
@@ -151,6 +154,6 @@ def _flips(part: Part, down: Floats, up: Floats) -> Floats:
             Diagram.of(function.unique(manager.var(level)), false, true) for level in range(size)
         )
         given = down[part.variables], up[part.variables]
-        return np.array([d.chances(*given)[d.root, 0] for d in differences])
+        return np.array([d.probabilities(*given)[d.root, 0] for d in differences])
 
     return with_stack_for(size, work)

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeVar
 
 from evaluators.errors import InputError, nearest
+from evaluators.model.checks import check_range
 from evaluators.model.distributions import Distribution
-from evaluators.model.line import check_range
 
 Node = TypeVar("Node", bound=Hashable)
 GateType = Literal["and", "or", "at_least", "not", "xor"]

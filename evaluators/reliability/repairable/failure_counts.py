@@ -22,17 +22,18 @@ class FailureCounts:
 
 
 def failure_counts(rate: float, duration: Distribution, most: int) -> FailureCounts:
-    """The counts from 0 to `most`, of failures at `rate` during a time that has this law."""
+    """The counts from 0 to `most`, of failures at `rate` during a time that has this
+    distribution."""
     k = np.arange(1, most + 1)
     expected = rate * duration.mean
     if duration.family in ("exponential", "gamma"):  # N is negative binomial
         shape, scale = duration.shape_and_scale()
-        odds = rate * scale
-        chance = odds / (1 + odds)
-        steps = np.log(chance * (shape + k - 1) / k)
-        exactly = np.exp(np.append(0.0, np.cumsum(steps)) - shape * np.log1p(odds))
-        tail, next_tail = (_negative_binomial_tail(k + more, shape, odds) for more in (0, 1))
-        excess = expected * _negative_binomial_tail(k, shape + 1, odds) - k * next_tail
+        per_stage = rate * scale
+        probability = per_stage / (1 + per_stage)
+        steps = np.log(probability * (shape + k - 1) / k)
+        exactly = np.exp(np.append(0.0, np.cumsum(steps)) - shape * np.log1p(per_stage))
+        tail, next_tail = (_negative_binomial_tail(k + more, shape, per_stage) for more in (0, 1))
+        excess = expected * _negative_binomial_tail(k, shape + 1, per_stage) - k * next_tail
     else:
         times, weights = _quadrature(duration, most)
         x, counts = rate * times, np.arange(most + 1)[:, None]
@@ -45,10 +46,10 @@ def failure_counts(rate: float, duration: Distribution, most: int) -> FailureCou
     return FailureCounts(exactly, np.append(1.0, tail), np.append(expected, np.maximum(excess, 0)))
 
 
-def _negative_binomial_tail(k: np.ndarray, shape: float, odds: float) -> Floats:
-    if odds <= 1:
-        return scipy.special.betainc(k, shape, odds / (1 + odds))
-    return scipy.special.betaincc(shape, k, 1 / (1 + odds))
+def _negative_binomial_tail(k: np.ndarray, shape: float, per_stage: float) -> Floats:
+    if per_stage <= 1:
+        return scipy.special.betainc(k, shape, per_stage / (1 + per_stage))
+    return scipy.special.betaincc(shape, k, 1 / (1 + per_stage))
 
 
 def _quadrature(duration: Distribution, most: int) -> tuple[Floats, Floats]:

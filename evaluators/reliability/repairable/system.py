@@ -3,7 +3,8 @@
 A state is the queue of failed units: first come, first served. The process regenerates whenever
 the repairer starts a job or falls idle. While the system is up each component has one unit at
 work, so failures are a Poisson stream, which stops when a component has no unit left. That gives
-the chain of regeneration points and the mean times between them exactly, for any repair law.
+the chain of regeneration points and the mean times between them exactly, for any repair
+distribution.
 """
 
 import functools
@@ -16,14 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.errors import InputError
+from evaluators.model.checks import HOUR, MAX_SPARES, check_range, count
 from evaluators.model.designs import Floats, Integers
 from evaluators.model.distributions import Distribution
-from evaluators.model.line import HOUR, MAX_SPARES, check_range, count
 from evaluators.reliability.chains import MAX_STATES, stationary
 from evaluators.reliability.repairable.failure_counts import failure_counts
 
 _REPAIR, _REPLACEMENT = 0, 1
-_LEAST_CHANCE = 1e-200  # of a repair with no new failure; at 0 the queue could never shorten
+_LEAST_PROBABILITY = 1e-200  # of a repair with no new failure; at 0 the queue could never shorten
 
 
 @dataclass(frozen=True)
@@ -106,12 +107,13 @@ class _Queues:
 
 @dataclass(frozen=True, eq=False)
 class _Courses:
-    """Ways in which a job can go: the queue at its start and at its end, and the chance of that."""
+    """Ways in which a job can go: the queue at its start and at its end, and the probability of
+    that."""
 
     start: Integers
     end: Integers
-    chance: Floats
-    outcome: Floats  # mean up time, mean down time and system failures, times that chance
+    probability: Floats
+    outcome: Floats  # mean up time, mean down time and system failures, times that probability
 
 
 def solve_system(system: RepairableSystem) -> SystemFigures:
@@ -200,22 +202,24 @@ def _jobs(
     """The courses of a repair, then those of a replacement."""
     most = int(queues.length.max())
     replacements = [part.replacement.time if part.replacement else part.repair for part in parts]
-    counts_of = functools.cache(lambda law: failure_counts(rate, law, most))
-    for laws in ([part.repair for part in parts], replacements):
+    counts_of = functools.cache(lambda distribution: failure_counts(rate, distribution, most))
+    for distributions in ([part.repair for part in parts], replacements):
         exactly, at_least, excess = (
-            np.array([getattr(counts_of(law), name) for law in laws])
+            np.array([getattr(counts_of(distribution), name) for distribution in distributions])
             for name in ("exactly", "at_least", "excess")
         )
-        exactly[:, 0] = np.maximum(exactly[:, 0], _LEAST_CHANCE)
+        exactly[:, 0] = np.maximum(exactly[:, 0], _LEAST_PROBABILITY)
         start = end = np.arange(1, len(queues.length))
-        these_parts = np.ones(len(end))  # the chance that the new failures are of just these parts
+        these_parts = np.ones(
+            len(end)
+        )  # the probability that the new failures are of just these parts
         pieces = []
         for new in range(most):
             part, down = queues.first[end], queues.down[end]
-            chance = these_parts * np.where(down, at_least[part, new], exactly[part, new])
+            probability = these_parts * np.where(down, at_least[part, new], exactly[part, new])
             time = these_parts * np.where(down, excess[part, new], at_least[part, new + 1]) / rate
-            outcome = np.column_stack([time * ~down, time * down, chance * down * (new > 0)])
-            pieces.append((start, end, chance, outcome))
+            outcome = np.column_stack([time * ~down, time * down, probability * down * (new > 0)])
+            pieces.append((start, end, probability, outcome))
             longer = queues.length[start] > 1
             these_parts = (these_parts * share[queues.last[start]])[longer]
             start, end = queues.without_last[start[longer]], end[longer]
@@ -242,20 +246,20 @@ def _regenerate(
     for phase, job in enumerate(jobs):
         again = replaced[queues.first[job.end]]
         kept = (again > 0) | (phase == _REPAIR)
-        start, end, chance = 2 * job.start[kept] + phase, job.end[kept], job.chance[kept]
+        start, end, probability = 2 * job.start[kept] + phase, job.end[kept], job.probability[kept]
         again = again[kept] * (phase == _REPAIR)
         done = 2 * queues.without_first[end] + _REPAIR
-        moves.append((start, done, chance * (1 - again), job.outcome[kept], end))
+        moves.append((start, done, probability * (1 - again), job.outcome[kept], end))
         vain = again > 0
         nothing = np.zeros((vain.sum(), 3))  # the job's outcome is counted in the move above
         replace = 2 * end[vain] + _REPLACEMENT
-        moves.append((start[vain], replace, (chance * again)[vain], nothing, end[vain]))
-    source, target, chance, outcome, end = map(np.concatenate, zip(*moves, strict=True))
+        moves.append((start[vain], replace, (probability * again)[vain], nothing, end[vain]))
+    source, target, probability, outcome, end = map(np.concatenate, zip(*moves, strict=True))
     if until_failure:
         target = np.where(queues.down[end], 0, target)
     states, numbers = np.unique(np.append(source, target), return_inverse=True)
     source, target = np.split(numbers, 2)
-    visits = stationary(len(states), source, target, chance)
+    visits = stationary(len(states), source, target, probability)
     totals = [
         np.bincount(queues.last[end], visits[source] * part, len(share)) for part in outcome.T
     ]

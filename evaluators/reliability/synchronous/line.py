@@ -1,4 +1,4 @@
-"""A synchronous line: all stations index together at the slowest pace, and one stop stops all."""
+"""A synchronous line: all stations index together with the slowest, and one stop stops all."""
 
 import math
 from dataclasses import dataclass, fields, replace
@@ -8,19 +8,11 @@ import numpy as np
 
 from evaluators.economics import Economics
 from evaluators.errors import InputError, warn
-from evaluators.figures import (
-    BLOCKED,
-    BUSY,
-    DOWN,
-    ON_MACHINES,
-    REPAIR_RATE,
-    STATION_FIGURES,
-    UNDER_REPAIR,
-    Evaluation,
-    evaluation_fields,
-)
+from evaluators.figures import Evaluation, evaluation_fields
+from evaluators.measures import STATION_FIGURES
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Designs, Floats
-from evaluators.model.line import HOUR, Line
+from evaluators.model.line import Line
 from evaluators.reliability.synchronous.shared_spares import SparePolicy, stops
 
 _ANY_MACHINE = "any"
@@ -51,20 +43,20 @@ def evaluate_synchronous(
     failure, mttr, cycle = machines_of(line, policy)
     stopping = stops(failure, mttr, policy)
     running, stopped = stopping.availability, float(stopping.down.sum())
-    stations = np.zeros((len(cycle), STATION_FIGURES))
-    stations[:, BUSY] = running * cycle / cycle.max()
-    stations[:, DOWN] = stopping.down
-    stations[:, BLOCKED] = running * (1 - cycle / cycle.max()) + stopped - stopping.down
-    stations[:, ON_MACHINES] = 1.0
-    stations[:, REPAIR_RATE] = stopping.repair_rate
-    stations[:, UNDER_REPAIR] = stopping.repair_rate * mttr
-    pooled = Line(
-        [replace(station, machine_type=_ANY_MACHINE) for station in line.stations],
-        {_ANY_MACHINE: policy.shared_spares},
+    stations = np.zeros(len(cycle), STATION_FIGURES)
+    stations["busy"] = running * cycle / cycle.max()
+    stations["down"] = stopping.down
+    stations["blocked"] = running * (1 - cycle / cycle.max()) + stopped - stopping.down
+    stations["parts_on_machines"] = 1.0
+    stations["repair_rate"] = stopping.repair_rate
+    stations["repairs_under_way"] = stopping.repair_rate * mttr
+    pooled = line.changed(
+        {station.name: replace(station, machine_type=_ANY_MACHINE) for station in line.stations},
+        shared_spares={_ANY_MACHINE: policy.shared_spares},
     )
     figures = evaluation_fields(Designs.of(pooled), running / cycle.max(), stations, economics)
     figures["stations"]["standalone_per_hour"] = HOUR / cycle / (1 + failure * mttr)
-    # The slowest station sets the pace. Among equally slow ones, that which stops the line most.
+    # The slowest station sets the takt. Among equally slow ones, that which stops the line most.
     figures["bottleneck"] = line.names[np.lexsort((-failure * mttr, -stopping.down, -cycle))[0]]
     stops_per_hour = stopping.stop_rate * HOUR
     return SynchronousEvaluation(
@@ -97,8 +89,7 @@ def machines_of(line: Line, policy: SparePolicy) -> tuple[Floats, Floats, Floats
     if policy.shared_spares:
         if any(station.switch_time for station in line.stations):
             warn("on a synchronous line a spare takes over at once, so switch_time is not used.")
-        laws = (s.distribution(time) for s in line.stations for time in ("mtbf", "mttr"))
-        if any(law is not None and law.cv != 1 for law in laws):
+        if any(stop.up.cv != 1 or stop.repair.cv != 1 for s in line.stations for stop in s.stops):
             warn("with shared spares, a synchronous line takes up and repair times as exponential.")
     table = np.array(
         [(1 / (s.mtbf or math.inf), s.mttr or 1.0, s.cycle_time) for s in line.stations]

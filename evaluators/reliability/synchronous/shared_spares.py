@@ -12,8 +12,8 @@ from typing import Literal
 import numpy as np
 
 from evaluators.errors import InputError
+from evaluators.model.checks import MAX_SPARES, count
 from evaluators.model.designs import Floats
-from evaluators.model.line import MAX_SPARES, count
 from evaluators.reliability.chains import MAX_STATES, stationary
 
 RepairOrder = Literal["latest", "earliest"]
@@ -37,7 +37,7 @@ class SparePolicy:
 
 @dataclass(frozen=True, eq=False)
 class Stops:
-    """Long-run figures; the arrays have one entry a machine. Rates are per second."""
+    """Long-run figures; the arrays have one entry per machine. Rates are per second."""
 
     availability: float
     stop_rate: float

@@ -55,7 +55,7 @@ def _steps_from(candidates: Candidates, rows: Integers) -> Integers:
 def _swaps(candidates: Candidates, plan: Integers) -> Integers:
     """A slot or a machine in another place, where the single steps promise most for the pair."""
     problem, rows = candidates.problem, np.unique(plan)
-    unit = np.eye(len(problem.floor), dtype=np.int32)
+    unit = np.eye(len(problem.least), dtype=np.int32)
     more, less = np.nonzero((problem.is_buffer[:, None] == problem.is_buffer) & (unit == 0))
     pairs: set[int] = set()
     for row in rows:
@@ -71,13 +71,13 @@ def _swaps(candidates: Candidates, plan: Integers) -> Integers:
 def _trades(candidates: Candidates, plan: Integers) -> Integers:
     """A machine more or less, with the year's new slots placed afresh."""
     problem = candidates.problem
-    unit = np.eye(len(problem.floor), dtype=np.int32)[~problem.is_buffer]
-    moves = np.vstack([0 * problem.floor, unit, -unit])
+    unit = np.eye(len(problem.least), dtype=np.int32)[~problem.is_buffer]
+    moves = np.vstack([0 * problem.least, unit, -unit])
     starts, goals, hopes, worth = [], [], [], candidates.worth_of(plan)
     for at, (row, decision) in enumerate(zip(plan, problem.decisions, strict=True)):
-        earlier = problem.floor if at == 0 else candidates.points[plan[decision.earlier]]
+        earlier = problem.least if at == 0 else candidates.points[plan[decision.earlier]]
         near = np.where(problem.is_buffer, earlier, candidates.points[row]) + moves
-        starts.append(np.unique(np.clip(near, problem.floor, problem.space.highest), axis=0))
+        starts.append(np.unique(np.clip(near, problem.least, problem.space.highest), axis=0))
         # The most that each could gain in this year, were buffers free and without limit.
         hopes.append(problem.worth(candidates.at_best(starts[-1]), decision) - worth[at])
         demand = max(scenario.demand[decision.year] for scenario in decision.scenarios)
@@ -90,7 +90,7 @@ def _trades(candidates: Candidates, plan: Integers) -> Integers:
 
 def _shakes(candidates: Candidates, plan: Integers) -> Integers:
     """Several steps at once, drawn at random and near each other in the line, in every year."""
-    random, size = np.random.default_rng(len(candidates)), len(candidates.problem.floor)
+    random, size = np.random.default_rng(len(candidates)), len(candidates.problem.least)
     centres = random.integers(size, size=(_MOST_SHAKES // len(set(plan)), 1))
     apart = np.abs(np.arange(size) - centres)
     moved = (
@@ -123,8 +123,8 @@ def _most_paths(candidates: Candidates) -> int:
 
 def _added(candidates: Candidates, points: Points) -> Integers:
     problem = candidates.problem
-    points = points.reshape(-1, len(problem.floor))
-    return candidates.add(np.clip(points, problem.floor, problem.space.highest))
+    points = points.reshape(-1, len(problem.least))
+    return candidates.add(np.clip(points, problem.least, problem.space.highest))
 
 
 def _with_bridges(

@@ -3,9 +3,8 @@
 import numpy as np
 
 from evaluators.bounds import standalone_rates
-from evaluators.figures import BLOCKED, STARVED
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats
-from evaluators.model.line import HOUR
 from optimizer.capacity_planning.candidates import Candidates
 from optimizer.engine.space import Points
 
@@ -16,12 +15,12 @@ _OVERSHOOT = 1.02  # simulation may find a design slower than the analytic metho
 
 
 def machine_ladder(candidates: Candidates, goal: float) -> Points:
-    """Keep adding a machine to the slowest station, until the line makes `goal` an hour."""
+    """Keep adding a machine to the slowest station, until the line makes `goal` per hour."""
     problem, space = candidates.problem, candidates.problem.space
     names = [f"machines.{station}" for station in space.line.names]
     stations = [at for at, name in enumerate(names) if name in space.names]
     variables = np.array([space.names.index(names[at]) for at in stations], int)
-    ladder = [problem.floor]
+    ladder = [problem.least]
     while True:
         rates = standalone_rates(space.designs(ladder[-1][None]))[0, stations] * HOUR
         rates[ladder[-1][variables] == space.highest[variables]] = np.inf
@@ -42,13 +41,14 @@ def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Point
     problem, line = candidates.problem, candidates.problem.space.line
     gaps = np.flatnonzero(problem.is_buffer)
     after = np.array([line.position(problem.space.names[at].partition(".")[2]) for at in gaps], int)
-    unit = np.eye(len(problem.floor), dtype=np.int32)[gaps]
+    fed = np.array(line.successors, int)[after]
+    unit = np.eye(len(problem.least), dtype=np.int32)[gaps]
     prices = np.maximum(problem.prices[gaps], 1e-3 * problem.prices[gaps].max(initial=0) or 1.0)
     path, walkers, before = [starts], starts, np.zeros(len(starts))
     while len(walkers) and len(gaps):
         rates, stations = candidates.flow(walkers)
         room = (problem.space.highest - walkers)[:, gaps]
-        merit = stations[:, after, BLOCKED] * stations[:, after + 1, STARVED] * (room > 0) / prices
+        merit = stations["blocked"][:, after] * stations["starved"][:, fed] * (room > 0) / prices
         going = (rates < _OVERSHOOT * goals) & (rates > before * (1 + _LEAST_GAIN))
         taken = (merit > _NEARLY_BEST * merit.max(axis=1, keepdims=True)) & going[:, None]
         stride = np.minimum(np.maximum(walkers[:, gaps] // 6, 1), room) * taken

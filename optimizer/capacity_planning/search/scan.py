@@ -15,7 +15,7 @@ _MOST_SCANNED = 10_000_000  # designs times decisions
 
 def scan_all(candidates: Candidates) -> None:
     problem = candidates.problem
-    candidates.add(problem.floor + _grid(problem.space.highest - problem.floor + 1))
+    candidates.add(problem.least + _grid(problem.space.highest - problem.least + 1))
 
 
 def scanned_the_rest(candidates: Candidates, plan: Integers) -> bool:
@@ -26,11 +26,11 @@ def scanned_the_rest(candidates: Candidates, plan: Integers) -> bool:
     problem = candidates.problem
     stations, decisions = len(problem.space.line.stations), len(problem.decisions)
     most = min(_LARGEST_SCAN / stations, _MOST_SCANNED / decisions)
-    sizes = problem.space.highest - problem.floor + 1
+    sizes = problem.space.highest - problem.least + 1
     shapes = np.where(problem.is_buffer, 1, sizes), np.where(problem.is_buffer, sizes, 1)
     if max(math.prod(shape.tolist()) for shape in shapes) > most:
         return False
-    machines, slots = problem.floor + _grid(shapes[0]), _grid(shapes[1])
+    machines, slots = problem.least + _grid(shapes[0]), _grid(shapes[1])
     at_best = candidates.at_best(machines)
     hope = np.array([problem.worth(at_best, decision) for decision in problem.decisions])
     hope[at_best.price > problem.most_spent[:, None]] = -np.inf

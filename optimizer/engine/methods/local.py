@@ -11,7 +11,7 @@ import numpy as np
 from evaluators.model.designs import Floats
 from optimizer.engine.fronts import non_dominated, normalized, ranges
 from optimizer.engine.goals import Goals
-from optimizer.engine.methods import moves
+from optimizer.engine.methods.moves import along_slopes, shaken, single_steps, spliced, transfers
 from optimizer.engine.methods.optuna_samplers import Sampling
 from optimizer.engine.problem import Problem
 from optimizer.engine.space import Points
@@ -21,7 +21,7 @@ _CELLS = 400  # about as many stretches of the front are told apart
 _PARTNER_DRAWS = 16
 _OPTUNA_SHARE = 0.2  # of the attempts to escape
 _GENERATIONS = 3
-# The chances of a splice, a leap, a shake and a fresh start.
+# The probabilities of a splice, a leap, a shake and a fresh start.
 _WHILE_EXPLORING = (0.5, 0.1, 0.1, 0.03)
 _WHEN_STUCK = (0.25, 0.3, 0.3, 0.15)
 
@@ -33,6 +33,12 @@ class LocalSearch:
     problem: Problem
     asked: Goals
     sampler: str
+
+    @classmethod
+    def within(cls, problem: Problem, sampler: str, budget: int) -> "LocalSearch":
+        """With batches so small that the budget allows at least fifty steps."""
+        batch = min(problem.batch, budget // 50 + 1)
+        return cls(replace(problem.widened(), batch=batch), problem.goals, sampler)
 
     def __call__(self, state: State, room: int, random: np.random.Generator) -> State:
         if len(state.queue):
@@ -49,7 +55,7 @@ class LocalSearch:
         self, state: State, explored: np.ndarray, random: np.random.Generator
     ) -> np.ndarray:
         """Unexplored rows, from the cells of the front that hold the fewest explored ones."""
-        count = self.problem.batch // len(moves.single_steps(self.problem.space)) + 1
+        count = self.problem.batch // len(single_steps(self.problem.space)) + 1
         if not state.feasible:
             return np.flatnonzero(~explored)[: min(count, 4)]
         scaled = normalized(self.problem.goals.costs(state.figures))
@@ -68,9 +74,9 @@ class LocalSearch:
         self, state: State, rows: np.ndarray, room: int, random: np.random.Generator
     ) -> State:
         problem, space, parents = self.problem, self.problem.space, state.points[rows]
-        steps, transfers = moves.single_steps(space), moves.transfers(space)
+        steps, moved = single_steps(space), transfers(space)
         near = space.clipped((parents[:, None] + steps).reshape(-1, parents.shape[1]))
-        later = [(parents[:, None] + transfers).reshape(-1, parents.shape[1])]
+        later = [(parents[:, None] + moved).reshape(-1, parents.shape[1])]
         later.append(self._afar(state, rows.repeat(len(space.names)), _WHILE_EXPLORING, random))
         new = problem.unseen(state, near)
         if len(new) > min(2 * problem.batch, room) or not len(new):
@@ -80,7 +86,7 @@ class LocalSearch:
             before, state = state, replace(state, fruitless=state.fruitless + len(near))
             state, figures = problem.evaluated(state.seeing(space.keys(near[new])), near[new])
             slopes = self._slopes(before, rows, figures, new)
-            later.insert(0, moves.along_slopes(space, parents, slopes, random))
+            later.insert(0, along_slopes(space, parents, slopes, random))
         return replace(state, queue=space.clipped(np.concatenate(later)))
 
     def _slopes(self, state: State, rows: np.ndarray, figures: Columns, new: np.ndarray) -> Floats:
@@ -98,21 +104,23 @@ class LocalSearch:
         self,
         state: State,
         rows: np.ndarray,
-        chances: tuple[float, ...],
+        probabilities: tuple[float, ...],
         random: np.random.Generator,
     ) -> Points:
         """Designs made from these rows, by moves that single steps cannot make."""
         space, points = self.problem.space, state.points
-        crossed, leaping, shaken, fresh = (rows[random.random(len(rows)) < c] for c in chances)
+        crossed, leaping, shaking, fresh = (
+            rows[random.random(len(rows)) < c] for c in probabilities
+        )
         scaled = normalized(self.problem.goals.costs(state.figures))
         drawn = random.integers(len(points), size=(len(crossed), _PARTNER_DRAWS))
         distance = np.abs(scaled[drawn] - scaled[crossed, None]).sum(axis=2)
         partners = drawn[np.arange(len(crossed)), distance.argmin(axis=1)]
         return np.concatenate(
             [
-                moves.spliced(points[crossed], points[partners], random),
+                spliced(points[crossed], points[partners], random),
                 space.leaps(points[leaping], random),
-                moves.shaken(space, points[shaken], random),
+                shaken(space, points[shaking], random),
                 space.starts(len(fresh), random),
             ]
         )

@@ -21,7 +21,7 @@ SAMPLERS = {
     "random": "RandomSampler",
 }
 _POPULATION = 50
-_TRIALS_A_STUDY = 3000  # each trial slows the next, so a new study then starts from the front
+_TRIALS_PER_STUDY = 3000  # each trial slows the next, so a new study then starts from the front
 _TPE_BATCH = 4
 _WORST = 1e100
 
@@ -37,7 +37,7 @@ class Sampling:
         if len(state.queue):
             return self.problem.through_queue(state, room)
         with _quiet():
-            if self._study is None or self._trials >= _TRIALS_A_STUDY:
+            if self._study is None or self._trials >= _TRIALS_PER_STUDY:
                 self._begin(state, random)
             most = _TPE_BATCH if self.sampler == "tpe" else _POPULATION
             return self._ask_and_tell(state, min(most, self.problem.batch, room))

@@ -1,17 +1,41 @@
 """The arrays that the search's kernels read.
 
-A partial balance is a row of whole numbers: the columns below, then one bit for each job done.
+A partial balance is a row of whole numbers: a `BALANCE`, then one bit for each job that is done.
+The number of jobs is thus no part of a type, and the kernels are compiled only once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from evaluators.decomposition.batch import Records
+from evaluators.jit.compilation import inlined
 from evaluators.model.designs import Floats, Integers
 from optimizer.line_balancing.bounds import Bounds
 from optimizer.line_balancing.instance import Flags, Instance
 
-COST, MACHINES, PARENT, FIT, RANK, LEFT, HASH, DONE = range(8)
+BALANCE = np.dtype(
+    [
+        ("cost", "i8"),
+        ("machines", "i8"),
+        ("parent", "i8"),  # its row among the balances with one station fewer
+        ("fit", "i8"),  # of its last station
+        ("rank", "i8"),
+        ("left", "i8"),  # the jobs that are not done
+        ("hash", "i8"),  # of those that are
+    ]
+)
+DONE = BALANCE.itemsize // 8  # the column at which the bits begin
+# Where the depth-first search stood before it took a job.
+BRANCH = np.dtype(
+    [
+        ("place", "i8"),  # in the list of free jobs
+        ("size", "i8"),  # of that list
+        ("work", "f8"),  # in the load
+        ("reach", "f8"),  # the most work that the load can reach
+        ("need", "f8"),  # the least that it must have
+    ]
+)
 RANK_SCALE = 1e9  # the rank is about twice the cost that the whole balance promises to have
 
 
@@ -60,9 +84,18 @@ class Scratch(NamedTuple):
     free: Integers  # the jobs that can be at this station, and wait for none outside the load
     loaded: Flags
     load: Integers
-    places: Integers  # by depth: the place in `free`, and its length
-    works: Floats  # by depth: the work in the load, the most it can reach, the least it must
+    branches: Records  # by depth
     owed: Floats  # the sum of each column of weights over the open jobs
+
+
+def balances(rows: Integers) -> Records:
+    """The `BALANCE` of each row, as a view."""
+    return rows[:, :DONE].view(BALANCE)[:, 0]
+
+
+@inlined
+def balance(row: Integers) -> Any:
+    return row[:DONE].view(BALANCE)[0]
 
 
 def graph_of(instance: Instance, bounds: Bounds, backward: bool) -> Graph:
@@ -121,7 +154,6 @@ def scratch_for(step: Step) -> Scratch:
         free=np.zeros(jobs, np.int64),
         loaded=np.zeros(jobs, bool),
         load=np.zeros(jobs, np.int64),
-        places=np.zeros((jobs + 1, 2), np.int64),
-        works=np.zeros((jobs + 1, 3)),
+        branches=np.zeros(jobs + 1, BRANCH),
         owed=np.zeros(columns),
     )

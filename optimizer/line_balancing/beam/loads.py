@@ -12,23 +12,17 @@ import numpy as np
 from evaluators.jit.compilation import inlined, kernel
 from evaluators.model.designs import Integers
 from optimizer.line_balancing.beam.arrays import (
-    COST,
     DONE,
-    FIT,
-    HASH,
-    LEFT,
-    MACHINES,
-    PARENT,
-    RANK,
     RANK_SCALE,
     Graph,
     Scratch,
     Shop,
     Step,
+    balance,
 )
 from optimizer.line_balancing.bounds import SLACK
 
-_STEPS_A_CALL = 1_000_000  # some tens of milliseconds
+_STEPS_PER_CALL = 1_000_000  # some tens of milliseconds
 
 
 @kernel
@@ -48,12 +42,12 @@ def extend(
             written, taken, cut = _loads(shop, graph, step, at, parent, fit, out[count:])
             count, steps, cuts = count + written, steps + taken, cuts | cut
         for child in range(before, count):
-            out[child, PARENT] = number
+            balance(out[child]).parent = number
         if count == len(out):
             if number > start:
                 return number, before, steps, cuts
             return number + 1, count, steps, True
-        if steps > _STEPS_A_CALL:
+        if steps > _STEPS_PER_CALL:
             return number + 1, count, steps, cuts
     return len(parents), count, steps, cuts
 
@@ -102,12 +96,12 @@ def _loads(
     Gives the children written, the steps taken, and whether any were cut.
     """
     time, capacity = shop.time, shop.capacity[fit]
-    spare = step.ceiling - parent[COST] - shop.cost[fit]  # for the stations after this one
+    spare = step.ceiling - balance(parent).cost - shop.cost[fit]  # for the stations after this one
     if spare < 0:
         return 0, 0, False
     longest = step.behind + spare // shop.cheapest
     reach, due = _within_reach(shop, graph, at, fit, longest)
-    free, waiting, places, works, load = at.free, at.waiting, at.places, at.works, at.load
+    free, waiting, load = at.free, at.waiting, at.load
     first, followers = graph.first_follower, graph.followers
     size: Any = np.int64(0)  # with a plain 0, numba compiles `_is_best` twice
     for job in step.preference:
@@ -127,8 +121,9 @@ def _loads(
             place += 1
         if place < size and reach >= need and steps < step.budget and count < len(out):
             job = load[depth] = free[place]
-            places[depth, 0], places[depth, 1] = place, size
-            works[depth, 0], works[depth, 1], works[depth, 2] = work, reach, need
+            branch = at.branches[depth]
+            branch.place, branch.size = place, size
+            branch.work, branch.reach, branch.need = work, reach, need
             depth, place, work, steps = depth + 1, place + 1, work + time[job], steps + 1
             at.loaded[job] = True
             due -= graph.tails[job] > longest
@@ -154,8 +149,9 @@ def _loads(
         at.loaded[job] = False
         for arc in range(first[job], first[job + 1]):
             waiting[followers[arc]] += 1
-        place, size = places[depth, 0] + 1, places[depth, 1]
-        work, reach, need = works[depth, 0], works[depth, 1] - time[job], works[depth, 2]
+        branch = at.branches[depth]
+        place, size = branch.place + 1, branch.size
+        work, reach, need = branch.work, branch.reach - time[job], branch.need
         if not shop.choosy[job]:  # without it, a load is full only if it leaves no room for it
             need = max(need, capacity * (1 - SLACK) - time[job])
         if graph.tails[job] > longest:
@@ -192,8 +188,9 @@ def _child(
 ) -> tuple[int, bool]:
     """Write the parent with the load added. Gives 1 if it is kept, and whether it was cut:
     dropped for want of room, and not by a bound."""
-    cost, machines = parent[COST] + shop.cost[fit], parent[MACHINES] + shop.machines[fit]
-    left, last = parent[LEFT] - depth, len(at.owed) - 1
+    old, new = balance(parent), balance(child)
+    cost, machines = old.cost + shop.cost[fit], old.machines + shop.machines[fit]
+    left, last = old.left - depth, len(at.owed) - 1
     bound, by_group, owed = shop.cheapest if left else 0, 0, 0.0
     for column in range(last + 1):
         owed = at.owed[column]
@@ -212,10 +209,10 @@ def _child(
         return 0, True
     for column in range(len(child)):
         child[column] = parent[column]
-    child[COST], child[MACHINES], child[FIT] = cost, machines, fit
-    child[RANK], child[LEFT] = rank, left
+    new.cost, new.machines, new.fit = cost, machines, fit
+    new.rank, new.left = rank, left
     for level in range(depth):
         job = at.load[level]
-        child[HASH] ^= shop.hashes[job]
+        new.hash ^= shop.hashes[job]
         child[DONE + (job >> 6)] |= 1 << (job & 63)
     return 1, False

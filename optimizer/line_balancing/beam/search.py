@@ -14,16 +14,10 @@ import numpy as np
 
 from evaluators.model.designs import Floats, Integers
 from optimizer.line_balancing.beam.arrays import (
-    COST,
     DONE,
-    FIT,
-    HASH,
-    LEFT,
-    MACHINES,
-    PARENT,
-    RANK,
     RANK_SCALE,
     Step,
+    balances,
     graph_of,
     scratch_for,
     shop_of,
@@ -37,7 +31,7 @@ Direction = Literal["forward", "backward", "both"]
 _NO_CUTOFF = np.iinfo(np.int64).max
 _LEAST_ROWS = 20_000  # of children that one call may write
 _MOST_STEPS = 5_000_000  # for one partial balance, which no deadline interrupts
-_STEPS_A_ROW, _STEPS_A_LAYER = 4, 2000  # the sorting, in steps of the kernel
+_STEPS_PER_ROW, _STEPS_PER_LAYER = 4, 2000  # the sorting, in steps of the kernel
 _PROBES = 8  # partial balances on which both ends are tried
 
 
@@ -74,7 +68,7 @@ class Beam:
         """
         self.exact, self.steps, self.bytes = True, 0, 0
         root = np.zeros((1, self._columns), np.int64)
-        root[0, LEFT] = len(self.instance.time)
+        balances(root)["left"] = len(self.instance.time)
         owed = self.bounds.prices.sum(axis=1).max() + how.urgency.sum()
         self._first_rank = owed / self._shop.cheapest * RANK_SCALE
         layers, weights = [_Layer(root, False)], self._weights(how.urgency)
@@ -88,11 +82,11 @@ class Beam:
                 return
             if improving:
                 rows = rows[~_dominated(rows, parents)]
-            for finished in rows[rows[:, LEFT] == 0]:
+            for finished in rows[balances(rows)["left"] == 0]:
                 yield self._plan([*layers, _Layer(finished[None], backward)])
-                ceiling = int(finished[COST]) - 1 if improving else ceiling
-            layers.append(_Layer(rows[rows[:, LEFT] > 0], backward))
-            self.steps, self.bytes = self.steps + _STEPS_A_LAYER, self.bytes + rows.nbytes
+                ceiling = int(balances(finished[None])["cost"][0]) - 1 if improving else ceiling
+            layers.append(_Layer(rows[balances(rows)["left"] > 0], backward))
+            self.steps, self.bytes = self.steps + _STEPS_PER_LAYER, self.bytes + rows.nbytes
 
     def _weights(self, urgency: Floats) -> Floats:
         prices, group = self.bounds.prices, self.bounds.group
@@ -112,7 +106,9 @@ class Beam:
             preference=how.preference,
             weights=weights,
             rows=len(self.bounds.prices),
-            cutoff=np.full(parents[:, MACHINES].max() + self._shop.machines.max() + 1, _NO_CUTOFF),
+            cutoff=np.full(
+                balances(parents)["machines"].max() + self._shop.machines.max() + 1, _NO_CUTOFF
+            ),
         )
 
     def _end(
@@ -148,7 +144,7 @@ class Beam:
             if time.monotonic() > deadline:
                 return None
             start, count, steps, cut = extend(self._shop, graph, step, scratch, parents, start, out)
-            self.steps += steps + _STEPS_A_ROW * count
+            self.steps += steps + _STEPS_PER_ROW * count
             self.exact &= not cut
             found.append(out[:count].copy())
             if start == len(parents) or sum(map(len, found)) > 2 * width:
@@ -158,14 +154,14 @@ class Beam:
     def _best(self, rows: Integers, width: int, cutoff: Integers) -> Integers:
         """The best distinct rows, taken in turn from each number of machines, and within a turn by
         their waste for their cost. Lowers `cutoff` where a row finds no room."""
-        rows = rows[np.lexsort((rows[:, COST], rows[:, HASH]))]
+        rows = rows[np.lexsort((balances(rows)["cost"], balances(rows)["hash"]))]
         distinct = np.ones(len(rows), bool)
-        distinct[1:] = (rows[1:, HASH:] != rows[:-1, HASH:]).any(axis=1)
+        distinct[1:] = (rows[1:, DONE:] != rows[:-1, DONE:]).any(axis=1)
         rows = rows[distinct]
-        rank, machines = rows[:, RANK], rows[:, MACHINES]
+        rank, machines = balances(rows)["rank"], balances(rows)["machines"]
         order = np.lexsort((rank, machines))
         turn = np.arange(len(rows)) - np.searchsorted(machines[order], machines[order])
-        waste = (rank - self._first_rank) / rows[:, COST]
+        waste = (rank - self._first_rank) / balances(rows)["cost"]
         order = order[np.lexsort((waste[order], turn))]
         np.minimum.at(cutoff, machines[order[width:]], rank[order[width:]])
         self.exact &= len(rows) <= width
@@ -176,9 +172,10 @@ class Beam:
         jobs, row = np.arange(len(self.instance.time)), layers[-1].rows[0]
         loads: list[Load] = []
         for layer, earlier in zip(layers[:0:-1], layers[-2::-1], strict=True):
-            parent = earlier.rows[row[PARENT]]
+            (station,) = balances(row[None])
+            parent = earlier.rows[station["parent"]]
             added = (row ^ parent)[DONE + (jobs >> 6)] >> (jobs & 63) & 1
-            load = Load(int(row[FIT]), tuple(np.flatnonzero(added).tolist()))
+            load = Load(int(station["fit"]), tuple(np.flatnonzero(added).tolist()))
             loads.insert(len(loads) if layer.backward else 0, load)
             row = parent
         return tuple(loads)
@@ -186,6 +183,12 @@ class Beam:
 
 def _dominated(rows: Integers, earlier: Integers) -> Flags:
     """Which rows have done the same jobs as one with a station fewer, and at no lower cost."""
-    order = np.argsort(earlier[:, HASH])
-    twins = earlier[order[np.searchsorted(earlier[order, HASH], rows[:, HASH]) % len(order)]]
-    return (twins[:, HASH:] == rows[:, HASH:]).all(axis=1) & (twins[:, COST] <= rows[:, COST])
+    order = np.argsort(balances(earlier)["hash"])
+    twins = earlier[
+        order[
+            np.searchsorted(balances(earlier)["hash"][order], balances(rows)["hash"]) % len(order)
+        ]
+    ]
+    return (twins[:, DONE:] == rows[:, DONE:]).all(axis=1) & (
+        balances(twins)["cost"] <= balances(rows)["cost"]
+    )

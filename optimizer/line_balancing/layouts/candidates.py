@@ -34,11 +34,11 @@ class Candidate:
         return self.lines * sum(station.machines for station in self.stations)
 
     @property
-    def pace(self) -> float:
-        return max(station.pace for station in self.stations) / self.lines
+    def effective_cycle_time(self) -> float:
+        return max(station.effective_cycle_time for station in self.stations) / self.lines
 
 
-def survey(
+def candidate_balances(
     problem: Problem,
     lines: Range,
     stations: Range,
@@ -47,7 +47,7 @@ def survey(
     progress: Progress = silent,
 ) -> list[Candidate]:
     """For each number of lines and of stations, the balances that no other beats in both cost and
-    pace. They are sized for the takt, and for outputs up to `headroom` (a share) above it."""
+    speed. They are sized for the takt, and for outputs up to `headroom` (a share) above it."""
     speeds = np.unique(np.geomspace(1, 1 + headroom, _SPEEDS)).tolist()
     sizings = [(count, speed) for count in range(lines[0], lines[1] + 1) for speed in speeds]
     # If the most lines cannot keep the takt, none can, and this says which task is too long.
@@ -93,8 +93,8 @@ def _unbeaten(problem: Problem, candidates: list[Candidate]) -> list[Candidate]:
         return sum(station.investment for station in candidate.stations)
 
     def unevenness(candidate: Candidate) -> float:
-        return sum(station.pace**2 for station in candidate.stations)
+        return sum(station.effective_cycle_time**2 for station in candidate.stations)
 
-    ordered = sorted(candidates, key=lambda c: (cost(c), c.pace, unevenness(c)))
-    kept = non_dominated(np.array([(cost(c), c.pace) for c in ordered]))
+    ordered = sorted(candidates, key=lambda c: (cost(c), c.effective_cycle_time, unevenness(c)))
+    kept = non_dominated(np.array([(cost(c), c.effective_cycle_time) for c in ordered]))
     return [candidate for candidate, keep in zip(ordered, kept, strict=True) if keep]

@@ -7,10 +7,11 @@ import numpy as np
 
 from evaluators.economics import Economics, profit_figures
 from evaluators.evaluation import score, solve
+from evaluators.measures import MEASURES, measures_from
 from evaluators.model.designs import Designs, Floats, Integers
 from evaluators.model.line import Line
 from evaluators.simulation.replications import Simulation
-from optimizer.buffer_allocation.evaluators import Judge
+from optimizer.buffer_allocation.evaluators import Scorer
 from optimizer.buffer_allocation.exchange import best_of, climb
 from optimizer.buffer_allocation.gaps import Gaps
 from optimizer.engine.goals import Goals
@@ -19,7 +20,7 @@ from optimizer.engine.state import Columns
 from optimizer.line_balancing.layouts.candidates import Candidate
 from optimizer.line_balancing.problem import line_of
 
-_NOT_SUMMED = ("availability", "lead_time_h", "converged")  # over the lines
+_NOT_SUMMED = ("converged", *(name for name, measure in MEASURES.items() if not measure.adds_up))
 _MOST_EVALUATIONS = 3000  # for one allocation
 _PENALTY = 1000  # times the size of the profit, for breaking a limit by 100 %
 _RESERVE = 0.02  # over demand, in one allocation, for the error of the analytic method
@@ -50,9 +51,8 @@ def profit_of(layout: Layout, figures: Columns, economics: Economics) -> Columns
 
 def side_by_side(simulation: Simulation, lines: int) -> Simulation:
     """The simulation of one line, with the figures of several."""
-    summed = ("throughput_per_hour", "half_width_95", "_replications", "investment")
-    held = ("parts_in_buffers", "parts_on_machines", "work_in_process")
-    names = (*summed, *held, "repairs_under_way", "repairs_per_hour")
+    summed = [name for name in measures_from("flow") if name not in _NOT_SUMMED]
+    names = (*summed, "investment", "half_width_95", "_replications")
     return replace(simulation, **{name: lines * getattr(simulation, name) for name in names})
 
 
@@ -86,8 +86,8 @@ def with_buffers(
             scored = figures(allocations, prices)
             return scored["profit_per_year"] - penalty * goals.violation(scored)
 
-        judge = Judge(worth, _MOST_EVALUATIONS)
-        return climb(judge, gaps, best_of(judge, ladder), keep_total=False)
+        scorer = Scorer(worth, _MOST_EVALUATIONS)
+        return climb(scorer, gaps, best_of(scorer, ladder), keep_total=False)
 
     best = map(most_profitable, dict.fromkeys([economics, _with_reserve(economics)]))
     allocations = np.unique(np.vstack([ladder, *best]), axis=0)
@@ -98,13 +98,13 @@ def _ladder(gaps: Gaps) -> Integers:
     """The fewest slots, then 1, 2, 4, ... for each gap up to the most, placed for throughput."""
 
     def throughput(allocations: Integers) -> Floats:
-        return solve(gaps.designs(allocations), "fast")[0]
+        return solve(gaps.designs(allocations), "fast").throughput
 
     doubling = gaps.size * 2 ** np.arange(int(gaps.highest.max()).bit_length() + 1)
     rungs = [gaps.lowest]
     for total in np.unique(np.clip([0, *doubling], gaps.least, gaps.most)).tolist()[1:]:
-        judge = Judge(throughput, _MOST_EVALUATIONS)
-        rungs.append(climb(judge, gaps, gaps.split(total, like=rungs[-1])))
+        scorer = Scorer(throughput, _MOST_EVALUATIONS)
+        rungs.append(climb(scorer, gaps, gaps.split(total, like=rungs[-1])))
     return np.array(rungs)
 
 

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from evaluators.model.line import HOUR
+from evaluators.model.checks import HOUR
 from optimizer.line_balancing.balancing import Balance
 from optimizer.line_balancing.problem import Problem, line_of
 from studies.analyses.balancing.stations import (
@@ -12,8 +12,9 @@ from studies.analyses.balancing.stations import (
     station_view,
     task_table,
 )
+from studies.output.content import View
 from studies.output.labels import counted, number, percent
-from studies.result import Result, View
+from studies.result import Result
 
 _PROOFS = {
     "bound": "It meets a lower bound, so the integer program was not needed.",
@@ -25,7 +26,10 @@ _PROOFS = {
 
 def balance_result(problem: Problem, balance: Balance) -> Result:
     stations, takt = balance.stations, problem.takt
-    table, slowest = station_table(stations, takt), max(station.pace for station in stations)
+    table, slowest = (
+        station_table(stations, takt),
+        max(station.effective_cycle_time for station in stations),
+    )
     in_machines = problem.minimize == "machines"
     figures: dict[str, Any] = {
         "stations": station_records(stations, takt),
@@ -36,7 +40,8 @@ def balance_result(problem: Problem, balance: Balance) -> Result:
         "proven_optimal": balance.proven_optimal,
         "takt_s": takt,
         "pace_s": slowest,
-        "utilization": sum(s.pace * s.machines for s in stations) / (balance.machines * takt),
+        "utilization": sum(s.effective_cycle_time * s.machines for s in stations)
+        / (balance.machines * takt),
     }
     price = f", for {number(figures['investment'])}" if figures["investment"] else ""
     summary = [
@@ -44,7 +49,7 @@ def balance_result(problem: Problem, balance: Balance) -> Result:
         f"{counted(len(stations), 'station')}{price}.",
         _certainty(problem, balance),
         f"The machines are {percent(figures['utilization'])} used, and the slowest station "
-        f"makes {number(HOUR / slowest)} parts an hour.",
+        f"makes {number(HOUR / slowest)} parts per hour.",
     ]
     if len(stations) > 1 and any(station.machine.efficiency < 1 for station in stations):
         summary.append(

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from optimizer.line_balancing.problem import Workstation, line_of
-from studies.result import Chart, Mark, View
+from studies.output.content import Chart, Mark, View
 
 
 def station_records(stations: Sequence[Workstation], takt: float) -> list[dict[str, Any]]:
@@ -17,8 +17,8 @@ def station_records(stations: Sequence[Workstation], takt: float) -> list[dict[s
             "machine_type": station.machine.name,
             "setup": station.setup,
             "cycle_time_s": station.cycle_time,
-            "pace_s": station.pace,
-            "utilization": station.pace / takt,
+            "pace_s": station.effective_cycle_time,
+            "utilization": station.effective_cycle_time / takt,
             "tasks": [task.name for task in station.tasks],
         }
         for name, station in zip(line_of(stations).names, stations, strict=True)
@@ -36,14 +36,15 @@ def station_view(title: str, table: pd.DataFrame) -> View:
             title, table.drop(columns="pace_s"), note="Utilization is cycle time over takt."
         )
     note = (
-        "Pace is the mean time between a station's parts, with all its machines and their "
-        "failures. Utilization is pace over takt."
+        "The effective cycle time is the mean time between a station's parts, "
+        "with all its machines and their "
+        "failures. Utilization is that time over the takt."
     )
     return View(title, table, note=note)
 
 
 def task_table(stations: Sequence[Workstation]) -> pd.DataFrame:
-    """One row a task, in the order in which they are done."""
+    """One row per task, in the order in which they are done."""
     rows = [
         {
             "station": name,
@@ -67,7 +68,7 @@ def load_chart(title: str, stations: Sequence[Workstation], takt: float) -> Char
             "loading": [
                 (s.cycle_time - t) / s.machines for s, t in zip(stations, work, strict=True)
             ],
-            "failures": [s.pace - s.cycle_time / s.machines for s in stations],
+            "failures": [s.effective_cycle_time - s.cycle_time / s.machines for s in stations],
         }
     )
     shown = tuple(name for name in parts if parts[name].max() > 1e-9 * takt)
@@ -77,7 +78,7 @@ def load_chart(title: str, stations: Sequence[Workstation], takt: float) -> Char
         parts.assign(station=line_of(stations).names),
         "station",
         shown,
-        y_title="Seconds a part",
+        y_title="Seconds per part",
         marks=(Mark("Takt", y=takt),),
         note="Each bar is a station's time for a part, shared among its parallel machines. "
         "The gap up to the takt is idle time.",

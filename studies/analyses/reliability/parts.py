@@ -1,11 +1,16 @@
 """A part's life or repair time, as columns of a table of inputs."""
 
+from evaluators.model.checks import HOUR
 from evaluators.model.distributions import Distribution
-from evaluators.model.line import HOUR
 
 
-def law_columns(time: str, law: Distribution | None) -> dict[str, str | float]:
-    if law is None:
+def distribution_columns(time: str, distribution: Distribution | None) -> dict[str, str | float]:
+    if distribution is None:
         return {}
-    spread = "" if law.family in ("exponential", "fixed") else f", cv {law.cv:.3g}"
-    return {f"mean_{time}_h": law.mean / HOUR, f"{time}_distribution": law.family + spread}
+    spread = (
+        "" if distribution.family in ("exponential", "fixed") else f", cv {distribution.cv:.3g}"
+    )
+    return {
+        f"mean_{time}_h": distribution.mean / HOUR,
+        f"{time}_distribution": distribution.family + spread,
+    }

@@ -5,12 +5,14 @@ from dataclasses import asdict, replace
 
 import pandas as pd
 
+from evaluators.measures import TIME_SHARES
 from evaluators.model.line import Line
 from evaluators.reliability.synchronous.line import SynchronousEvaluation, evaluate_synchronous
 from evaluators.reliability.synchronous.shared_spares import SparePolicy
-from studies.analyses.performance import SHARES, performance_result
+from studies.analyses.performance import performance_result
+from studies.output.content import View
 from studies.output.labels import number, percent
-from studies.result import Result, View
+from studies.result import Result
 
 _COMPARED = ("throughput_per_hour", "availability", "mtbf_h", "mttr_h", "repairs_per_hour")
 
@@ -31,7 +33,7 @@ def synchronous_result(line: Line, policy: SparePolicy) -> Result:
         }
         cases = {f"With {spares_text(policy)}": evaluation, "With none": without}
         summary.append(
-            f"Sharing {spares_text(policy)} adds {number(gain)} parts an hour: "
+            f"Sharing {spares_text(policy)} adds {number(gain)} parts per hour: "
             f"with none, availability is {percent(without.availability)}."
         )
         if not policy.spares_fail:
@@ -41,11 +43,11 @@ def synchronous_result(line: Line, policy: SparePolicy) -> Result:
         for name, case in cases.items()
     ]
     note = "A station is blocked while it waits for the index, or for another station's repair."
-    shares = [share for share in SHARES if share != "starved"]
+    shares = [share for share in TIME_SHARES if share != "starved"]
     return replace(
         result,
         figures=figures,
-        summary=(*summary, f"{evaluation.bottleneck} sets the pace."),
+        summary=(*summary, f"{evaluation.bottleneck} sets the takt."),
         views=(
             View("The line", pd.DataFrame(compared), transposed=True),
             View("The stations", result.table[["station", *shares, "repairs_per_hour"]], note=note),
@@ -62,7 +64,7 @@ def spares_text(policy: SparePolicy) -> str:
 def assumptions(policy: SparePolicy) -> tuple[str, ...]:
     line = (
         "The figures are exact for a synchronous line (Świć and Mazurek): all stations index "
-        "together at the slowest pace, one stop stops all, and nothing fails while the line stands."
+        "together with the slowest, one stop stops all, and nothing fails while the line stands."
     )
     if not policy.shared_spares:
         return (line,)

@@ -7,12 +7,13 @@ import pandas as pd
 
 from evaluators.errors import InputError
 from evaluators.reliability.repairable.system import RepairableSystem, SystemFigures, solve_system
-from studies.analyses.reliability.parts import law_columns
+from studies.analyses.reliability.parts import distribution_columns
 from studies.analyses.what_if.break_even import nearest_break_even
 from studies.analyses.what_if.inputs import HOURLY, find_input, in_words
 from studies.analyses.what_if.model_inputs import model_inputs
+from studies.output.content import Chart, View
 from studies.output.labels import number, percent
-from studies.result import Chart, Result, View
+from studies.result import Result
 
 SYSTEM_FIGURES = (
     "mtsf_h",
@@ -63,7 +64,7 @@ def system_result(system: RepairableSystem, break_even: str | None = None) -> Re
 def _summary(solved: SystemFigures, components: pd.DataFrame) -> list[str]:
     profit = solved.profit_per_hour
     money = (
-        f", and {'earns' if profit > 0 else 'loses'} {number(abs(profit))} an hour"
+        f", and {'earns' if profit > 0 else 'loses'} {number(abs(profit))} per hour"
         if profit
         else ""
     )
@@ -102,10 +103,10 @@ def _break_even(system: RepairableSystem, name: str) -> tuple[dict[str, Any], st
 def _input_views(system: RepairableSystem) -> tuple[View, ...]:
     rows = [
         {"component": name, "standby": part.standby}
-        | law_columns("life", part.life)
-        | law_columns("repair", part.repair)
+        | distribution_columns("life", part.life)
+        | distribution_columns("repair", part.repair)
         | ({"replacement_probability": part.replacement.probability} if part.replacement else {})
-        | law_columns("replacement", part.replacement.time if part.replacement else None)
+        | distribution_columns("replacement", part.replacement.time if part.replacement else None)
         for name, part in system.components.items()
     ]
     prices = [View("Prices", pd.DataFrame([asdict(system.profit)]))] if system.profit else []

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from evaluators.errors import InputError
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats
-from evaluators.model.line import HOUR
 from evaluators.reliability.fault_trees.figures import curves
 from evaluators.reliability.fault_trees.structure import Structure, structure_of
 from evaluators.reliability.fault_trees.tree import FaultTree
-from studies.result import Chart
+from studies.output.content import Chart
 
 _POINTS = 201
 _EVENTS_DRAWN = 15
@@ -21,14 +21,14 @@ _MOST_GATES_SOLVED, _MOST_NODES_A_GATE = 200, 20_000  # each gate is solved as a
 
 def tree_table(tree: FaultTree, down: Floats, up: Floats, top: float) -> pd.DataFrame:
     """A row for each link. The gates of a large tree are left without a probability."""
-    chances = dict(zip(tree.events, down.tolist(), strict=True))
+    probabilities = dict(zip(tree.events, down.tolist(), strict=True))
     for name in tree.gates if len(tree.gates) <= _MOST_GATES_SOLVED else ():
         try:
             branch = structure_of(replace(tree, top=name), _MOST_NODES_A_GATE)
         except InputError:
             continue
-        chances[name] = float(branch.top(down[:, None], up[:, None])[0][0])
-    chances[tree.top] = top
+        probabilities[name] = float(branch.top(down[:, None], up[:, None])[0][0])
+    probabilities[tree.top] = top
     links = [(node, name) for name, gate in tree.gates.items() for node in gate.inputs]
     return pd.DataFrame(
         {
@@ -36,7 +36,7 @@ def tree_table(tree: FaultTree, down: Floats, up: Floats, top: float) -> pd.Data
             "type": tree.gates[node].type if node in tree.gates else "event",
             "at_least": tree.gates[node].at_least if node in tree.gates else None,
             "parent": parent,
-            "probability": chances.get(node, math.nan),
+            "probability": probabilities.get(node, math.nan),
         }
         for node, parent in [(tree.top, ""), *links]
     )

@@ -13,17 +13,18 @@ from evaluators.reliability.fault_trees.building import MAX_NODES
 from evaluators.reliability.fault_trees.figures import (
     TreeFigures,
     at_times,
-    event_chances,
+    event_probabilities,
     tree_figures,
 )
 from evaluators.reliability.fault_trees.importance import importance
 from evaluators.reliability.fault_trees.minimal_sets import MinimalSets, minimal_sets
 from evaluators.reliability.fault_trees.structure import Structure, structure_of
 from evaluators.reliability.fault_trees.tree import FaultTree
-from studies.analyses.reliability.parts import law_columns
+from studies.analyses.reliability.parts import distribution_columns
 from studies.analyses.reliability.tree_pictures import tree_charts, tree_table
+from studies.output.content import View
 from studies.output.labels import number, percent
-from studies.result import Result, View
+from studies.result import Result
 
 MOST_LIKELY = 10
 TREE_METHOD = (
@@ -47,7 +48,7 @@ def tree_result(
     """`listed` is how many sets to list, or None to skip the sets. `drawn` adds the pictures."""
     structure = structure_of(tree, max_nodes)
     top = tree_figures(tree, structure)
-    down, up = event_chances(tree)
+    down, up = event_probabilities(tree)
     cuts, paths = (None, None) if listed is None else _both_sets(tree, structure, max_nodes)
     events = pd.DataFrame(importance(structure, cuts, down, up))
     events = events.sort_values("criticality", ascending=False, kind="stable", ignore_index=True)
@@ -94,13 +95,13 @@ def _both_sets(
 
 
 def _set_figures(
-    name: str, sets: MinimalSets | None, chances: Floats, listed: int | None
+    name: str, sets: MinimalSets | None, probabilities: Floats, listed: int | None
 ) -> dict[str, Any]:
     count, likely = None, None
     if sets is not None:
         count = sets.count()
-        ranked = sets.most_likely(chances, listed or 0)
-        likely = [{"events": events, "probability": chance} for chance, events in ranked]
+        ranked = sets.most_likely(probabilities, listed or 0)
+        likely = [{"events": events, "probability": probability} for probability, events in ranked]
         if count >= 10**_MOST_DIGITS:
             warn(f"there are {_count_text(count)} minimal {name} sets: too many to write in full.")
             count = None
@@ -170,8 +171,8 @@ def _names(events: list[str]) -> str:
 def _given(tree: FaultTree) -> pd.DataFrame:
     rows = [
         {"event": name, "probability": math.nan if event.life else event.probability}
-        | law_columns("life", event.life)
-        | law_columns("repair", event.repair)
+        | distribution_columns("life", event.life)
+        | distribution_columns("repair", event.repair)
         for name, event in tree.events.items()
     ]
     return pd.DataFrame(rows).dropna(axis=1, how="all")

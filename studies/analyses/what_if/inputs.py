@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from evaluators.errors import InputError, nearest
-from evaluators.model.line import HOUR
+from evaluators.model.checks import HOUR
 
 Quantity = Literal["time", "rate", "number", "count"]
 

@@ -6,13 +6,15 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from evaluators.economics import Economics
-from evaluators.model.line import FAILURE_TIMES, Line, Station
+from evaluators.model.line import Line
+from evaluators.model.station import Station
+from evaluators.model.stops import FAILURE_TIMES, Clock
 from evaluators.reliability.equivalent import Model
 from evaluators.reliability.synchronous.shared_spares import SparePolicy
 from studies.analyses.what_if.inputs import Input, Inputs, Quantity, field_inputs, nested
 from studies.analyses.what_if.model_inputs import model_inputs
 from studies.formats.lines.columns import COLUMNS
-from studies.sections.machine_types import Failures, failure_fields
+from studies.sections.machine_types import failure_fields
 
 _KINDS: dict[str, Quantity] = {"time": "time", "count": "count"}
 _QUANTITIES = {
@@ -29,7 +31,7 @@ class LineCase:
     line: Line
     economics: Economics | None = None
     synchronous: SparePolicy | None = None
-    models: Mapping[str, tuple[Model, Failures]] = field(default_factory=dict)  # by machine type
+    models: Mapping[str, tuple[Model, Clock]] = field(default_factory=dict)  # by machine type
 
 
 def line_inputs(case: LineCase) -> Inputs:
@@ -67,7 +69,7 @@ def _column_input(stations: Sequence[Station], column: str) -> Input:
 
 def _pool_input(line: Line, machine_type: str) -> Input:
     def with_spares(line: Line, spares: Any) -> Line:
-        return Line(line.stations, dict(line.shared_spares) | {machine_type: spares})
+        return line.changed(shared_spares=dict(line.shared_spares) | {machine_type: spares})
 
     return Input("count", dict(line.shared_spares).get(machine_type, 0), with_spares).inside("line")
 
@@ -98,5 +100,5 @@ def _of_type(case: LineCase, machine_type: str) -> list[Station]:
 
 def _with_fields(case: LineCase, group: Sequence[Station], changes: dict[str, Any]) -> LineCase:
     names = {station.name for station in group}
-    stations = [replace(s, **changes) if s.name in names else s for s in case.line.stations]
-    return replace(case, line=Line(stations, case.line.shared_spares))
+    stations = {s.name: replace(s, **changes) for s in case.line.stations if s.name in names}
+    return replace(case, line=case.line.changed(stations))

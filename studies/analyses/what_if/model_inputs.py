@@ -30,8 +30,10 @@ def _of_system(system: RepairableSystem) -> Inputs:
     for name, part in system.components.items():
         own = _of_part(part) | field_inputs(part, "count", "standby")
         if part.replacement:
-            chance = field_inputs(part.replacement, "number", "probability")
-            own |= nested(chance | _of_law("time", part.replacement.time), "replacement")
+            probability = field_inputs(part.replacement, "number", "probability")
+            own |= nested(
+                probability | _of_distribution("time", part.replacement.time), "replacement"
+            )
         inputs |= nested(own, "components", name)
     if system.profit:
         prices = field_inputs(system.profit, "number", *(field.name for field in fields(Profit)))
@@ -42,36 +44,36 @@ def _of_system(system: RepairableSystem) -> Inputs:
 def _of_part(part: Event | Component) -> Inputs:
     inputs: Inputs = {}
     for time, rate in _RATES.items():
-        if law := getattr(part, time):
-            inputs |= _of_law(time, law)
-            inputs[rate] = Input("rate", 1 / law.mean, _with_rate).inside(time)
+        if distribution := getattr(part, time):
+            inputs |= _of_distribution(time, distribution)
+            inputs[rate] = Input("rate", 1 / distribution.mean, _with_rate).inside(time)
     return inputs
 
 
-def _of_law(name: str, law: Distribution) -> Inputs:
+def _of_distribution(name: str, distribution: Distribution) -> Inputs:
     """A new mean or scale keeps the shape. A new cv keeps the mean, and a new shape the scale."""
-    mean = Input("time", law.mean, _with_mean)
+    mean = Input("time", distribution.mean, _with_mean)
     inputs = {"mean": mean}
-    if law.family not in ("exponential", "fixed"):
-        shape, scale = law.shape_and_scale()
-        inputs |= field_inputs(law, "number", "cv") | {
+    if distribution.family not in ("exponential", "fixed"):
+        shape, scale = distribution.shape_and_scale()
+        inputs |= field_inputs(distribution, "number", "cv") | {
             "shape": Input("number", shape, _with_shape),
             "scale": Input("time", scale, _with_scale),
         }
     return {name: mean.inside(name)} | nested(inputs, name)
 
 
-def _with_mean(law: Distribution, mean: float) -> Distribution:
-    return replace(law, mean=checked_mean(mean))
+def _with_mean(distribution: Distribution, mean: float) -> Distribution:
+    return replace(distribution, mean=checked_mean(mean))
 
 
-def _with_rate(law: Distribution, rate: float) -> Distribution:
-    return _with_mean(law, mean_of_rate("the rate", rate))
+def _with_rate(distribution: Distribution, rate: float) -> Distribution:
+    return _with_mean(distribution, mean_of_rate("the rate", rate))
 
 
-def _with_scale(law: Distribution, scale: float) -> Distribution:
-    return _with_mean(law, law.mean * scale / law.shape_and_scale()[1])
+def _with_scale(distribution: Distribution, scale: float) -> Distribution:
+    return _with_mean(distribution, distribution.mean * scale / distribution.shape_and_scale()[1])
 
 
-def _with_shape(law: Distribution, shape: float) -> Distribution:
-    return shaped(law.family, shape, law.shape_and_scale()[1])
+def _with_shape(distribution: Distribution, shape: float) -> Distribution:
+    return shaped(distribution.family, shape, distribution.shape_and_scale()[1])

@@ -22,7 +22,7 @@ def command(
         Literal["markov", "fast"], typer.Option(help="markov is closer; fast is quicker.")
     ] = "markov",
     no_confirm: Annotated[
-        bool, typer.Option("--no-confirm", help="Do not settle the answer by simulation.")
+        bool, typer.Option("--no-confirm", help="Do not confirm the answer by simulation.")
     ] = False,
     seed: Seed = 0,
     time_unit: TimeUnit = None,
@@ -42,19 +42,24 @@ def command(
     from optimizer.backends.executors import open_executor
     from optimizer.buffer_allocation.evaluators import Evaluators
     from studies.cli.answering import answer
+    from studies.context import Context
     from studies.formats.lines.table import read_line
     from studies.formats.text.places import located
-    from studies.kinds.buffers.present import answer_result
-    from studies.kinds.buffers.run import Questions, gaps_of
+    from studies.kinds.buffers.present import present
+    from studies.kinds.buffers.run import run
+    from studies.kinds.buffers.settings import Question, gaps_of
     from studies.output.terminal import progress_bar
     from studies.result import Result
 
     def compute() -> Result:
         line = read_line(line_file, time_unit=time_unit, sheet=sheet)
-        with open_executor(scheduler) as executor, progress_bar() as progress, located(line_file):
+        with located(line_file):
+            gaps = gaps_of(line)
+        with open_executor(scheduler) as executor, progress_bar() as progress:
             evaluators = Evaluators(
-                gaps_of(line), method, not no_confirm, seed, executor=executor, progress=progress
+                gaps, method, not no_confirm, seed, executor=executor, progress=progress
             )
-            return answer_result(evaluators, Questions(total, target, minimize == "cost"))
+            question = Question(evaluators, total, target, minimize == "cost")
+            return present(run(question, Context(line_file)))
 
     answer(compute, line_file, report, as_json)

@@ -43,7 +43,7 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Which tasks go to which station, on the fewest machines that keep a takt."""
-    from evaluators.model.line import MAX_MACHINES, check_range
+    from evaluators.model.checks import MAX_MACHINES, check_range
     from optimizer.line_balancing.balancing import balance
     from optimizer.line_balancing.problem import Problem
     from studies.analyses.balancing.balance_result import balance_result

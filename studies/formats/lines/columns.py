@@ -1,6 +1,6 @@
 """The columns of a line table, with the other names that the field has for them."""
 
-from evaluators.model.line import FAILURE_TIMES
+from evaluators.model.stops import FAILURE_TIMES
 from studies.formats.tables import Column
 
 

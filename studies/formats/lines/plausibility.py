@@ -4,26 +4,27 @@ import statistics
 from collections.abc import Sequence
 
 from evaluators.errors import warn
-from evaluators.model.line import Station
+from evaluators.model.station import Station
+from evaluators.model.stops import STOP_COLUMNS
 
 _MANY_TIMES = 2.5  # a line is seldom so far out of balance where it pays for parallel machines
 _FAR_MORE = 10  # a single quick station, such as a washer, is usual up to here
-_IN_STEP = 1.5  # one machine alone keeps the line's pace, to within this factor
+_IN_STEP = 1.5  # one machine alone keeps up with the line, to within this factor
 
 
-def warn_of_doubts(stations: Sequence[Station], places: Sequence[str]) -> None:
+def warn_of_slips(stations: Sequence[Station], places: Sequence[str]) -> None:
     """`places` gives the file and the row of each station."""
     rates = [station.machines / station.cycle_time for station in stations]
     spellings: dict[str, str] = {}
     for at, (station, place) in enumerate(zip(stations, places, strict=True)):
-        for up, repair in (("mtbf", "mttr"), ("time_mtbf", "time_mttr")):
+        for up, repair in STOP_COLUMNS.values():
             if (getattr(station, repair) or 0) > (getattr(station, up) or 0):
                 warn(
                     f"{place}: {repair} is above {up}, so {station.name} is down more than it is "
                     "up. Check their units, and that the two are not swapped."
                 )
-        if len(stations) > 1 and (doubt := _too_fast(station, rates[:at] + rates[at + 1 :])):
-            warn(f"{place}: {doubt}")
+        if len(stations) > 1 and (warning := _too_fast(station, rates[:at] + rates[at + 1 :])):
+            warn(f"{place}: {warning}")
         if (other := spellings.setdefault(station.name.casefold(), station.name)) != station.name:
             warn(f"{place}: {station.name} and {other} are read as two stations. Check the names.")
     if stations[-1].buffer:
@@ -37,8 +38,8 @@ def _too_fast(station: Station, others: Sequence[float]) -> str | None:
     rate = station.machines / station.cycle_time
     usual, slowest = rate / statistics.median(others), rate / min(others)
     # Where every cycle time is the station's, all look fast but those with one machine.
-    one_keeps_pace = slowest >= _MANY_TIMES and slowest / station.machines > 1 / _IN_STEP
-    if station.machines > 1 and (usual >= _MANY_TIMES or one_keeps_pace):
+    one_keeps_up = slowest >= _MANY_TIMES and slowest / station.machines > 1 / _IN_STEP
+    if station.machines > 1 and (usual >= _MANY_TIMES or one_keeps_up):
         times, rest = (usual, "the rest") if usual >= _MANY_TIMES else (slowest, "the slowest")
         return (
             f"{station.name} is {times:.1f} times faster than {rest}. Its cycle_time must be that "

@@ -1,4 +1,4 @@
-"""The line table: one row a station."""
+"""The line table: one row per station."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,9 +9,12 @@ from typing import Any
 import pandas as pd
 
 from evaluators.errors import InputError
-from evaluators.model.line import MAX_STATIONS, Line, Station
+from evaluators.model.checks import MAX_STATIONS
+from evaluators.model.line import Line
+from evaluators.model.station import Station
+from evaluators.model.stops import STOP_COLUMNS
 from studies.formats.lines.columns import COLUMNS
-from studies.formats.lines.plausibility import warn_of_doubts
+from studies.formats.lines.plausibility import warn_of_slips
 from studies.formats.tables import Row, Source, read_table
 from studies.formats.tables.sources.grid import VERBATIM
 from studies.formats.text.places import located
@@ -37,7 +40,7 @@ def read_line(
     shared = _shared_spares(rows)
     with located(rows[0].table):
         line = Line(stations, shared)
-    warn_of_doubts(stations, [row.where for row in rows])
+    warn_of_slips(stations, [row.where for row in rows])
     return line
 
 
@@ -75,7 +78,7 @@ def _check_names(rows: Sequence[Row]) -> None:
     if len(rows) > MAX_STATIONS:
         raise InputError(
             f"{rows[MAX_STATIONS].where}: the line is longer than the limit of "
-            f"{MAX_STATIONS:,} stations. Check that the table has one row a station."
+            f"{MAX_STATIONS:,} stations. Check that the table has one row per station."
         )
     first: dict[str, Row] = {}
     for row in rows:
@@ -116,9 +119,9 @@ def _apply_availability(values: dict[str, Any]) -> None:
     elif share == 1:
         values["mtbf"] = math.inf
     elif repair is not None:
-        values["mtbf"] = repair * _odds(share)
+        values["mtbf"] = repair * _up_over_down(share)
     elif up is not None and up < math.inf:
-        values["mttr"] = up / _odds(share)
+        values["mttr"] = up / _up_over_down(share)
     else:
         raise InputError(
             "availability is given without mttr. Buffers cannot be sized from availability "
@@ -127,7 +130,7 @@ def _apply_availability(values: dict[str, Any]) -> None:
         )
 
 
-def _odds(share: float) -> float:
+def _up_over_down(share: float) -> float:
     """In decimals, so that 95 % gives exactly 19."""
     written = Decimal(repr(share))
     return float(written / (1 - written))
@@ -146,7 +149,7 @@ def _check_agreement(share: float, values: Mapping[str, Any]) -> None:
 
 
 def _drop_failures_that_never_come(values: dict[str, Any]) -> None:
-    for up, repair in (("mtbf", "mttr"), ("time_mtbf", "time_mttr")):
+    for up, repair in STOP_COLUMNS.values():
         if values.get(up) == math.inf:
             del values[up]
             values.pop(repair, None)

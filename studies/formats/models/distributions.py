@@ -6,15 +6,15 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from evaluators.errors import InputError
+from evaluators.model.checks import LONGEST_TIME, SHORTEST_TIME
 from evaluators.model.distributions import Distribution, implied_cv
-from evaluators.model.line import LONGEST_TIME, SHORTEST_TIME
 from studies.formats.study_file import PerSecond, Seconds, Section
 from studies.formats.text.units import parse_time
 
 _SHAPED = ("gamma", "lognormal", "weibull")
 
 
-class Law(Section):
+class RandomTime(Section):
     """Its size is a `mean` or a `scale`, and its spread a `cv` or a `shape`."""
 
     distribution: str = "exponential"
@@ -33,10 +33,10 @@ class Law(Section):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        self.law()
+        self.as_distribution()
         return self
 
-    def law(self) -> Distribution:
+    def as_distribution(self) -> Distribution:
         family = self.distribution.strip().lower()
         size = self.scale if self.mean is None else self.mean
         if size is None or None not in (self.mean, self.scale):
@@ -55,19 +55,21 @@ class Law(Section):
 
 
 class LifeAndRepair(Section):
-    life: Law | None = None
+    life: RandomTime | None = None
     failure_rate: PerSecond | None = None
-    repair: Law | None = None
+    repair: RandomTime | None = None
     repair_rate: PerSecond | None = None
 
-    def laws(self) -> tuple[Distribution | None, Distribution | None]:
-        return self._law("life", "failure_rate"), self._law("repair", "repair_rate")
+    def distributions(self) -> tuple[Distribution | None, Distribution | None]:
+        return self._distribution("life", "failure_rate"), self._distribution(
+            "repair", "repair_rate"
+        )
 
-    def _law(self, time: str, rate: str) -> Distribution | None:
-        law, per_second = getattr(self, time), getattr(self, rate)
+    def _distribution(self, time: str, rate: str) -> Distribution | None:
+        stated, per_second = getattr(self, time), getattr(self, rate)
         if per_second is None:
-            return law and law.law()
-        if law is not None:
+            return stated and stated.as_distribution()
+        if stated is not None:
             raise InputError(f"give either {time} or {rate}, not both.")
         return Distribution(mean_of_rate(rate, per_second))
 
@@ -87,7 +89,9 @@ def shaped(family: str, shape: float, scale: float) -> Distribution:
 
 def mean_of_rate(name: str, per_second: float) -> float:
     if not 1 / LONGEST_TIME <= per_second <= 1 / SHORTEST_TIME:
-        raise InputError(f"{name} is {per_second:g} a second. Give a rate above 0; check its unit.")
+        raise InputError(
+            f"{name} is {per_second:g} per second. Give a rate above 0; check its unit."
+        )
     return 1 / per_second
 
 

@@ -14,7 +14,7 @@ from evaluators.reliability.repairable.system import (
     RepairableSystem,
     Replacement,
 )
-from studies.formats.models.distributions import Law, LifeAndRepair
+from studies.formats.models.distributions import LifeAndRepair, RandomTime
 from studies.formats.models.open_psa import read_open_psa
 from studies.formats.study_file import MODELS, Seconds, Section, StudySettings, read_toml, validate
 from studies.formats.text.places import located
@@ -69,7 +69,7 @@ class EventSection(Part, LifeAndRepair):
     probability: float | None = None
 
     def make(self) -> Event:
-        return Event(self.probability, *self.laws())
+        return Event(self.probability, *self.distributions())
 
 
 class TreeFile(StudySettings):
@@ -81,10 +81,10 @@ class TreeFile(StudySettings):
 
 class ReplacementSection(Part):
     probability: float
-    time: Law
+    time: RandomTime
 
     def make(self) -> Replacement:
-        return Replacement(self.probability, self.time.law())
+        return Replacement(self.probability, self.time.as_distribution())
 
 
 class ComponentSection(Part, LifeAndRepair):
@@ -92,7 +92,7 @@ class ComponentSection(Part, LifeAndRepair):
     replacement: ReplacementSection | None = None
 
     def make(self) -> Component:
-        life, repair = self.laws()
+        life, repair = self.distributions()
         if life is None or repair is None:
             missing = "repair" if life else "life"
             raise InputError(f'the {missing} is missing. Add, say, {missing} = "100 h".')

@@ -9,8 +9,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException, ElementTree
 
 from evaluators.errors import InputError, nearest
+from evaluators.model.checks import HOUR
 from evaluators.model.distributions import Distribution
-from evaluators.model.line import HOUR
 from evaluators.reliability.fault_trees.tree import Event, FaultTree, Gate, GateType, only_top
 from studies.formats.text.contents import MEGABYTE, read_bytes
 from studies.formats.text.decoding import decode

@@ -144,7 +144,7 @@ class CellReader:
             )
         for column in dict.fromkeys(column for column, unit in met if unit.size % DAY == 0):
             warn(f"{name}, {column}: a day counts as 24 h. If the line works less, give hours.")
-        for numeral, mark in list(self._marks.doubtful.items())[:1]:
+        for numeral, mark in list(self._marks.uncertain.items())[:1]:
             warn(
                 f"{name}: '{numeral}' is read as {parse_numeral(numeral, mark)}, and other such "
                 "numbers likewise. If that is wrong, write them without a thousands separator, "

@@ -1,4 +1,4 @@
-"""Whether a row adds up the rows above it, judged before the decimal mark is known."""
+"""Whether a row adds up the rows above it, decided before the decimal mark is known."""
 
 import math
 from collections.abc import Sequence

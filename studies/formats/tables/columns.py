@@ -88,7 +88,7 @@ def not_a_unit(text: str, column: Column) -> str:
         return not_a_time_unit(text)
     cure = {
         "count": "Give a plain count",
-        "money": "Give an amount a year" if column.yearly else "Give the price of one",
+        "money": "Give an amount per year" if column.yearly else "Give the price of one",
         "fraction": "Give a fraction or a percentage",
     }
     return f"'{text}' is not a unit of {column.name}. {cure.get(column.kind, 'Leave it out')}."

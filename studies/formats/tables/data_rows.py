@@ -167,11 +167,11 @@ def _check_fields(
 ) -> None:
     """In a line of text with a separator too many or too few, the values shift columns."""
     if row.fields is None or header.fields is None:
-        if row.doubt:
-            warn(f"{where}: {row.doubt}.")
+        if row.warning:
+            warn(f"{where}: {row.warning}.")
         return
-    if row.doubt:
-        raise InputError(f'{where}: {row.doubt}. Close or remove its quote (").')
+    if row.warning:
+        raise InputError(f'{where}: {row.warning}. Close or remove its quote (").')
     counted = f"{where}: the row has {row.fields} cells, and the header {header.fields}"
     last_read = max(columns)
     spills = max(row.cells) >= header.fields

@@ -30,7 +30,7 @@ class DecimalMarks:
                 likely.add(OTHER_MARK[numeral[-4]])
         marks_shown = self._proven or likely
         self.shown = next(iter(marks_shown)) if len(marks_shown) == 1 else None
-        self.doubtful: dict[str, str] = {}  # numerals read on thin evidence, with the mark taken
+        self.uncertain: dict[str, str] = {}  # numerals read on thin evidence, with the mark taken
 
     def settle(self, numeral: str, unit: str, column: Column) -> str | None:
         """The decimal mark to read this numeral with, or None if it must not be guessed."""
@@ -40,9 +40,9 @@ class DecimalMarks:
         if mark is None and "." in numeral and not self._proven and self._usual != ",":
             mark = "."
             if self._usual is None or (column.kind == "money" and numeral.endswith("000")):
-                self.doubtful[numeral] = mark
+                self.uncertain[numeral] = mark
         elif mark and self._usual not in (None, mark) and mark not in numeral:
-            self.doubtful[numeral] = mark
+            self.uncertain[numeral] = mark
         return mark
 
     def _is_grouped_price(self, numeral: str, unit: str, column: Column) -> bool:

@@ -27,7 +27,7 @@ from studies.formats.tables.sources.grid import (
     Fit,
     Grid,
     GridRow,
-    Judge,
+    HeaderFit,
     quoted,
     shown,
     too_large,
@@ -97,7 +97,7 @@ def read_table(
     unit = _default_unit(time_unit)
     with located("columns" if isinstance(source, pd.DataFrame) else f"{source}, [columns]"):
         vocabulary = Vocabulary(columns, column_names or {})
-    grid = load_grid(source, sheet, _judge(vocabulary))
+    grid = load_grid(source, sheet, _header_fit(vocabulary))
     table = _understood(grid, vocabulary, unit, other_columns)
     if (collected := _tables_read.get()) is not None:
         collected.append(table)
@@ -106,11 +106,11 @@ def read_table(
 
 def table_fit(source: Source, columns: Sequence[Column], sheet: str | None) -> Fit:
     """How well a table's header fits these columns."""
-    judge = _judge(Vocabulary(columns, {}))
-    return judge(load_grid(source, sheet, judge).rows)
+    header_fit = _header_fit(Vocabulary(columns, {}))
+    return header_fit(load_grid(source, sheet, header_fit).rows)
 
 
-def _judge(vocabulary: Vocabulary) -> Judge:
+def _header_fit(vocabulary: Vocabulary) -> HeaderFit:
     return lambda rows: fit(find_header(rows, vocabulary)[1], vocabulary)
 
 

@@ -1,4 +1,4 @@
-"""The task table: one row a task."""
+"""The task table: one row per task."""
 
 import re
 import unicodedata
@@ -76,11 +76,11 @@ def read_tasks(
     table = "the table" if isinstance(source, pd.DataFrame) else str(source)
     with located(table):
         check_tasks(tasks)
-    _warn_of_doubts(tasks, table)
+    _warn_of_slips(tasks, table)
     return TaskList(tasks, None)
 
 
-def _warn_of_doubts(tasks: Sequence[Task], table: str) -> None:
+def _warn_of_slips(tasks: Sequence[Task], table: str) -> None:
     if len(tasks) > 1 and not any(task.predecessors for task in tasks):
         warn(f"{table}: no task has predecessors, so the tasks may be done in any order.")
     for column, field in (("setup", "setups"), ("machine_types", "machine_types")):

@@ -19,7 +19,7 @@ _OTHER_ALPHABETS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874")
 _ASIAN_PAGES = ("cp932", "gb18030", "cp949", "cp950")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\xff]{0,60}")
 _SAMPLE = 20_000  # bytes
-_WORDS_JUDGED = 300
+_WORDS_TRIED = 300
 _SURE = 0.1  # chardet's confidence; below it, a few accents say little about the language
 
 
@@ -60,7 +60,8 @@ def _is_mostly_utf8(content: bytes) -> bool:
     text = content.decode(errors="replace")
     foreign = len(text) - len(text.encode("ascii", errors="ignore"))
     sound_letters = foreign - text.count("\ufffd")
-    # Pairs of bytes in an Asian code page often pass for UTF-8 by chance, but not as Latin letters.
+    # Pairs of bytes in an Asian code page often pass for UTF-8 by accident, but not as Latin
+    # letters.
     latin = len(re.findall(r"[A-Za-z][À-ž]|[À-ž][a-z]", text))
     return sound_letters > 0.9 * foreign or latin > 0.3 * foreign
 
@@ -74,7 +75,7 @@ def _from_code_page(content: bytes, path: Path) -> str:
     """A file does not state its code page. A wrong guess can change a name, but no digit."""
     lines = [line for line in content.splitlines() if not line.isascii()]
     words = _FOREIGN_WORD.findall(b" ".join(lines[:_SAMPLE])[: 10 * _SAMPLE])
-    page = _likeliest_page(b" ".join(words[:_WORDS_JUDGED]))
+    page = _likeliest_page(b" ".join(words[:_WORDS_TRIED]))
     try:
         text = content.decode(page)
     except UnicodeDecodeError:

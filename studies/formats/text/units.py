@@ -129,7 +129,7 @@ def _clock_seconds(clock: re.Match[str], last_field: int | None) -> Decimal:
 
 
 def _usual_mark(text: str) -> str | None:
-    """TOML's numbers have a decimal point, so only a comma can leave a doubt."""
+    """TOML's numbers have a decimal point, so only a comma can be ambiguous."""
     return None if "," in text else "."
 
 

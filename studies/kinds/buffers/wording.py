@@ -3,8 +3,9 @@
 import math
 
 from optimizer.buffer_allocation.evaluators import Evaluators
-from optimizer.buffer_allocation.questions import ceiling
-from studies.kinds.buffers.run import FOR_TARGET, Questions, Row
+from optimizer.confirmation.rule import Verdict
+from studies.kinds.buffers.run import FOR_TARGET, Row
+from studies.kinds.buffers.settings import Question
 from studies.output.labels import counted, joined, number, title
 
 _GAPS_NAMED = 6
@@ -16,24 +17,24 @@ def label(name: str, row: Row) -> str:
     return f"{title(name)} for the target" if name in FOR_TARGET else title(name)
 
 
-def answer_text(name: str, row: Row, questions: Questions, stations: tuple[str, ...]) -> str:
+def answer_text(name: str, row: Row, question: Question, stations: tuple[str, ...]) -> str:
     slots, rate = counted(row["total_buffer"], "slot"), number(row["throughput_per_hour"])
-    where, target = _where(row["buffers"], stations), questions.target_per_hour or 0
+    where, target = _where(row["buffers"], stations), question.target_per_hour or 0
     if name == "most_throughput":
-        return f"The best use of {slots} makes {rate} parts an hour, {where}."
+        return f"The best use of {slots} makes {rate} parts per hour, {where}."
     if name == "fewest_slots":
-        return f"The target of {target:g} parts an hour takes {slots}: {rate} an hour {where}."
+        return f"The target of {target:g} parts per hour takes {slots}: {rate} per hour {where}."
     if name == "cheapest":
         return (
-            f"The cheapest way found to {target:g} parts an hour takes {slots}: "
-            f"{rate} an hour {where}."
+            f"The cheapest way found to {target:g} parts per hour takes {slots}: "
+            f"{rate} per hour {where}."
         )
     if name == "most_profitable":
         return (
-            f"Profit is highest with {slots}, at {number(row['profit_per_year'])} a year: "
-            f"{rate} parts an hour {where}."
+            f"Profit is highest with {slots}, at {number(row['profit_per_year'])} per year: "
+            f"{rate} parts per hour {where}."
         )
-    return f"The curve's knee is at {slots} and {rate} parts an hour; beyond that it flattens."
+    return f"The curve's knee is at {slots} and {rate} parts per hour; beyond that it flattens."
 
 
 def _where(buffers: list[int], stations: tuple[str, ...]) -> str:
@@ -46,9 +47,9 @@ def _where(buffers: list[int], stations: tuple[str, ...]) -> str:
 
 
 def context_text(evaluators: Evaluators, today: Row) -> str:
-    rate, station = ceiling(evaluators.gaps)
+    rate, station = evaluators.gaps.ceiling
     return (
-        f"Today's buffers give {number(today['throughput_per_hour'])} parts an hour. "
+        f"Today's buffers give {number(today['throughput_per_hour'])} parts per hour. "
         f"Unlimited ones would give at most {number(rate)}, which {station} sets."
     )
 
@@ -61,7 +62,7 @@ def money_text(row: Row, today: Row) -> tuple[str, ...]:
     gain = row.get("profit_per_year", 0) - today.get("profit_per_year", 0)
     if gain and math.isfinite(gain):
         change = "more" if gain > 0 else "less"
-        clauses.append(f"earns {number(abs(gain))} a year {change} than today, after all costs")
+        clauses.append(f"earns {number(abs(gain))} per year {change} than today, after all costs")
     return (f"It {' and '.join(clauses)}.",) if clauses else ()
 
 
@@ -71,10 +72,10 @@ def check_text(row: Row, target: float | None) -> str:
         return "This is an approximation, which was not checked by simulation."
     rate, half_width = row["simulated_per_hour"], row["half_width_95"]
     interval = f" ± {half_width:.2g}" if half_width > 1e-6 * rate else ""
-    found = f"Simulation of that allocation gives {number(rate)}{interval} parts an hour"
-    if target and rate < target * (1 - 1e-6):
+    found = f"Simulation of that allocation gives {number(rate)}{interval} parts per hour"
+    if target and Verdict.of(rate, half_width, target * (1 - 1e-6)) < Verdict.LIKELY:
         return f"{found}, which neither confirms the target nor rules it out."
-    if target and rate - half_width < target * (1 - 1e-6):
+    if target and Verdict.of(rate, half_width, target * (1 - 1e-6)) < Verdict.MET:
         return f"{found}, which meets the target with no margin."
     return f"{found}."
 

@@ -12,13 +12,16 @@ from optimizer.capacity_planning.accounts import (
 )
 from optimizer.capacity_planning.candidates import TODAY
 from optimizer.capacity_planning.planning import Plan
+from studies.kinds.capacity.run import Findings
 from studies.kinds.capacity.wording import in_words, method, summary
-from studies.result import Chart, Result, View
+from studies.output.content import Chart, View
+from studies.result import Result
 
 _CASH = ["purchases", "operating_profit", "residual_value", "cash_flow", "present_value"]
 
 
-def capacity_result(plan: Plan) -> Result:
+def present(findings: Findings) -> Result:
+    plan = findings.plan
     candidates, problem = plan.candidates, plan.candidates.problem
     accounts, bought = yearly_accounts(candidates, plan.rows), orders(candidates, plan.rows)
     today = candidates.performance(np.array([TODAY])).rate[0] * problem.economics.hours_per_year
@@ -58,6 +61,7 @@ def capacity_result(plan: Plan) -> Result:
         views=(*_views(plan, table, purchases), *[View("The scenarios", scenarios)] * several),
         charts=_charts(accounts.assign(capacity_today=today)),
         method=method(plan),
+        seed=findings.seed,
     )
 
 
@@ -86,7 +90,7 @@ def _views(plan: Plan, table: pd.DataFrame, purchases: pd.DataFrame) -> list[Vie
     views = [
         *[View("Purchases", pd.DataFrame(by_year, columns=[*when, "buy", "cost"]))] * bool(by_year),
         View(
-            "Capacity against demand, in parts a year",
+            "Capacity against demand, in parts per year",
             columns("demand", "capacity", "sold", "meets_demand", "extra_shifts"),
         ),
         View(
@@ -114,7 +118,7 @@ def _charts(accounts: pd.DataFrame) -> tuple[Chart, ...]:
                 years[["year", "capacity", "demand", "capacity_today"]],
                 "year",
                 ("capacity",),
-                "Parts a year",
+                "Parts per year",
                 overlay=("demand", "capacity_today"),
             )
         )
@@ -125,7 +129,7 @@ def _charts(accounts: pd.DataFrame) -> tuple[Chart, ...]:
                 years[["year", *_CASH]].assign(purchases=-years["purchases"]),
                 "year",
                 ("operating_profit", "purchases", "residual_value"),
-                "Money a year, not discounted",
+                "Money per year, not discounted",
                 overlay=("cash_flow",),
             )
         )

@@ -1,17 +1,19 @@
 """The keys of a `capacity` study, and the problem that they state."""
 
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from evaluators.economics import HOURS_IN_A_YEAR
 from evaluators.errors import InputError, warn
+from evaluators.measures import measures_from
+from evaluators.model.decisions import DECISIONS
 from evaluators.model.line import Line
 from optimizer.capacity_planning.problem import CapacityProblem, Scenario, Shift
 from optimizer.engine.space import Points
-from optimizer.pareto.space import EXTREMES, LineSpace
+from optimizer.pareto.space import LineSpace
 from studies.context import Context
 from studies.formats.study_file import Section
 from studies.sections.limits import LimitsSection
@@ -19,7 +21,7 @@ from studies.sections.line import EconomicsSection, LineSettings, load_line
 from studies.sections.vary import VarySection, line_space
 
 MAX_YEARS, MAX_SCENARIOS, MAX_SHIFTS = 40, 10, 4
-_LIMITED = ("investment", "added_investment", "total_machines", "total_spares", "total_buffer")
+_LIMITED = measures_from("design")
 _PROBABILITY_ROUNDING = 0.0011  # three times 0.333 will do
 
 Amount = Annotated[float, Field(ge=0, le=1e15)]
@@ -122,13 +124,18 @@ class Settings(LineSettings):
         )
 
 
-def load_problem(settings: Settings, context: Context) -> CapacityProblem:
+class Question(NamedTuple):
+    problem: CapacityProblem
+    search: SearchSection
+
+
+def read(settings: Settings, context: Context) -> Question:
     line = load_line(settings, context)
-    space, floor = _growth_space(line_space(line, settings.vary, context))
+    space, least = _growth_space(line_space(line, settings.vary, context))
     scenarios, budget = settings.demand_scenarios(), settings.budget_per_year
     problem = CapacityProblem(
         space=space,
-        floor=floor,
+        least=least,
         economics=settings.economics.economics(),
         scenarios=scenarios,
         meet_demand=settings.meet_demand,
@@ -142,20 +149,17 @@ def load_problem(settings: Settings, context: Context) -> CapacityProblem:
         first_year=settings.first_year,
     )
     _check_money(problem, line, context)
-    return problem
+    return Question(problem, settings.search)
 
 
 def _growth_space(allowed: LineSpace) -> tuple[LineSpace, Points]:
     """The designs from today's line up to the ends of `[vary]`, and the least that it asks for."""
     low, high = (allowed.table(end[None]).iloc[0] for end in (allowed.lowest, allowed.highest))
     line = allowed.line
-    ranges: dict[str, Any] = {kind: {} for kind in EXTREMES}
+    ranges: dict[str, Any] = {kind: {} for kind in DECISIONS}
     for name, most in high.items():
         kind, _, owner = name.partition(".")
-        if kind == "shared_spares":
-            today = dict(line.shared_spares).get(owner, 0)
-        else:
-            today = getattr(line.stations[line.position(owner)], kind)
+        today = DECISIONS[kind].today(line).get(owner, 0)
         if most > today:
             ranges[kind][owner] = (int(today), int(most))
     space = LineSpace(line, **ranges)

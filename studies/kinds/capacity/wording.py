@@ -4,15 +4,11 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
+from evaluators.model.decisions import BUFFER, DECISIONS
 from optimizer.capacity_planning.planning import Plan
 from studies.output.labels import counted, joined, number
 
-_NOUNS = {
-    "machines": ("machine", "at"),
-    "spares": ("spare", "at"),
-    "shared_spares": ("shared spare", "of"),
-    "buffer": ("buffer slot", "after"),
-}
+_SLOTS_LAST = sorted(DECISIONS.values(), key=lambda decision: decision is BUFFER)
 
 
 def summary(
@@ -40,7 +36,7 @@ def in_words(order: pd.DataFrame) -> str:
     """Such as "2 machines (1 at OP10, 1 at OP30) and 3 buffer slots after OP20"."""
     parts = []
     for item, rows in order.groupby("item", sort=False):
-        places = [f"{_NOUNS[item][1]} {place}" for place in rows["place"]]
+        places = [f"{DECISIONS[item].preposition} {place}" for place in rows["place"]]
         each = ", ".join(f"{n} {place}" for n, place in zip(rows["count"], places, strict=True))
         parts.append(f"{_totals(rows)} {places[0] if len(rows) == 1 else f'({each})'}")
     return joined(parts)
@@ -126,9 +122,7 @@ def _certainty(plan: Plan) -> str:
 
 def _totals(orders: pd.DataFrame) -> str:
     counts = orders.groupby("item")["count"].sum()
-    return joined(
-        [counted(counts[item], noun) for item, (noun, _) in _NOUNS.items() if item in counts]
-    )
+    return joined([counted(counts[d.name], d.noun) for d in _SLOTS_LAST if d.name in counts])
 
 
 def _years(years: Iterable[int]) -> str:

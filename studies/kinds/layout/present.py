@@ -9,18 +9,19 @@ from evaluators.evaluation import solve
 from optimizer.engine.fronts import representatives
 from optimizer.line_balancing.layouts.scoring import Layout
 from studies.analyses.balancing.stations import load_chart, station_table, station_view, task_table
-from studies.kinds.layout.run import Findings
+from studies.kinds.layout.findings import Findings
 from studies.kinds.layout.wording import method, summary
+from studies.output.content import Chart, DesignDetails, View
 from studies.output.design_details import design_details, joined
 from studies.output.labels import title
-from studies.result import Chart, DesignDetails, Result, View
+from studies.result import Result
 
 _SHAPE = ("lines", "stations", "machines", "total_buffer")
 _OUTPUT = ("throughput_per_hour", "simulated_per_hour", "half_width_95", "availability")
 _MONEY = ("investment", "profit_per_year")
 
 
-def result_of(findings: Findings) -> Result:
+def present(findings: Findings) -> Result:
     question, picks = findings.question, findings.picks
     every = _table(findings)
     table = _front(findings, every)
@@ -86,7 +87,7 @@ def _figures(findings: Findings, table: pd.DataFrame) -> dict[str, Any]:
 
 
 def _details(findings: Findings, layout: Layout) -> DesignDetails:
-    stations = solve(layout.design, findings.question.settings.search.evaluator)[2]
+    stations = solve(layout.design, findings.question.settings.search.evaluator).stations
     notes = [", ".join(task.name for task in s.tasks) for s in layout.candidate.stations]
     return design_details(layout.design, stations, notes)
 

@@ -1,19 +1,16 @@
 """The work of a layout study: balance, give buffers, find the front, and confirm its picks."""
 
-from dataclasses import dataclass, field, replace
-from functools import partial
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from evaluators.errors import InfeasibleError
 from evaluators.simulation.replications import Simulation
-from optimizer.confirmation.simulator import confirm, simulate_all, warn_of_disagreement
 from optimizer.engine.fronts import non_dominated
 from optimizer.engine.goals import Goals
-from optimizer.engine.state import Columns, rows_of
-from optimizer.line_balancing.layouts.candidates import survey
+from optimizer.engine.state import Columns, rows_of, stacked
+from optimizer.line_balancing.layouts.candidates import candidate_balances
 from optimizer.line_balancing.layouts.scoring import (
     Layout,
     figures_of,
@@ -21,87 +18,61 @@ from optimizer.line_balancing.layouts.scoring import (
     side_by_side,
     with_buffers,
 )
-from optimizer.pareto.confirmed_picks import Confirmation, Overturned
+from optimizer.pareto.confirmed_picks import Confirmation
 from optimizer.pareto.picks import picks
 from studies.context import Context
+from studies.kinds.layout.findings import Findings
 from studies.kinds.layout.settings import Question
 
 _PRECISION = 0.005  # of each simulation
 
 
-@dataclass(frozen=True, eq=False)
-class Findings:
-    """The first `on_front` layouts are the front. The best of each other shape follow."""
+def run(question: Question, context: Context) -> Findings:
+    findings = _searched(question, context)
+    if findings.partial or not question.settings.search.confirm:
+        return findings
+    try:
+        return _confirmed(findings, context)
+    except KeyboardInterrupt:
+        return replace(findings, partial=True)
 
-    question: Question
-    layouts: list[Layout]
-    figures: Columns
-    on_front: int
-    balances: int
-    scored: int
-    picks: dict[str, int]
-    partial: bool
-    simulations: dict[int, Simulation] = field(default_factory=dict)
-    simulated_profit: dict[int, float] = field(default_factory=dict)
-    overturned: dict[str, Overturned] = field(default_factory=dict)
 
-    @property
-    def recommended(self) -> str:
-        return next(iter(self.picks))
+def _confirmed(findings: Findings, context: Context) -> Findings:
+    """With the picks as simulation leaves them. It runs one line of each layout."""
+    question, layouts = findings.question, findings.layouts[: findings.on_front]
+    simulator = context.simulator(question.settings.search.seed, _PRECISION)
+    front = rows_of(findings.figures, np.arange(len(layouts)))
 
-    def interrupted(self) -> "Findings":
-        return replace(self, partial=True)
-
-    def confirmed(self, context: Context) -> "Findings":
-        question = self.question
-        if not (count := question.settings.search.confirm):
-            return self
-        front, pilot = rows_of(self.figures, np.arange(self.on_front)), list[Simulation]()
-        simulate = partial(self._simulate, context, pilot)
-        check = Confirmation(front, question.goals, question.economics, simulate, self._priced)
-        settled = check.settle(count, self.picks)
-        profit = check.corrected()["profit_per_year"]
-        return replace(
-            self,
-            picks=settled,
-            simulations=check.simulations,
-            simulated_profit={row: float(profit[row]) for row in check.simulations},
-            overturned=check.overturned,
+    def simulate(rows: list[int]) -> list[Simulation]:
+        copies = front["lines"][rows].tolist()
+        runs = simulator.confirm(
+            [layouts[row].line for row in rows],
+            (front["throughput_per_hour"][rows] / copies).tolist(),
+            [f"{'a line of ' * int(front['lines'][row] > 1)}layout {row + 1}" for row in rows],
         )
-
-    def _simulate(
-        self, context: Context, first: list[Simulation], rows: list[int]
-    ) -> list[Simulation]:
-        """One line of each layout. The `first` runs set the length of the later ones."""
-        lines = [self.layouts[row].line for row in rows]
-        copies = [self.layouts[row].candidate.lines for row in rows]
-        analytic = (self.figures["throughput_per_hour"][rows] / copies).tolist()
-        names = [
-            f"{'a line of ' * (count > 1)}layout {row + 1}"
-            for row, count in zip(rows, copies, strict=True)
-        ]
-        seed = self.question.settings.search.seed
-        how: dict[str, Any] = {"executor": context.executor, "progress": context.progress}
-        if first:
-            runs = simulate_all(lines, first[0].parts, seed=seed, task="Simulating rivals", **how)
-            warn_of_disagreement(runs, analytic, names)
-        else:
-            first += (
-                runs := confirm(lines, analytic, names, seed=seed, precision=_PRECISION, **how)
-            )
         return list(map(side_by_side, runs, copies))
 
-    def _priced(self, figures: Columns) -> Columns:
-        profits = [
-            profit_of(layout, rows_of(figures, np.array([row])), self.question.economics)
-            for row, layout in enumerate(self.layouts[: self.on_front])
-        ]
-        return figures | _stacked(profits)
+    def priced(figures: Columns) -> Columns:
+        each = (rows_of(figures, np.array([row])) for row in range(len(layouts)))
+        return figures | stacked(
+            [profit_of(*one, question.economics) for one in zip(layouts, each, strict=True)]
+        )
+
+    check = Confirmation(front, question.goals, question.economics, simulate, priced)
+    final = check.confirm(question.settings.search.confirm, findings.picks)
+    profit = check.corrected()["profit_per_year"]
+    return replace(
+        findings,
+        picks=final,
+        simulations=check.simulations,
+        simulated_profit={row: float(profit[row]) for row in check.simulations},
+        overturned=check.overturned,
+    )
 
 
-def search(question: Question, context: Context) -> Findings:
+def _searched(question: Question, context: Context) -> Findings:
     vary, goals = question.settings.vary, question.goals
-    candidates = survey(
+    candidates = candidate_balances(
         question.problem,
         vary.lines,
         vary.stations,
@@ -120,7 +91,7 @@ def search(question: Question, context: Context) -> Findings:
         if not any(goals.met(figures)[0] for _, figures in scored):
             raise
         stopped = True
-    figures = _stacked([figures for _, figures in scored])
+    figures = stacked([figures for _, figures in scored])
     if not goals.met(figures).any():
         raise InfeasibleError(f"{context.study}, limits: {_what_binds(goals, figures)}")
     front, others = _front_and_others(goals, figures)
@@ -145,10 +116,6 @@ def _score(question: Question, layout: Layout) -> Columns:
     }
     figures = figures_of(layout.design, candidate.lines, method, question.economics)
     return {name: np.array([count]) for name, count in shape.items()} | figures
-
-
-def _stacked(parts: list[Columns]) -> Columns:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def _front_and_others(goals: Goals, figures: Columns) -> tuple[list[int], list[int]]:

@@ -1,13 +1,13 @@
 """What a layout study asks: its settings, checked and turned into a problem and goals."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
 from evaluators.economics import Economics
 from evaluators.errors import InputError, warn
-from evaluators.model.line import HOUR, MAX_BUFFER, MAX_MACHINES, MAX_STATIONS
+from evaluators.model.checks import HOUR, MAX_BUFFER, MAX_MACHINES, MAX_STATIONS
 from optimizer.engine.goals import Goals
 from optimizer.engine.space import Range, checked_range
 from optimizer.line_balancing.instance import Instance
@@ -72,9 +72,8 @@ class Question:
         return HOUR / self.problem.takt
 
 
-def read_question(settings: Settings, context: Context) -> Question:
-    how: dict[str, Any] = settings.model_dump(include={"time_unit", "sheet", "columns"})
-    tasks, own_takt = read_tasks(context.file(settings.tasks), **how)
+def read(settings: Settings, context: Context) -> Question:
+    tasks, own_takt = read_tasks(context.file(settings.tasks), **settings.reading())
     machines = machines_of(settings.machine_types, context)
     economics, limits = settings.economics.economics(), settings.limits.limits()
     priced = machines and all(machine.pattern.machine_cost for machine in machines)

@@ -2,7 +2,8 @@
 
 import pandas as pd
 
-from studies.kinds.layout.run import Findings
+from optimizer.confirmation.rule import Verdict
+from studies.kinds.layout.findings import Findings
 from studies.output.labels import counted, number, title
 
 
@@ -15,7 +16,7 @@ def summary(findings: Findings, table: pd.DataFrame) -> tuple[str, ...]:
         f"Build {_shape(best)}, with {counted(best['machines'], 'machine')} and {slots} "
         f"(layout {best['layout']}).",
         f"It costs {_money(best['investment'])}, and {'earns' if profit >= 0 else 'loses'} "
-        f"{_money(abs(profit))} a year after all costs.",
+        f"{_money(abs(profit))} per year after all costs.",
         _output(findings, best),
         *_against_the_cheapest(table, best),
         *(
@@ -42,24 +43,24 @@ def _shape(row: pd.Series) -> str:
 
 
 def _output(findings: Findings, row: pd.Series) -> str:
-    needed, made, doubt = findings.question.needed_per_hour, row["simulated_per_hour"], 0.0
+    needed, made, half_width = findings.question.needed_per_hour, row["simulated_per_hour"], 0.0
     if pd.isna(made):
         made = row["throughput_per_hour"]
         makes = f"By calculation, with no simulation to check it, it makes {number(made)}"
     else:
-        doubt = row["half_width_95"]
-        makes = f"In simulation it makes {number(made)} ± {doubt:.2g}"
-    if made - doubt >= needed * (1 - 1e-9):
-        return f"{makes} parts an hour, which meets the {number(needed)} that are needed."
-    if made + doubt >= needed:
-        return f"{makes} parts an hour, which is too close to the {number(needed)} needed to tell."
+        half_width = row["half_width_95"]
+        makes = f"In simulation it makes {number(made)} ± {half_width:.2g}"
+    if Verdict.of(made, half_width, needed) is Verdict.MET:
+        return f"{makes} parts per hour, which meets the {number(needed)} that are needed."
+    if Verdict.of(made, half_width, needed) is not Verdict.RULED_OUT:
+        return f"{makes} parts per hour, which is too close to the {number(needed)} needed to tell."
     cure = "Raise headroom or vary.buffer, or relax the limits, to find one that meets it."
     if (other := findings.picks.get("cheapest_for_demand")) is not None:
         cure = f"Layout {other + 1} is the cheapest that meets demand."
     elif (findings.figures["throughput_per_hour"] >= needed).any():
         cure = "Set min_throughput_per_hour in [limits] to insist on it."
     short = 100 * (1 - made / needed)
-    return f"{makes} parts an hour, {short:.1f} % short of the {number(needed)} needed. {cure}"
+    return f"{makes} parts per hour, {short:.1f} % short of the {number(needed)} needed. {cure}"
 
 
 def _against_the_cheapest(table: pd.DataFrame, best: pd.Series) -> list[str]:
@@ -70,8 +71,8 @@ def _against_the_cheapest(table: pd.DataFrame, best: pd.Series) -> list[str]:
         return []
     return [
         f"Layout {fewest['layout']} has only {counted(fewest['machines'], 'machine')}, but makes "
-        f"{number(fewest['throughput_per_hour'])} parts an hour "
-        f"and earns {_money(loss)} a year less."
+        f"{number(fewest['throughput_per_hour'])} parts per hour "
+        f"and earns {_money(loss)} per year less."
     ]
 
 

@@ -1,10 +1,10 @@
 """The changes that one design makes to today's line, in words."""
 
+from evaluators.model.decisions import BUFFER, DECISIONS, SHARED_SPARES
 from evaluators.model.designs import Designs
 from optimizer.pareto.changes import Change
-from studies.output.labels import counted, joined, number
+from studies.output.labels import counted, joined, number, title
 
-_NOUNS = {"machines": "machine", "spares": "cold spare", "buffers": "buffer slot"}
 _MOST_NAMED = 6  # stations in one phrase of the answer
 
 
@@ -14,12 +14,12 @@ def decision(design: Designs, changes: list[Change]) -> str:
     for change in (c for c in changes if c.kind == "choice"):
         by_type.setdefault(design.catalogue[int(change.after)].machine_type, []).append(change)
     phrases = [_fitting(design, alike) for alike in by_type.values()]
-    for kind in ("machines", "spares"):
+    for kind in (name for name, d in DECISIONS.items() if d not in (BUFFER, SHARED_SPARES)):
         for more in (True, False):
             alike = [c for c in changes if c.kind == kind and (c.after > c.before) == more]
             phrases += [_counting(design, alike)] if alike else []
     phrases += [_sharing(design, change) for change in changes if change.kind == "shared_spares"]
-    if buffers := [change for change in changes if change.kind == "buffers"]:
+    if buffers := [change for change in changes if change.kind == "buffer"]:
         phrases.append(_buffering(design, buffers))
     text = joined(phrases) if phrases else "keep the line as it is"
     return f"{text[0].upper()}{text[1:]}."
@@ -47,12 +47,9 @@ def listed(design: Designs, changes: list[Change]) -> str:
     names, parts = design.line.names, []
     for change in (c for c in changes if c.kind == "choice"):
         parts.append(f"{names[change.place]} gets {_new_machines(design, [change])}")
-    for kind, label, owners in (
-        ("machines", "Machines", names),
-        ("spares", "Spares", names),
-        ("shared_spares", "Shared spares", design.pools),
-        ("buffers", "Buffer after", names),
-    ):
+    for kind in sorted(DECISIONS, key=lambda kind: kind == "buffer"):
+        label = "Buffer after" if kind == "buffer" else title(kind)
+        owners = design.owners[kind]
         steps = [
             f"{owners[c.place]} {c.before:g} to {c.after:g}" for c in changes if c.kind == kind
         ]
@@ -74,16 +71,19 @@ def _fitting(design: Designs, alike: list[Change]) -> str:
 
 def _counting(design: Designs, alike: list[Change]) -> str:
     """Changes of one kind and one direction."""
-    verb, noun = "add" if alike[0].after > alike[0].before else "remove", _NOUNS[alike[0].kind]
+    kind = DECISIONS[alike[0].kind]
+    verb, noun = "add" if alike[0].after > alike[0].before else "remove", kind.noun
     steps = [abs(change.after - change.before) for change in alike]
-    places = [design.line.names[change.place] for change in alike]
+    places = [design.owners[kind.name][change.place] for change in alike]
     if len(alike) > _MOST_NAMED:
         return f"{verb} {counted(sum(steps), noun)} at {len(alike)} stations"
     if len(set(steps)) == 1:
         each = "each of " if len(alike) > 1 else ""
-        return f"{verb} {counted(steps[0], noun)} at {each}{joined(places)}"
+        return f"{verb} {counted(steps[0], noun)} {kind.preposition} {each}{joined(places)}"
     amounts = [counted(steps[0], noun), *map(number, steps[1:])]
-    return f"{verb} " + joined([f"{a} at {p}" for a, p in zip(amounts, places, strict=True)])
+    return f"{verb} " + joined(
+        [f"{a} {kind.preposition} {p}" for a, p in zip(amounts, places, strict=True)]
+    )
 
 
 def _sharing(design: Designs, change: Change) -> str:

@@ -7,18 +7,20 @@ import numpy as np
 import pandas as pd
 
 from evaluators.errors import warn
+from evaluators.measures import TIME_SHARES
 from evaluators.model.designs import Designs
+from evaluators.sensitivity import ERROR_PERCENT
 from optimizer.engine.fronts import representatives
 from optimizer.engine.state import Columns, rows_of
 from optimizer.pareto.budgets import line_problem
 from optimizer.pareto.objective import SHARE_UNIT
-from optimizer.pareto.robustness import ERROR_PERCENT
 from studies.kinds.pareto.change_words import described, listed
-from studies.kinds.pareto.run import TODAY, Findings, grouped
+from studies.kinds.pareto.findings import TODAY, Findings, grouped
 from studies.kinds.pareto.wording import method, overturned, summary
+from studies.output.content import DesignDetails, View
 from studies.output.design_details import design_details
 from studies.output.labels import title
-from studies.result import DesignDetails, Result, View
+from studies.result import Result
 
 _ALWAYS_SHOWN = ("throughput_per_hour", "simulated_per_hour", "half_width_95", "availability")
 _MONEY = ("profit_per_year", "investment", "added_investment", "payback_years")
@@ -27,14 +29,14 @@ _SIMULATED = ("simulated_per_hour", "half_width_95", "simulated_profit_per_year"
 _MOST_CHANGES_SHOWN = 12
 
 
-def result_of(findings: Findings) -> Result:
+def present(findings: Findings) -> Result:
     question, front = findings.question, findings.front
     single = len(question.goals.objectives) == 1
     rows = np.array(list(findings.picks.values())) if single else np.arange(len(front.table))
     picks = dict.fromkeys(findings.picks, 0) if single else findings.picks
     figures = rows_of(findings.figures, rows)
     table, ties = _table(findings, rows, figures, picks)
-    _warn_of_doubts(table)
+    _warn_of_weak_figures(table)
     lines = {name: findings.designs.line_at(row) for name, row in findings.picks.items()}
     return Result(
         kind="pareto",
@@ -70,7 +72,7 @@ def _table(
     return table, dict(zip(goals.objectives, ties.tolist(), strict=True))
 
 
-def _warn_of_doubts(table: pd.DataFrame) -> None:
+def _warn_of_weak_figures(table: pd.DataFrame) -> None:
     if stuck := int((~table["converged"]).sum()):
         warn(f"the method did not converge on {stuck:,} designs of the front: see `converged`.")
     if np.isinf(table["parts_in_buffers"]).any():
@@ -104,7 +106,8 @@ def _figures(findings: Findings, table: pd.DataFrame, picks: dict[str, int]) -> 
 
 
 def _details(designs: Designs, figures: Columns) -> DesignDetails:
-    return design_details(designs, figures["time_shares"] * SHARE_UNIT)
+    shares = np.moveaxis(figures["time_shares"] * SHARE_UNIT, -1, 0)
+    return design_details(designs, dict(zip(TIME_SHARES, shares, strict=True)))
 
 
 def _views(findings: Findings) -> tuple[View, ...]:
@@ -127,8 +130,7 @@ def _comparison(findings: Findings) -> View:
     goals, rows = findings.question.goals, {"today": TODAY, **findings.picks}
     table = pd.DataFrame([{"design": title(n), **findings.figures_of(r)} for n, r in rows.items()])
     counts = [name for name in _COUNTS if table[name].any()]
-    asked = (*goals.objectives, *(limit.figure for limit in goals.limits))
-    shown = dict.fromkeys(("design", *_ALWAYS_SHOWN, *_MONEY, *counts, *asked))
+    shown = dict.fromkeys(("design", *_ALWAYS_SHOWN, *_MONEY, *counts, *goals.figures))
     return View(
         "Today's line and the picks",
         table[[name for name in shown if name in table]],

@@ -37,7 +37,7 @@ class Question:
     plan: Plan
 
 
-def read_question(settings: Settings, context: Context) -> Question:
+def read(settings: Settings, context: Context) -> Question:
     line, how = load_line(settings, context), settings.search
     others = alternatives(line, settings, settings.vary, context)
     space = line_space(line, settings.vary, context, others)
@@ -46,7 +46,7 @@ def read_question(settings: Settings, context: Context) -> Question:
     if economics is None:
         _refuse_money(goals, context)
     elif "profit" in how.objectives:
-        _doubt_profit(economics, space)
+        _check_profit(economics, space)
     if space.size == 1:
         warn("[vary] leaves only one design. Give it a range, such as machines = [1, 4].")
     objective = LineObjective(how.evaluator, economics, how.seed, context.executor)
@@ -55,7 +55,7 @@ def read_question(settings: Settings, context: Context) -> Question:
     return Question(settings, space, goals, objective, plan)
 
 
-def _doubt_profit(economics: Economics, space: LineSpace) -> None:
+def _check_profit(economics: Economics, space: LineSpace) -> None:
     if not economics.margin_per_part:
         warn("economics has no margin_per_part, so parts earn nothing and profit is only cost.")
     (dearest,) = investment_figures(space.designs(space.highest[None]))["investment"]

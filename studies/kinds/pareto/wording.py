@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterator
 
+from evaluators.sensitivity import ERROR_PERCENT
+from optimizer.backends.batches import SIMULATED_PARTS
 from optimizer.pareto.budgets import how_many
 from optimizer.pareto.changes import changes
-from optimizer.pareto.objective import SIMULATED_PARTS
 from optimizer.pareto.picks import demand_limit
-from optimizer.pareto.robustness import ERROR_PERCENT
 from studies.kinds.pareto.change_words import decision, piece
-from studies.kinds.pareto.run import TODAY, Findings, grouped
+from studies.kinds.pareto.findings import TODAY, Findings, grouped
 from studies.output.labels import counted, joined, number, rounded, title
 
 _REDUNDANCY = ("choice", "spares", "shared_spares")
@@ -47,21 +47,21 @@ def _effect(findings: Findings, row: int) -> Iterator[str]:
     today, pick = findings.figures_of(TODAY), findings.figures_of(row)
     was, will = number(today["throughput_per_hour"]), number(pick["throughput_per_hour"])
     if not findings.changes_of(row):
-        yield f"It makes {was} parts an hour, and is itself the {_name(findings.recommended)}."
+        yield f"It makes {was} parts per hour, and is itself the {_name(findings.recommended)}."
         return
     added = pick["added_investment"]
     cost = f"costs {number(added)}" if added else "needs no investment"
-    yield f"That {cost}, and takes throughput from {was} to {will} parts an hour."
+    yield f"That {cost}, and takes throughput from {was} to {will} parts per hour."
     gain = pick.get("profit_per_year", math.nan) - today.get("profit_per_year", math.nan)
     if math.isfinite(gain):
         years = pick["payback_years"]
         back = f"pays back in {years:.1f} years" if years == years else "never pays back"
         yield (
-            f"Profit {'rises' if gain >= 0 else 'falls'} by {number(abs(gain))} a year, to "
+            f"Profit {'rises' if gain >= 0 else 'falls'} by {number(abs(gain))} per year, to "
             f"{number(pick['profit_per_year'])}{f', and the investment {back}' if added else ''}."
         )
     elif math.isfinite(pick.get("profit_per_year", math.nan)):
-        yield f"It then earns {number(pick['profit_per_year'])} a year."
+        yield f"It then earns {number(pick['profit_per_year'])} per year."
     freed = added - (pick["investment"] - today["investment"])
     if gain > 0 and freed * _charge(findings) > _NOTABLE * gain:
         yield f"That profit counts {number(freed)} in what is removed as freed; payback does not."
@@ -88,13 +88,15 @@ def _shortfalls(findings: Findings, row: int) -> Iterator[str]:
         met = "cheapest_for_demand" in findings.picks
         other = f"the {_name('cheapest_for_demand')} meets it" if met else "no pick meets it"
         short = f"{100 * demand.excess(made):.1f} % short"
-        yield f"It falls {short} of a demand of {number(demand.bound)} parts an hour; {other}."
+        yield f"It falls {short} of a demand of {number(demand.bound)} parts per hour; {other}."
 
 
 def _redundancy(findings: Findings, row: int) -> Iterator[str]:
     """Where the spares and the other machines went, and what they bought."""
     space = findings.question.space
-    offered = sorted({name.partition(".")[0] for name in space.names} - {"machines", "buffer"})
+    offered = sorted(
+        {name.partition(".")[0] for name in space.names} & {"machine_type", *_REDUNDANCY}
+    )
     if not offered or findings.worth is None:
         return
     groups = zip(grouped(findings.changes_of(row)), findings.worth.to_dict("records"), strict=True)
@@ -102,11 +104,11 @@ def _redundancy(findings: Findings, row: int) -> Iterator[str]:
     bought.sort(key=lambda item: -item[1].get("profit_gain_per_year", item[1]["gain_per_hour"]))
     for group, worth in bought[:_MOST_SENTENCES]:
         profit = worth.get("profit_gain_per_year")
-        money = "" if profit is None else f" and {_signed(profit)} of profit a year"
+        money = "" if profit is None else f" and {_signed(profit)} of profit per year"
         net = ", net of the machines that it replaces" if group[0].kind == "choice" else ""
         yield (
             f"{piece(findings.design(row), group[0])} by itself brings "
-            f"{_signed(worth['gain_per_hour'])} parts an hour{money}, for "
+            f"{_signed(worth['gain_per_hour'])} parts per hour{money}, for "
             f"{_signed(worth['investment'])} of investment{net}."
         )
     taken = {"machine_type" if group[0].kind == "choice" else group[0].kind for group, _ in bought}
@@ -126,12 +128,12 @@ def _simulation(findings: Findings, row: int) -> Iterator[str]:
     today, pick = findings.figures_of(TODAY), findings.figures_of(row)
     gain = pick.get("simulated_profit_per_year", math.nan)
     gain -= today.get("simulated_profit_per_year", math.nan)
-    money = f" and {_signed(gain)} of profit a year" if math.isfinite(gain) and gain else ""
+    money = f" and {_signed(gain)} of profit per year" if math.isfinite(gain) and gain else ""
     errors = (findings.figures_of(r) for r in findings.simulations)
     worst = max(abs(f["throughput_per_hour"] / f["simulated_per_hour"] - 1) for f in errors)
     interval = f"{number(pick['simulated_per_hour'])} ± {round(pick['half_width_95'], 5):.2g}"
     yield (
-        f"Simulation gives {interval} parts an hour{money}; on {len(findings.simulations)} "
+        f"Simulation gives {interval} parts per hour{money}; on {len(findings.simulations)} "
         f"designs, it differs from the calculation by at most {100 * worst:.1f} %."
     )
 
@@ -156,11 +158,11 @@ def _robustness(findings: Findings) -> Iterator[str]:
         gains = pick["profit_per_year"] - today["profit_per_year"].to_numpy()
         if gains.any() and gains.abs().max() < math.inf:
             money = (
-                f", and {_signed(gains.min())} to {_signed(gains.max())} a year over today's line"
+                f", and {_signed(gains.min())} to {_signed(gains.max())} per year over today's line"
             )
     yield (
         f"If MTBF and MTTR are each up to {ERROR_PERCENT} % off, it makes {number(low)} to "
-        f"{number(high)} parts an hour{money}."
+        f"{number(high)} parts per hour{money}."
     )
 
 
@@ -182,8 +184,9 @@ def method(findings: Findings, representatives: int, ties: dict[str, float]) -> 
     sizes = [
         f"{rounded(name, float(f'{tie:.2g}'))} in {_lower(name)}" for name, tie in ties.items()
     ]
+    searched = _SEARCHES.get(front.method, f"The {front.method} search")
     sentences = [
-        f"{_SEARCHES[front.method]} evaluated {front.evaluations:,} of "
+        f"{searched} evaluated {front.evaluations:,} of "
         f"{how_many(findings.question.space.size)} designs {how}. {_STOPS[front.stopped_by]}"
     ]
     if representatives > 1:

@@ -13,16 +13,19 @@ from optimizer.redundancy_allocation.allocation import (
     Allocation,
     Front,
     RedundancyProblem,
-    chance_text,
+    probability_text,
 )
-from studies.output.labels import counted, number, title
-from studies.result import Chart, Mark, Result, View
+from studies.kinds.redundancy.run import Findings
+from studies.output.content import Chart, Mark, View
+from studies.output.labels import counted, evenly, number, title
+from studies.result import Result
 
 _FRONT_ROWS_SHOWN = 10
 _WEAKEST_DRAWN = 25
 
 
-def redundancy_result(problem: RedundancyProblem, best: Allocation, front: Front | None) -> Result:
+def present(findings: Findings) -> Result:
+    problem, best, front = findings
     measure, value = problem.measure, math.exp(-best.loss)
     totals = dict(zip(problem.resources, best.totals.tolist(), strict=True))
     reached = value if problem.target is None else totals[problem.cost]
@@ -75,12 +78,12 @@ def _summary(
     )
     sentences = [
         f"Fit {counted(count, 'component')}, with {spare or 'none'} redundant, "
-        f"for a system {measure} of {chance_text(math.exp(-best.loss))}.",
+        f"for a system {measure} of {probability_text(math.exp(-best.loss))}.",
         f"Its {use}.",
     ]
     if len(stages) > 1 and best.loss > 0:
         weakest = int(best.stage_losses.argmax())
-        value = chance_text(math.exp(-best.stage_losses[weakest]))
+        value = probability_text(math.exp(-best.stage_losses[weakest]))
         sentences.append(
             f"The weakest is stage {stages[weakest].name}, whose {measure} is {value}."
         )
@@ -90,7 +93,7 @@ def _summary(
 def _certainty(problem: RedundancyProblem, best: Allocation, gap: float) -> str:
     measure, cost = problem.measure, problem.cost.replace("_", " ")
     if problem.target is None:
-        claim, bound = f"has a higher {measure}", f"above {chance_text(best.bound)}"
+        claim, bound = f"has a higher {measure}", f"above {probability_text(best.bound)}"
     else:
         claim = f"reaches {problem.target} for less {cost}"
         bound = f"below {number(best.bound)} in {cost}"
@@ -136,7 +139,7 @@ def _chosen_table(problem: RedundancyProblem, best: Allocation) -> pd.DataFrame:
 
 def _component_table(problem: RedundancyProblem) -> pd.DataFrame:
     return pd.DataFrame(
-        {"stage": stage.name, "option": option.name, problem.measure: option.chances[0]}
+        {"stage": stage.name, "option": option.name, problem.measure: option.probabilities[0]}
         | dict(zip(problem.resources, option.resources, strict=True))
         for stage in problem.stages
         for option in stage.options
@@ -186,7 +189,7 @@ def _use_view(problem: RedundancyProblem, totals: Mapping[str, float]) -> View:
 
 
 def _front_view(problem: RedundancyProblem, designs: pd.DataFrame) -> View:
-    rows = np.unique(np.linspace(0, len(designs) - 1, _FRONT_ROWS_SHOWN).round().astype(int))
+    rows = evenly(len(designs), _FRONT_ROWS_SHOWN)
     return View(
         f"{title(problem.cost)} against {problem.measure}",
         designs.iloc[rows][[*problem.resources, problem.measure, f"un{problem.measure}"]],
@@ -218,6 +221,8 @@ def _design_chart(problem: RedundancyProblem, best: Allocation) -> Chart:
 def _weakest_chart(problem: RedundancyProblem, stages: pd.DataFrame) -> Chart:
     fails = f"un{problem.measure}"
     weakest = stages.nlargest(_WEAKEST_DRAWN, fails)[["stage", fails]]
-    meaning = "Share of time down" if problem.measure == "availability" else "Chance of failure"
+    meaning = (
+        "Share of time down" if problem.measure == "availability" else "Probability of failure"
+    )
     note = "The system fails when any one stage does."
     return Chart("The weakest stages", "ranking", weakest, "stage", (fails,), meaning, note=note)

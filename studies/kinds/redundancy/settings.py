@@ -1,6 +1,6 @@
 """The keys of a `redundancy` study, and the problem that they state."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -40,13 +40,13 @@ class Settings(TableSettings, StageRules):
         return self.model_copy(update=own.model_dump(exclude_unset=True))
 
 
-def load_problem(settings: Settings, context: Context) -> RedundancyProblem:
-    table = read_components(
-        context.file(settings.components),
-        time_unit=settings.time_unit,
-        sheet=settings.sheet,
-        columns=settings.columns,
-    )
+class Question(NamedTuple):
+    settings: Settings
+    problem: RedundancyProblem
+
+
+def read(settings: Settings, context: Context) -> Question:
+    table = read_components(context.file(settings.components), **settings.reading())
     for name in settings.stages.keys() - table.stages.keys():
         raise InputError(
             f"{context.study}, stages.{name}: the table has no such stage. "
@@ -60,7 +60,8 @@ def load_problem(settings: Settings, context: Context) -> RedundancyProblem:
     resources = tuple(dict.fromkeys([cost, *limits, *complete]))
     measure = _measure(settings, table, context)
     stages = (_stage(name, table, resources, measure, settings, context) for name in table.stages)
-    return RedundancyProblem(tuple(stages), resources, limits, cost, settings.target, measure)
+    problem = RedundancyProblem(tuple(stages), resources, limits, cost, settings.target, measure)
+    return Question(settings, problem)
 
 
 def _limits(settings: Settings, table: ComponentTable, context: Context) -> dict[str, float]:

@@ -1,3 +1,1 @@
-from studies.kinds.shared_spare.present import Settings, check, run
-
-__all__ = ["Settings", "check", "run"]
+"""How many machines should share one spare? Świć and Mazurek's scan of a synchronous line."""

@@ -16,7 +16,7 @@ from studies.analyses.what_if.inputs import (
     in_words,
 )
 from studies.formats.text.units import parse_rate, parse_time, unit_seconds
-from studies.kinds.sweep.settings import MAX_POINTS, Amount, Range
+from studies.kinds.sweep.keys import MAX_POINTS, Amount, Range
 
 _POINTS = 21
 _MOST_WHOLE_POINTS = 101  # up to so many, a count takes every whole number unless told

@@ -2,31 +2,24 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from evaluators.errors import warn
 from studies.analyses.what_if.line_inputs import LineCase
 from studies.kinds.sweep.axes import Axis
-from studies.kinds.sweep.subjects import Figures, Subject
+from studies.kinds.sweep.run import Findings, profit_column
 from studies.kinds.sweep.wording import CROSSINGS_TOLD, BreakEven, place, span, where_profitable
-from studies.output.labels import rounded, title
-from studies.result import Chart, Mark, Result, View
+from studies.output.content import Chart, Mark, View
+from studies.output.labels import evenly, rounded, title
+from studies.result import Result
 
 _ROWS_SHOWN, _CURVES_SHOWN = 25, 5
 
 
-def profit_column(table: pd.DataFrame) -> str | None:
-    return next((name for name in ("profit_per_year", "profit_per_hour") if name in table), None)
-
-
-def sweep_result(
-    subject: Subject,
-    axes: list[Axis],
-    table: pd.DataFrame,
-    today: Figures,
-    break_even: list[BreakEven],
-) -> Result:
+def present(findings: Findings) -> Result:
+    (subject, axes, cases), table, today, break_even = findings
+    if break_even is None:
+        return _stopped(table, len(cases))
     if "converged" in table and not table["converged"].all():
         warn("the method did not converge at some points: see the column `converged`.")
     columns, profit = [axis.column for axis in axes], profit_column(table)
@@ -69,7 +62,7 @@ def sweep_result(
     )
 
 
-def stopped_result(table: pd.DataFrame, planned: int) -> Result:
+def _stopped(table: pd.DataFrame, planned: int) -> Result:
     """The points that were finished before Ctrl-C."""
     summary = f"The sweep was stopped after {len(table):,} of its {planned:,} points."
     figures = {"points": len(table)}
@@ -85,9 +78,9 @@ def _today_first(axes: list[Axis], zeros: list[BreakEven]) -> list[BreakEven]:
 
 def _views(axes: list[Axis], table: pd.DataFrame, zeros: pd.DataFrame) -> tuple[View, ...]:
     along = len(axes[0].values)
-    curves = _some(len(table) // along, _CURVES_SHOWN)
+    curves = evenly(len(table) // along, _CURVES_SHOWN)
     rows = [
-        curve * along + at for curve in curves for at in _some(along, _ROWS_SHOWN // len(curves))
+        curve * along + at for curve in curves for at in evenly(along, _ROWS_SHOWN // len(curves))
     ]
     note = f"{len(rows)} of the {len(table):,} points; sweep.csv has them all."
     headings = {axis.column: axis.heading for axis in axes}
@@ -95,11 +88,6 @@ def _views(axes: list[Axis], table: pd.DataFrame, zeros: pd.DataFrame) -> tuple[
     points = View("The sweep", shown, note=note if len(rows) < len(table) else "")
     crossings = View("Where profit is zero", zeros.rename(columns=headings))
     return (points, crossings) if len(zeros) else (points,)
-
-
-def _some(count: int, most: int) -> list[int]:
-    """Evenly spread places among `count`, with both ends."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int).tolist()
 
 
 def _chart(axes: list[Axis], table: pd.DataFrame, name: str, zeros: pd.DataFrame) -> Chart:

@@ -1,63 +1,46 @@
-"""The keys of a sweep."""
+"""What a sweep asks: its subject, and the value of each input at each point."""
 
-from typing import Annotated, Literal, Self
+import itertools
+from typing import Any, NamedTuple
 
-from pydantic import Field, model_validator
+from studies.context import Context
+from studies.formats.text.places import located
+from studies.kinds.sweep.axes import Axis, axis_of, check_size
+from studies.kinds.sweep.keys import Settings
+from studies.kinds.sweep.subjects import Subject, load_subject
+from studies.kinds.sweep.wording import place
 
-from evaluators.errors import InputError
-from studies.formats.study_file import Section
-from studies.sections.line import EconomicsSection, LineSettings
-from studies.sections.spare_policy import PolicySection
-
-MAX_POINTS = 10_000
-
-Amount = float | str
-_OF_A_MODEL = {"format", "kind", "model", "sweep"}
+Point = tuple[float, ...]
 
 
-class Range(Section):
-    input: str
-    values: Annotated[tuple[Amount, ...], Field(min_length=1, max_length=MAX_POINTS)] | None = None
-    start: Amount | None = Field(None, alias="from")
-    end: Amount | None = Field(None, alias="to")
-    points: Annotated[int, Field(ge=2, le=MAX_POINTS)] | None = None
-    log: bool = False
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        ranged = self.start is not None and self.end is not None
-        if not (
-            ranged if self.values is None else self.model_fields_set <= {"input", "values", "log"}
-        ):
-            raise InputError("give either `from` and `to`, with `points` if you like, or `values`.")
-        return self
+def points_of(axes: list[Axis]) -> list[Point]:
+    """The first input changes fastest, so that each curve's points are together."""
+    return [point[::-1] for point in itertools.product(*(axis.values for axis in axes[::-1]))]
 
 
-class Settings(LineSettings):
-    line: str = ""
-    model: str = ""
-    economics: EconomicsSection | None = None
-    evaluator: Literal["markov", "fast"] = "markov"
-    synchronous: PolicySection | None = None
-    sweep: tuple[Range, ...]
+def case_at(subject: Subject, axes: list[Axis], point: Point) -> Any:
+    case = subject.today
+    # A distribution's spread is set first, since that may move its mean or its scale.
+    changes = sorted(
+        zip(axes, point, strict=True), key=lambda pair: not pair[0].name.endswith((".cv", ".shape"))
+    )
+    with located(f"with {place(axes, point)}"):
+        for axis, value in changes:
+            case = axis.input.set(case, value * axis.unit.size)
+    return case
 
-    @model_validator(mode="before")
-    @classmethod
-    def _one_table_is_one_input(cls, given: object) -> object:
-        if isinstance(given, dict) and isinstance(given.get("sweep"), dict):
-            return given | {"sweep": [given["sweep"]]}
-        return given
 
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        if bool(self.line) == bool(self.model):
-            raise InputError('name what to sweep: either line = "FILE.csv" or model = "FILE.toml".')
-        for key in sorted(self.model_fields_set - _OF_A_MODEL) if self.model else ():
-            raise InputError(f"{key} is for the sweep of a line, not of a model. Remove it.")
-        if self.synchronous and "evaluator" in self.model_fields_set:
-            raise InputError("a synchronous line is solved exactly. Remove the key evaluator.")
-        if not 1 <= len(self.sweep) <= 2:
-            raise InputError(f"there are {len(self.sweep)} [[sweep]] tables. Give one or two.")
-        if len({each.input for each in self.sweep}) < len(self.sweep):
-            raise InputError(f"'{self.sweep[0].input}' is swept twice. Remove one [[sweep]].")
-        return self
+class Question(NamedTuple):
+    subject: Subject
+    axes: list[Axis]
+    cases: dict[Point, Any]  # the subject as it is at each point
+
+
+def read(settings: Settings, context: Context) -> Question:
+    subject, axes = load_subject(settings, context), []
+    for given in settings.sweep:
+        with located(f"{context.study}, sweep of {given.input}"):
+            axes.append(axis_of(given, subject.inputs))
+            check_size(axes)
+    with located(context.study):
+        return Question(subject, axes, {at: case_at(subject, axes, at) for at in points_of(axes)})

@@ -20,7 +20,7 @@ from studies.analyses.what_if.line_inputs import LineCase, line_inputs
 from studies.analyses.what_if.model_inputs import model_inputs
 from studies.context import Context
 from studies.formats.models.model_file import read_model
-from studies.kinds.sweep.settings import Settings
+from studies.kinds.sweep.keys import Settings
 from studies.sections.line import load_line
 
 Figures = dict[str, Any]

@@ -34,8 +34,8 @@ def check_folder(folder: Path, kind: str, *, inputs: Iterable[Path] = ()) -> Non
     names = [f"{kind}.csv", "report.html", "results.xlsx", _LAST]
     with disk_errors(folder):
         _try_writing(folder)
-        if obstacle := _obstacle(folder, names, _manifest(folder), list(inputs)):
-            raise InputError(f"{obstacle} Move it, or choose another folder with --out.")
+        if conflict := _conflict(folder, names, _manifest(folder), list(inputs)):
+            raise InputError(f"{conflict} Move it, or choose another folder with --out.")
 
 
 def save(
@@ -51,24 +51,24 @@ def save(
         folder.mkdir(parents=True, exist_ok=True)
         manifest = _manifest(folder)
         changed = [name for name in contents if not _holds(folder / name, contents[name])]
-        obstacle = _obstacle(folder, changed, manifest, protected)
-        if not obstacle:
+        conflict = _conflict(folder, changed, manifest, protected)
+        if not conflict:
             _replace(folder, contents, changed, manifest, protected, whole)
             return
     if not whole:
-        raise InputError(f"{obstacle} Move it, and run again.")
+        raise InputError(f"{conflict} Move it, and run again.")
     # The work is done by now, and must not be lost either.
     refuge = _unused(folder / "results")
     save(files, refuge)
-    raise InputError(f"{obstacle} The results are in {refuge} instead.")
+    raise InputError(f"{conflict} The results are in {refuge} instead.")
 
 
 def check_report(path: Path, *, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before the work is done, a path that a report could not be saved at."""
     with disk_errors(path):
         _try_writing(path.parent)
-        if obstacle := _obstacle(path.parent, [path.name], {}, list(inputs)):
-            raise InputError(f"{obstacle} Move it, or give the report another name.")
+        if conflict := _conflict(path.parent, [path.name], {}, list(inputs)):
+            raise InputError(f"{conflict} Move it, or give the report another name.")
 
 
 def save_report(path: Path, html: bytes, *, inputs: Iterable[Path] = ()) -> None:
@@ -115,7 +115,7 @@ def _replace(
     _record(folder, {n: before[n] for n in before if (folder / n).exists()} | after)
 
 
-def _obstacle(
+def _conflict(
     folder: Path, names: Iterable[str], manifest: Manifest, inputs: Sequence[Path]
 ) -> str | None:
     """A sentence on the first of these files that must not be replaced, or cannot be."""

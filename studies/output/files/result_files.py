@@ -4,16 +4,16 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from studies.formats.lines.table import line_table
-from studies.output.files.csv_text import to_csv
+from studies.output.content import Content
+from studies.output.csv_text import to_csv
 from studies.output.files.folder import save_report
 from studies.output.files.saved import SAVED, to_saved
 from studies.output.files.workbook import to_workbook
 from studies.output.json_text import to_json
 from studies.output.report.page import report_html
-from studies.result import Result
 
 
-def result_files(result: Result) -> dict[str, bytes]:
+def result_files(result: Content) -> dict[str, bytes]:
     lines = {name: line_table(line) for name, line in result.lines.items()}
     tables = {result.kind: result.table, **result.tables, **lines}
     return {f"{name}.csv": to_csv(table) for name, table in tables.items()} | {
@@ -24,6 +24,6 @@ def result_files(result: Result) -> dict[str, bytes]:
     }
 
 
-def write_report(result: Result, path: Path, *, inputs: Iterable[Path] = ()) -> None:
+def write_report(result: Content, path: Path, *, inputs: Iterable[Path] = ()) -> None:
     """Write the report alone. It never replaces one of `inputs`, or a file that is not ours."""
     save_report(path, report_html(result), inputs=inputs)

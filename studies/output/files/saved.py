@@ -15,10 +15,11 @@ import numpy as np
 import pandas as pd
 
 from evaluators.errors import InputError
-from evaluators.model.line import Line, Station
+from evaluators.model.line import Line
+from evaluators.model.station import Station
 from studies.formats.text.contents import MEGABYTE, read_bytes
+from studies.output.content import Chart, Content, DesignDetails, Mark, View
 from studies.output.json_text import plain
-from studies.result import Chart, DesignDetails, Mark, Result, View
 
 SAVED = "saved_result.json"
 FORMAT = 1
@@ -30,13 +31,13 @@ _TYPES = {"b": "boolean", "i": "integer", "u": "integer", "f": "number"}
 _NULLABLE = {"boolean": "boolean", "integer": "Int64"}
 
 
-def to_saved(result: Result) -> bytes:
+def to_saved(result: Content) -> bytes:
     headline = pd.DataFrame([dict(result.headline)])  # a table keeps "no bound" apart from "none"
     document = {"format": FORMAT, **_encoded(result), "headline": _encoded(headline)}
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode() + b"\n"
 
 
-def load_result(folder: Path) -> Result:
+def load_result(folder: Path) -> Content:
     """The result that a run saved in this folder."""
     path = folder / SAVED
     if not folder.is_dir():
@@ -95,9 +96,9 @@ def _is_infinite(value: object) -> bool:
     return isinstance(value, float) and math.isinf(value)
 
 
-def _result(saved: Mapping[str, Any]) -> Result:
+def _result(saved: Mapping[str, Any]) -> Content:
     return _built(
-        Result,
+        Content,
         saved,
         table=_table,
         figures=dict,

@@ -13,9 +13,9 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from studies.output.content import Content, View
 from studies.output.labels import is_share, title
 from studies.output.sections import LEFT_OUT, check_views, headline, input_views
-from studies.result import Result, View
 
 _HEADING = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True, "valign": "top"}
 _TEXT_COLUMNS, _LETTERS_A_LINE = 7, 115  # of a paragraph
@@ -23,7 +23,7 @@ _MOST_CELLS_IN_A_HURRY = 30_000  # about 0.2 s
 _LONGEST_NAME = 28  # of a sheet; Excel allows 31, and we may add a number
 
 
-def to_workbook(result: Result) -> bytes:
+def to_workbook(result: Content) -> bytes:
     file, table = io.BytesIO(), _main_table(result)
     with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         book.set_properties({"created": datetime(2000, 1, 1)})  # the same result, the same bytes
@@ -37,14 +37,14 @@ def to_workbook(result: Result) -> bytes:
     return file.getvalue()
 
 
-def _main_table(result: Result) -> pd.DataFrame:
+def _main_table(result: Content) -> pd.DataFrame:
     """All rows, unless that would keep a large front from stopping promptly at Ctrl-C."""
     table = result.table
     is_slow = table.size > _MOST_CELLS_IN_A_HURRY and "representative" in table
     return table[table["representative"]] if result.partial and is_slow else table
 
 
-def _write_summary(sheet: "_Sheet", result: Result, rows: int) -> None:
+def _write_summary(sheet: "_Sheet", result: Content, rows: int) -> None:
     sheet.heading(result.title or title(result.kind), size=16)
     notices = [f"Warning: {warning}" for warning in result.warnings]
     if result.partial:

@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from evaluators.measures import MEASURES, TIME_SHARES
 from studies.formats.lines.table import station_table
 from studies.output.charts import axis_title
+from studies.output.content import Content, DesignDetails
+from studies.output.csv_text import to_csv
 from studies.output.design_details import joined
-from studies.output.files.csv_text import to_csv
 from studies.output.front import front_axes, front_figures, front_table, pick_rows, recommended_row
 from studies.output.labels import is_share, title
 from studies.output.sections import design_names
-from studies.result import DesignDetails, Result
 
 _COUNTS = ("machines", "buffer", "spares", "shared_spares")
-_SHARES = ("busy", "starved", "blocked", "down")
 _DETAILS = (
     "throughput_per_hour",
     "simulated_per_hour",
@@ -47,7 +47,7 @@ _DETAILS = (
 )
 
 
-def design_data(result: Result) -> dict[str, Any] | None:
+def design_data(result: Content) -> dict[str, Any] | None:
     """What scripts/designs.js unpacks, or None where the result has no line to draw."""
     if result.designs:
         details = joined([result.designs, *filter(None, [result.today])])
@@ -65,7 +65,7 @@ def design_data(result: Result) -> dict[str, Any] | None:
         for name in ("entry", "bottleneck", *_COUNTS)
     } | {
         name: (1000 * stations[name]).round().to_numpy(np.int32)
-        for name in _SHARES
+        for name in TIME_SHARES
         if name in stations
     }
     about |= _catalogue(details) | {"lengths": lengths, "columns": list(columns)}
@@ -75,7 +75,7 @@ def design_data(result: Result) -> dict[str, Any] | None:
     }
 
 
-def _about_front(result: Result) -> dict[str, Any]:
+def _about_front(result: Content) -> dict[str, Any]:
     table, offered = front_table(result), front_figures(result)
     figures = [name for name in dict.fromkeys([*_DETAILS, *offered]) if name in table]
     return {
@@ -96,6 +96,7 @@ def _about_front(result: Result) -> dict[str, Any]:
                 "title": title(name),
                 "axis": axis_title(name),
                 "share": is_share(name),
+                "moreIsBetter": name in MEASURES and MEASURES[name].more_is_better,
                 "values": list(map(_short, table[name].to_numpy(float, na_value=np.nan).tolist())),
             }
             for name in figures
@@ -103,7 +104,7 @@ def _about_front(result: Result) -> dict[str, Any]:
     }
 
 
-def _about_lines(result: Result) -> dict[str, Any]:
+def _about_lines(result: Content) -> dict[str, Any]:
     names = list(result.lines)
     others = [at for at, name in enumerate(names) if name != "today"]
     return {
@@ -114,7 +115,7 @@ def _about_lines(result: Result) -> dict[str, Any]:
     }
 
 
-def _of_lines(result: Result) -> DesignDetails:
+def _of_lines(result: Content) -> DesignDetails:
     placed = [(at, line, s) for at, line in enumerate(result.lines.values()) for s in line.stations]
     bottleneck = result.figures.get("bottleneck") if len(result.lines) == 1 else None
     rows = [

@@ -10,13 +10,13 @@ import jinja2
 import pandas as pd
 
 from studies.output.charts import LAYOUT, SHARE_COLOURS, figure
+from studies.output.content import Chart, Content, View
 from studies.output.front import front_table, recommended_row
 from studies.output.labels import as_text, rounded, title
 from studies.output.report.designs import design_data, packed
 from studies.output.report.plotly_script import plotly_script
 from studies.output.report.tree import drawn_tree
 from studies.output.sections import LEFT_OUT, check_views, design_names, headline, input_views
-from studies.result import Chart, Result, View
 
 _HERE = Path(__file__).parent
 _SCRIPTS = (
@@ -33,7 +33,7 @@ _SCRIPTS = (
 _MOST_ROWS, _MOST_COLUMNS = 300, 40
 _ROOM_FOR_DESIGNS = 2_500_000  # bytes, in a file of 8 MB
 _MOST_UNFOLDED = 30  # rows
-_HALF_A_PAGE = 58  # letters
+_HALF_PER_PAGE = 58  # letters
 _KINDS = {
     "pareto": "Machines, buffers and spares",
     "buffers": "Buffer allocation",
@@ -75,7 +75,7 @@ class _Table:
             3 + min(max(map(len, [*heading.split(), *cells])), 28)
             for heading, cells in zip(self.headings, columns, strict=False)
         )
-        return letters > _HALF_A_PAGE
+        return letters > _HALF_PER_PAGE
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class _Card:
     remarks: list[str]
 
 
-def report_html(result: Result) -> bytes:
+def report_html(result: Content) -> bytes:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE, encoding="utf-8"),
         autoescape=True,
@@ -116,7 +116,7 @@ def report_html(result: Result) -> bytes:
     return page.encode(errors="replace")
 
 
-def _data(result: Result, charts: list[Chart], plotly: str) -> dict[str, Any]:
+def _data(result: Content, charts: list[Chart], plotly: str) -> dict[str, Any]:
     """What the scripts read. Beside a very large front, Plotly is packed too, to make room."""
     designs = design_data(result) or {}
     is_crowded = sum(map(len, designs.values())) > _ROOM_FOR_DESIGNS
@@ -132,7 +132,7 @@ def _text(path: Path) -> str:
     return path.read_text(encoding="utf-8")
 
 
-def _meanings(result: Result) -> list[str]:
+def _meanings(result: Content) -> list[str]:
     needed = {
         _AVAILABILITY: result.lines or result.designs,
         _PROFIT: result.designs and "profit_per_year" in result.table,
@@ -141,7 +141,7 @@ def _meanings(result: Result) -> list[str]:
     return [meaning for meaning, is_needed in needed.items() if is_needed]
 
 
-def _cards(result: Result) -> list[_Card]:
+def _cards(result: Content) -> list[_Card]:
     remarks = _front_remarks(result) if result.designs and not result.headline else {}
     return [
         _Card(title(name), rounded(name, value), remarks.get(name, []))
@@ -149,7 +149,7 @@ def _cards(result: Result) -> list[_Card]:
     ]
 
 
-def _front_remarks(result: Result) -> dict[str, list[str]]:
+def _front_remarks(result: Content) -> dict[str, list[str]]:
     """Under each figure of the recommended design: today's, and what simulation found."""
     table = front_table(result)
     row = recommended_row(result)

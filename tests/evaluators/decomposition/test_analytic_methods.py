@@ -1,5 +1,7 @@
-"""What both `fast` and `markov` must do: exact cases, the laws of a line, and the simulator."""
+"""What both `fast` and `markov` must do: exact cases, the distributions of a line, and the
+simulator."""
 
+import importlib
 import math
 from dataclasses import replace
 
@@ -8,8 +10,8 @@ import pytest
 
 from benchmarks.line_families import FAMILIES, extreme_line, random_line
 from evaluators import Line, LinewrightWarning, Station, evaluate, evaluate_batch, simulate
-from evaluators.decomposition.acceleration import AGREEMENT
-from evaluators.evaluation import _module
+from evaluators.decomposition.driver import AGREEMENT
+from evaluators.evaluation import METHODS
 
 pytestmark = pytest.mark.parametrize("method", ["fast", "markov"])
 TIMES = ("cycle_time", "mtbf", "mttr", "time_mtbf", "time_mttr", "switch_time")
@@ -77,10 +79,12 @@ def test_a_machine_with_spares_is_an_erlang_loss_system(method, spares):
 
 
 @pytest.mark.parametrize(
-    ("law", "down"), [("exponential", 100 * (1 - math.exp(-0.3))), ("fixed", 30)]
+    ("distribution", "down"), [("exponential", 100 * (1 - math.exp(-0.3))), ("fixed", 30)]
 )
-def test_with_ample_spares_a_failure_costs_the_switch(method, law, down):
-    station = Station("A", 1, mtbf=1000, mttr=100, mttr_distribution=law, spares=9, switch_time=30)
+def test_with_ample_spares_a_failure_costs_the_switch(method, distribution, down):
+    station = Station(
+        "A", 1, mtbf=1000, mttr=100, mttr_distribution=distribution, spares=9, switch_time=30
+    )
     assert rate(Line([station]), method) == pytest.approx(3600 * 1000 / (1000 + down))
 
 
@@ -133,7 +137,7 @@ def test_a_line_makes_as_much_backwards(method):
     assert rate(backwards, method) == pytest.approx(rate(Line(stations), method), rel=1e-4)
 
 
-def test_extreme_lines_stay_within_the_laws(method):
+def test_extreme_lines_stay_within_the_distributions(method):
     for seed in range(60):
         result = evaluate(extreme_line(seed), method)
         shares = result.stations[["busy", "starved", "blocked", "down"]]
@@ -170,13 +174,13 @@ def test_a_batch_gives_what_single_lines_give(method):
 
 
 def test_a_line_that_did_not_converge_says_so(method, monkeypatch):
-    module = _module(method)
+    module = importlib.import_module(METHODS[method].module)
     solve = module.solve
 
-    def never_settles(*arguments):
+    def never_converges(*arguments):
         solve(*arguments)
-        arguments[-2][:] = False
+        arguments[1].converged[:] = False
 
-    monkeypatch.setattr(module, "solve", never_settles)
+    monkeypatch.setattr(module, "solve", never_converges)
     with pytest.warns(LinewrightWarning, match="did not converge"):
         assert not evaluate(short_line("serial", 0), method).converged

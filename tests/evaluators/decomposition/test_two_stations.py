@@ -6,12 +6,13 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from evaluators.decomposition.fast.two_station import solve_block as closed_form
-from evaluators.decomposition.markov.lumping import lump
+from evaluators.decomposition.markov.lumping import POINT, lump
+from evaluators.decomposition.markov.two_station import Chain
 from evaluators.decomposition.markov.two_station import solve_block as markov_block
 
 
 def machine(speeds, shares, flows):
-    return np.column_stack([speeds, shares, flows]).astype(float)
+    return Chain(*(np.array(values, float) for values in (speeds, shares, flows)))
 
 
 def up_or_down(speed, failure, repair):
@@ -61,12 +62,12 @@ def test_the_two_solvers_agree():
 
 def by_small_steps(up, down, size, steps):
     """The same block as one Markov chain, in which the level moves in steps."""
-    ages = [m[:, 2:] / m[:, 1:2] for m in (up, down)]
-    shape = (steps + 1, len(up), len(down))
+    ages = [m.flows / m.share[:, None] for m in (up, down)]
+    shape = (steps + 1, len(up.speed), len(down.speed))
     rates = sparse.lil_array((np.prod(shape),) * 2)
     made = np.zeros(shape)
     for state, (x, i, j) in enumerate(np.ndindex(shape)):
-        fed, drawn = up[i, 0], down[j, 0]
+        fed, drawn = up.speed[i], down.speed[j]
         given = min(fed, drawn) if x == steps else fed
         made[x, i, j] = taken = min(fed, drawn) if x == 0 else drawn
         moves = [((x, k, j), q * (given / fed if fed else 1)) for k, q in enumerate(ages[0][i])]
@@ -78,9 +79,9 @@ def by_small_steps(up, down, size, steps):
             rates[np.ravel_multi_index(target, shape), state] += rate
             rates[state, state] -= rate
     rates[0] = 1
-    chance = spsolve(rates.tocsc(), np.eye(1, made.size)[0]).reshape(shape)
+    probability = spsolve(rates.tocsc(), np.eye(1, made.size)[0]).reshape(shape)
     return np.array(
-        [(chance * made).sum(), chance.sum(axis=(1, 2)) @ np.linspace(0, size, steps + 1)]
+        [(probability * made).sum(), probability.sum(axis=(1, 2)) @ np.linspace(0, size, steps + 1)]
     )
 
 
@@ -98,16 +99,15 @@ def test_machines_of_many_states_agree_with_a_stepped_chain():
 
 @pytest.mark.parametrize("most", [1, 2, 3])
 def test_lumping_keeps_the_moments(most):
-    points = np.random.default_rng(most).uniform(0.1, 2, (12, 2))
+    points = np.random.default_rng(most).uniform(0.1, 2, 24).view(POINT)
     lumped = lump(points, most)
     assert len(lumped) == most
     for power in range(2 * most):
-        assert lumped[:, 0] ** power @ lumped[:, 1] == pytest.approx(
-            points[:, 0] ** power @ points[:, 1]
+        assert lumped["value"] ** power @ lumped["weight"] == pytest.approx(
+            points["value"] ** power @ points["weight"]
         )
 
 
 def test_lumping_makes_no_more_states_than_there_are():
-    assert lump(np.array([[2.0, 0.25], [2.0, 0.5], [5.0, 0.0]]), 3) == pytest.approx(
-        np.array([[2, 0.75]])
-    )
+    (only,) = lump(np.array([(2.0, 0.25), (2.0, 0.5), (5.0, 0.0)], POINT), 3)
+    assert only.tolist() == pytest.approx((2, 0.75))

@@ -7,7 +7,7 @@ import pytest
 
 from evaluators.errors import InputError, LinewrightWarning
 from evaluators.model.distributions import Distribution
-from evaluators.reliability.fault_trees.figures import at_times, event_chances, tree_figures
+from evaluators.reliability.fault_trees.figures import at_times, event_probabilities, tree_figures
 from evaluators.reliability.fault_trees.importance import importance
 from evaluators.reliability.fault_trees.minimal_sets import minimal_sets
 from evaluators.reliability.fault_trees.structure import structure_of
@@ -59,7 +59,7 @@ def occurs(tree, failed, name=None):
 
 
 def truth_table(tree):
-    """Each set of failed events: its long-run chance, and whether the top event occurs."""
+    """Each set of failed events: its long-run probability, and whether the top event occurs."""
     down = {n: e.repair.mean / (e.life.mean + e.repair.mean) for n, e in tree.events.items()}
     sets = (
         frozenset(chosen)
@@ -77,10 +77,10 @@ def test_probability_importance_and_frequency_agree_with_the_truth_table(types):
     for seed in range(150):
         tree = random_tree(seed, types)
         down, states = truth_table(tree)
-        top = sum(chance for chance, failed in states.values() if failed)
+        top = sum(probability for probability, failed in states.values() if failed)
         stops = sum(
-            chance / (event.repair if name in state else event.life).mean * HOUR
-            for state, (chance, failed) in states.items()
+            probability / (event.repair if name in state else event.life).mean * HOUR
+            for state, (probability, failed) in states.items()
             for name, event in tree.events.items()
             if not failed and states[state ^ {name}][1]
         )
@@ -91,7 +91,9 @@ def test_probability_importance_and_frequency_agree_with_the_truth_table(types):
         structure = structure_of(tree)
         figures = tree_figures(tree, structure)
         assert figures.probability == pytest.approx(top, rel=1e-11), seed
-        assert structure.birnbaum(*event_chances(tree)) == pytest.approx(birnbaum, abs=1e-12), seed
+        assert structure.birnbaum(*event_probabilities(tree)) == pytest.approx(
+            birnbaum, abs=1e-12
+        ), seed
         if stops:
             assert figures.mtbf_h == pytest.approx((1 - top) / stops, rel=1e-9), seed
             assert figures.mttr_h == pytest.approx(top / stops, rel=1e-9), seed
@@ -110,26 +112,26 @@ def test_minimal_sets_and_fussell_vesely_agree_with_the_truth_table():
             for s in states
             if not states[s][1] and all(states[s | {n}][1] for n in everything - s)
         }
-        structure, chances = structure_of(tree), event_chances(tree)
+        structure, probabilities = structure_of(tree), event_probabilities(tree)
         for expected, of_paths in ((paths, True), (cuts, False)):
             found = minimal_sets(structure, 10**5, paths=of_paths)
-            listed = found.most_likely(chances[of_paths], 1000)
+            listed = found.most_likely(probabilities[of_paths], 1000)
             assert found.count() == len(listed) == len(expected), seed
             assert {frozenset(names) for _, names in listed} == expected, seed
             products = [math.prod(abs(of_paths - down[n]) for n in s) for s in expected]
-            best = [chance for chance, _ in found.most_likely(chances[of_paths], 3)]
+            best = [probability for probability, _ in found.most_likely(probabilities[of_paths], 3)]
             assert best == pytest.approx(sorted(products, reverse=True)[:3]), seed
-        if top := sum(chance for chance, failed in states.values() if failed):
+        if top := sum(probability for probability, failed in states.values() if failed):
             unions = [
                 sum(c for s, (c, _) in states.items() if any(n in k and k <= s for k in cuts))
                 for n in down
             ]
-            measured = importance(structure, found, *chances)["fussell_vesely"]
+            measured = importance(structure, found, *probabilities)["fussell_vesely"]
             assert measured == pytest.approx(np.array(unions) / top, abs=1e-11), seed
 
 
-def constant_events(count, chance):
-    return {f"e{at}": Event(chance) for at in range(count)}
+def constant_events(count, probability):
+    return {f"e{at}": Event(probability) for at in range(count)}
 
 
 def test_cut_sets_are_counted_without_a_list_and_tiny_probabilities_keep_their_digits():
@@ -163,9 +165,9 @@ def test_a_cycle_is_named():
         FaultTree("top", gates, constant_events(1, 0.1))
 
 
-def test_reliability_is_the_product_of_start_up_and_wear_out_laws():
+def test_reliability_is_the_product_of_start_up_and_wear_out_distributions():
     events = {
-        "chance": Event(life=Distribution(900 * HOUR)),
+        "probability": Event(life=Distribution(900 * HOUR)),
         "wear": Event(life=Distribution.weibull(2.5, 700 * HOUR)),
         "fatigue": Event(life=Distribution(800 * HOUR, "lognormal", 0.5)),
     }

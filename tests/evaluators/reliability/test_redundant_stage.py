@@ -7,7 +7,7 @@ from scipy import stats
 from evaluators.reliability.redundant_stage import Component, Stage, stage_loss
 
 
-def chance_of_failure(rates, counts, required=1, cold=False):
+def probability_of_failure(rates, counts, required=1, cold=False):
     options = tuple(Component(str(at), (1.0,), *rate) for at, rate in enumerate(rates))
     stage = Stage("A", options, sum(counts), required, cold, mix_options=True)
     return -math.expm1(-stage_loss(stage, np.array([counts]))[0])
@@ -19,35 +19,35 @@ def close(value):
 
 @pytest.mark.parametrize("failures", [1e-6, 0.1, 2.0])
 @pytest.mark.parametrize(("required", "held"), [(1, 1), (1, 6), (2, 3), (4, 4), (20, 25)])
-def test_like_components_follow_the_binomial_and_poisson_laws(failures, required, held):
+def test_like_components_follow_the_binomial_and_poisson_distributions(failures, required, held):
     active = stats.binom.sf(held - required, held, -math.expm1(-failures))
     cold = stats.poisson.sf(held - required, required * failures)
-    assert chance_of_failure([(failures,)], [held], required) == close(active)
-    assert chance_of_failure([(failures,)], [held], required, cold=True) == close(cold)
+    assert probability_of_failure([(failures,)], [held], required) == close(active)
+    assert probability_of_failure([(failures,)], [held], required, cold=True) == close(cold)
 
 
 def test_two_unlike_cold_components_last_for_the_sum_of_their_lives():
     a, b = 0.3, 0.8
     lasts = (b * math.exp(-a) - a * math.exp(-b)) / (b - a)
-    assert chance_of_failure([(b,), (a,)], [1, 1], cold=True) == close(1 - lasts)
+    assert probability_of_failure([(b,), (a,)], [1, 1], cold=True) == close(1 - lasts)
 
 
 @pytest.mark.parametrize("odds", [1e-5, 0.2, 3.0])
 def test_cold_availability_with_one_running_is_erlangs_loss_formula(odds):
     blocked = stats.poisson.pmf(4, odds) / stats.poisson.cdf(4, odds)
-    assert chance_of_failure([(odds, 1.0)], [4], cold=True) == close(blocked)
+    assert probability_of_failure([(odds, 1.0)], [4], cold=True) == close(blocked)
 
 
 def test_with_no_spare_cold_and_active_are_the_same():
     rates = [(0.1, 1.0), (0.5, 7.0), (0.2, 0.4)]
-    active = chance_of_failure(rates, [2, 1, 1], required=4)
-    assert chance_of_failure(rates, [2, 1, 1], required=4, cold=True) == close(active)
+    active = probability_of_failure(rates, [2, 1, 1], required=4)
+    assert probability_of_failure(rates, [2, 1, 1], required=4, cold=True) == close(active)
 
 
 def test_a_perfect_component_never_fails():
     for rates in ([(0.0,), (1.0,)], [(0.0, 1.0), (1.0, 1.0)]):
-        assert chance_of_failure(rates, [1, 1]) == 0
-        assert chance_of_failure(rates, [1, 1], cold=True) == 0
+        assert probability_of_failure(rates, [1, 1]) == 0
+        assert probability_of_failure(rates, [1, 1], cold=True) == 0
 
 
 def test_mixed_cold_reliability_agrees_with_drawn_lives():
@@ -56,7 +56,7 @@ def test_mixed_cold_reliability_agrees_with_drawn_lives():
     for spare in lives[:, 2:].T:
         running[:, 0] += spare
         running.sort()
-    found = chance_of_failure([(1.7,), (0.4,), (0.9,)], [1, 1, 2], required=2, cold=True)
+    found = probability_of_failure([(1.7,), (0.4,), (0.9,)], [1, 1, 2], required=2, cold=True)
     assert found == pytest.approx((running[:, 0] < 1).mean(), abs=0.003)
 
 
@@ -72,4 +72,4 @@ def test_mixed_cold_availability_agrees_with_a_chain_of_single_components():
     share = np.linalg.lstsq(np.vstack([generator.T, np.ones(16)]), np.eye(17)[16])[0]
     down = sum(share[failed] for failed in range(16) if failed.bit_count() > 2)
     rates = [units[1], units[3], units[0]]
-    assert chance_of_failure(rates, [2, 1, 1], required=2, cold=True) == close(down)
+    assert probability_of_failure(rates, [2, 1, 1], required=2, cold=True) == close(down)

@@ -16,13 +16,13 @@ def erlang_unavailability(life, up_stages, repair, down_stages, time):
 @pytest.mark.parametrize(
     ("repair", "up_stages", "down_stages"), [(30, 3, 2), (0.01, 4, 1), (5, 1, 4), (500, 25, 9)]
 )
-def test_erlang_laws_agree_with_their_markov_chain(repair, up_stages, down_stages, time):
-    laws = (
+def test_erlang_distributions_agree_with_their_markov_chain(repair, up_stages, down_stages, time):
+    distributions = (
         Distribution(100, "gamma", up_stages**-0.5),
         Distribution(repair, "gamma", down_stages**-0.5),
     )
     exact = erlang_unavailability(100, up_stages, repair, down_stages, time)
-    value, error = unavailability(*laws, time)
+    value, error = unavailability(*distributions, time)
     assert value == pytest.approx(exact, rel=1e-5, abs=1e-13)
     assert error < 1e-4 * exact + 1e-12
 
@@ -34,19 +34,26 @@ def test_a_fixed_repair_agrees_with_its_series():
     assert value == pytest.approx(1 - up, rel=1e-5)
 
 
-def draw(law, rng, size):
-    return np.full(size, law.mean) if law.family == "fixed" else law.to_scipy().rvs(size, rng)
+def draw(distribution, rng, size):
+    return (
+        np.full(size, distribution.mean)
+        if distribution.family == "fixed"
+        else distribution.to_scipy().rvs(size, rng)
+    )
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_any_laws_agree_with_monte_carlo(seed):
+def test_any_distributions_agree_with_monte_carlo(seed):
     rng = np.random.default_rng(seed)
     families = ["weibull", "lognormal", "gamma", "fixed", "exponential"]
 
-    def law(family, mean):
+    def distribution(family, mean):
         return Distribution(mean, family, *[rng.uniform(0.2, 1.8)] * (family in families[:3]))
 
-    life, repair = law(families[seed % 5], 100.0), law(families[seed // 3], rng.uniform(10, 60))
+    life, repair = (
+        distribution(families[seed % 5], 100.0),
+        distribution(families[seed // 3], rng.uniform(10, 60)),
+    )
     time, runs = rng.uniform(50, 400), 100_000
     clock, down = np.zeros(runs), 0
     while len(clock):

@@ -20,8 +20,8 @@ HOUR = 3600.0
 SHARES = ("availability", "repair_share", "replacement_share", "visits_per_hour")
 
 
-def hours(mean, *law):
-    return Distribution(mean * HOUR, *law)
+def hours(mean, *distribution):
+    return Distribution(mean * HOUR, *distribution)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_the_cnc_machine_of_kumar_and_kumar(family, mtsf, shares):
 def random_system(seed, families):
     rng = random.Random(seed)
 
-    def law(mean):
+    def distribution(mean):
         family = rng.choice(families)
         return hours(
             mean, family, *[rng.uniform(0.3, 1.3)] * (family not in ("exponential", "fixed"))
@@ -61,9 +61,11 @@ def random_system(seed, families):
     return [
         Component(
             hours(rng.uniform(5, 20)),
-            law(rng.uniform(1, 6)),
+            distribution(rng.uniform(1, 6)),
             rng.randint(0, 2),
-            Replacement(rng.random(), law(rng.uniform(1, 4))) if rng.random() < 0.5 else None,
+            Replacement(rng.random(), distribution(rng.uniform(1, 4)))
+            if rng.random() < 0.5
+            else None,
         )
         for _ in range(rng.randint(1, 3))
     ]
@@ -124,10 +126,12 @@ def test_exponential_systems_agree_with_their_markov_chain():
             assert getattr(figures, name) == pytest.approx(value, rel=1e-9), name
 
 
-def draws(law, rng):
+def draws(distribution, rng):
     while True:
-        fixed = law.family == "fixed"
-        yield from [law.mean] * 9 if fixed else law.to_scipy().rvs(20_000, rng).tolist()
+        fixed = distribution.family == "fixed"
+        yield from (
+            [distribution.mean] * 9 if fixed else distribution.to_scipy().rvs(20_000, rng).tolist()
+        )
 
 
 def by_monte_carlo(parts, seed, events=150_000):
@@ -160,7 +164,7 @@ def by_monte_carlo(parts, seed, events=150_000):
 
 
 @pytest.mark.parametrize("seed", [0, 5, 6, 7])
-def test_any_repair_laws_agree_with_monte_carlo(seed):
+def test_any_repair_distributions_agree_with_monte_carlo(seed):
     parts = random_system(seed, ["fixed", "gamma", "lognormal", "weibull"])
     figures, (shares, mtbf) = solved(parts), by_monte_carlo(parts, seed)
     assert [getattr(figures, name) for name in SHARES] == pytest.approx(shares, rel=0.03)
@@ -170,10 +174,10 @@ def test_any_repair_laws_agree_with_monte_carlo(seed):
 @pytest.mark.parametrize("family", ["gamma", "lognormal", "weibull"])
 @pytest.mark.parametrize("cv", [0.2, 2.0])
 def test_failures_during_a_repair_agree_with_quadrature(family, cv):
-    law = Distribution(2.0, family, cv)
-    counts = failure_counts(0.7, law, 3)
+    distribution = Distribution(2.0, family, cv)
+    counts = failure_counts(0.7, distribution, 3)
     exactly = [
-        law.to_scipy().expect(
+        distribution.to_scipy().expect(
             lambda t, k=k: math.exp(-0.7 * t) * (0.7 * t) ** k / math.factorial(k)
         )
         for k in range(3)

@@ -149,10 +149,10 @@ def test_a_shared_spare_serves_its_type_alone_and_favours_no_station():
     ("family", "cv"), [("gamma", 0.4), ("gamma", 2), ("lognormal", 1), ("weibull", 0.6)]
 )
 def test_with_no_buffer_the_slower_of_two_cycles_sets_the_pace(family, cv):
-    law = Distribution(10, family, cv).to_scipy()
-    assert (law.mean(), law.std()) == pytest.approx((10, 10 * cv))
+    distribution = Distribution(10, family, cv).to_scipy()
+    assert (distribution.mean(), distribution.std()) == pytest.approx((10, 10 * cv))
     line = Line([Station("A", 10, cycle_cv=cv, cycle_distribution=family), Station("B", 9)])
-    agrees(line, 1 / (9 + integrate.quad(law.sf, 9, np.inf)[0]))
+    agrees(line, 1 / (9 + integrate.quad(distribution.sf, 9, np.inf)[0]))
 
 
 def test_an_unlimited_buffer_holds_the_pollaczek_khinchine_queue():

@@ -11,9 +11,9 @@ from evaluators import (
     Line,
     LinewrightWarning,
     Station,
-    compilation,
     simulate,
 )
+from evaluators.jit import threads
 from evaluators.simulation import replications
 
 HOUR = 3600
@@ -62,7 +62,7 @@ def test_a_precision_out_of_reach_ends_with_a_warning(monkeypatch):
 def test_a_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
     results = []
     for cores in (1, 3):
-        monkeypatch.setattr(compilation, "cores", lambda cores=cores: cores)
+        monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
         results.append(simulate(MIXED, parts=200_000, seed=5).to_dict())
     assert results[0] == results[1] != simulate(MIXED, parts=200_000, seed=6).to_dict()
 
@@ -88,7 +88,7 @@ def test_the_figures_are_consistent():
     ("cycles", "slots", "held"),
     [((10, 30, 10), 50, 0), ((9, 31, 10), 10**6, 10**6), ((10, 30, 10), math.inf, 0)],
 )
-def test_a_line_without_chance_is_exact(cycles, slots, held):
+def test_a_line_without_probability_is_exact(cycles, slots, held):
     stations = zip("ABC", cycles, (1, 3, 1), strict=True)
     run = simulate(Line(Station(n, t, machines=m, buffer=slots) for n, t, m in stations))
     assert run.converged

@@ -10,7 +10,7 @@ from benchmarks.loopback_cluster import loopback_cluster
 from evaluators import InputError, Line, Station
 from optimizer.backends import cluster
 from optimizer.backends.executors import open_executor
-from optimizer.confirmation.simulator import simulate_all
+from optimizer.confirmation.simulator import Simulator
 
 LINES = [
     Line([Station("A", 10, mtbf=900, mttr=60, buffer=slots), Station("B", 10, cycle_cv=0.5)])
@@ -61,9 +61,9 @@ def test_killing_a_worker_midway_changes_no_result(workers):
             victim.kill()
 
     with open_executor(workers.address) as executor:
-        there = simulate_all(LINES, 500_000, seed=3, executor=executor, progress=kill_after_two)
+        there = Simulator(seed=3, executor=executor, progress=kill_after_two).run(LINES, 500_000)
     assert victim.wait(timeout=10) != 0
-    here = simulate_all(LINES, 500_000, seed=3)
+    here = Simulator(seed=3).run(LINES, 500_000)
     assert [run.to_dict() for run in there] == [run.to_dict() for run in here]
 
 

@@ -16,9 +16,8 @@ from evaluators import (
     Station,
     evaluate_batch,
 )
-from optimizer.buffer_allocation import confirming as settling
-from optimizer.buffer_allocation import curve
-from optimizer.buffer_allocation import evaluators as judges
+from optimizer.buffer_allocation import confirming, curve
+from optimizer.buffer_allocation import evaluators as scoring
 from optimizer.buffer_allocation.evaluators import Evaluators
 from optimizer.buffer_allocation.gaps import Gaps
 from optimizer.buffer_allocation.questions import meet_target, most_profit, most_throughput
@@ -45,7 +44,7 @@ def case(request, monkeypatch):
     """A bounded problem with no simulation, and the figures of every allocation."""
     seed, how = request.param
     if how == "climbed":
-        monkeypatch.setattr(judges, "_MOST_SCANNED", 0)
+        monkeypatch.setattr(scoring, "_MOST_SCANNED", 0)
     line = four_stations(seed)
     evaluators = Evaluators(Gaps(line, (1, 0, 0), HIGHEST), "fast", False, economics=MONEY)
     return evaluators, evaluate_batch(line, buffers=BOX, method="fast", economics=MONEY)
@@ -53,7 +52,7 @@ def case(request, monkeypatch):
 
 @pytest.fixture
 def short_runs(monkeypatch):
-    monkeypatch.setattr(settling, "_FINAL_PARTS", (100_000, 300_000))
+    monkeypatch.setattr(confirming, "_FINAL_PARTS", (100_000, 300_000))
 
 
 def row_of(slots):
@@ -99,7 +98,7 @@ def test_the_most_profit_is_that_of_brute_force(case, capped):
 
 @pytest.mark.parametrize("bias", [0.9, 1.08])
 def test_simulation_corrects_an_evaluator_that_misjudges_a_target(monkeypatch, short_runs, bias):
-    # With n slots the pair makes (n + 2) / (n + 3) parts an hour, so 0.845 takes four.
+    # With n slots the pair makes (n + 2) / (n + 3) parts per hour, so 0.845 takes four.
     def biased(self, allocations, method):
         return {"throughput_per_hour": bias * (allocations[:, 0] + 2) / (allocations[:, 0] + 3)}
 
@@ -124,7 +123,7 @@ def test_a_target_that_only_the_evaluator_reaches_is_refused(monkeypatch, short_
 def test_a_target_that_simulation_cannot_tell_from_the_ceiling_gets_a_warning(short_runs):
     evaluators = Evaluators(Gaps(Line([Station("A", 10, mtbf=900, mttr=100), Station("B", 1)])))
     seeds = (replace(evaluators, seed=seed) for seed in range(20))
-    runs = ((e, e.simulations(np.array([[0]]), settling.final_parts(e))[0]) for e in seeds)
+    runs = ((e, e.simulations(np.array([[0]]), confirming.final_parts(e))[0]) for e in seeds)
     unlucky = next(
         e for e, run in runs if 0.2 < (324 - run.throughput_per_hour) / run.half_width_95 < 0.8
     )
@@ -134,13 +133,15 @@ def test_a_target_that_simulation_cannot_tell_from_the_ceiling_gets_a_warning(sh
 
 def test_simulation_overturns_a_poor_favourite(short_runs):
     line = Line([Station(name, 1, cycle_cv=1) for name in "ABC"])
-    slots, _ = settling.settle(Evaluators(Gaps(line)), np.array([4, 0]), [], judges.THROUGHPUT)
+    slots, _ = confirming.confirm_best(
+        Evaluators(Gaps(line)), np.array([4, 0]), [], scoring.THROUGHPUT
+    )
     assert slots.tolist() == [2, 2]
 
 
 def test_limits_that_bind_are_named():
     line = Line([Station("A", 30, mtbf=900, mttr=100), Station("B", 36, mtbf=900, mttr=100)])
-    with pytest.raises(InfeasibleError, match="at most 90 parts an hour, which B sets"):
+    with pytest.raises(InfeasibleError, match="at most 90 parts per hour, which B sets"):
         meet_target(Evaluators(Gaps(line), "fast"), 91)
     with pytest.raises(InfeasibleError, match="upper bounds on the buffers"):
         meet_target(Evaluators(Gaps(line, highest=1), "fast"), 89.9)

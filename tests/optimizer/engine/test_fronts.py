@@ -10,7 +10,7 @@ from optimizer.engine.fronts import (
     spread,
 )
 from optimizer.engine.goals import Goals, Limit
-from optimizer.pareto.picks import payback_years, picks
+from optimizer.pareto.picks import picks
 
 
 @pytest.mark.parametrize("objectives", [1, 2, 3, 5])
@@ -57,11 +57,6 @@ def test_picks(demand, third):
     economics = Economics(hours_per_year=1000, demand_per_year=demand)
     chosen = picks(front, Goals(("throughput_per_hour", "profit_per_year")), economics)
     assert chosen == {"most_profitable": 1, "knee": 2, **third}
-
-
-def test_payback_is_missing_where_nothing_is_gained():
-    figures = {"added_investment": [100, 100, 0, 0], "operating_profit_per_year": [90, 40, 50, 60]}
-    np.testing.assert_array_equal(payback_years(figures, 50), [2.5, np.nan, 0, 0])
 
 
 def test_a_limit_forgives_rounding_and_nothing_more():

@@ -9,6 +9,9 @@ import pytest
 
 from evaluators import InfeasibleError, InputError, LinewrightWarning
 from optimizer import Space, search
+from optimizer.engine.goals import Goals
+from optimizer.engine.problem import Problem
+from optimizer.engine.searching import Plan, find_front
 
 SPACE = Space({"a": (0, 9), "b": (-3, 6), "c": (1, 8), "fixed": 2})
 EVERY = pd.DataFrame(
@@ -128,3 +131,23 @@ def test_the_limit_that_binds_is_named(limits, words):
 def test_mistakes_are_explained(function, how, words):
     with pytest.raises(InputError, match=words):
         search(SPACE, function, **how)
+
+
+@pytest.mark.parametrize("method", ["scan", "local"])
+def test_a_resumed_search_trusts_no_figure_of_an_evaluator_that_has_changed(method):
+    def problem(peak):
+        return Problem(
+            Space({"x": (0, 30)}), lambda d: {"y": -abs(d["x"] - peak)}, Goals(("y",)), 5
+        )
+
+    states = []
+    plan = Plan(method=method, budget=1000)
+    find_front(problem(3), plan, keep=lambda state, *_: states.append(state))
+    front = find_front(problem(20), plan, resumed=(states[-1], 0.0))
+    assert front.table[["x", "y"]].values.tolist() == [[20, 0]]
+
+
+def test_the_time_limit_has_its_released_name_too():
+    for name in ("time_limit", "max_seconds"):
+        front = search(Space({"x": (0, 10**8)}), lambda d: d, maximize="x", **{name: 1e-9})
+        assert front.stopped_by == "time"

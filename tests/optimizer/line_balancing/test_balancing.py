@@ -18,7 +18,7 @@ from optimizer.line_balancing.balancing import balance
 from optimizer.line_balancing.beam import search as beam
 from optimizer.line_balancing.bounds import Bounds
 from optimizer.line_balancing.instance import Instance, Load
-from optimizer.line_balancing.layouts.candidates import survey
+from optimizer.line_balancing.layouts.candidates import candidate_balances
 from optimizer.line_balancing.packing import packing_prices
 from optimizer.line_balancing.problem import Problem
 from optimizer.line_balancing.program import solve_program
@@ -158,7 +158,9 @@ def test_tasks_between_two_that_must_be_together_join_them():
 
 def test_every_surveyed_balance_keeps_the_rules_and_the_cheapest_is_among_them(feasible):
     for case, _ in feasible[:12]:
-        candidates = survey(problem_of(case), lines=(1, 2), stations=(1, 8), headroom=0.1)
+        candidates = candidate_balances(
+            problem_of(case), lines=(1, 2), stations=(1, 8), headroom=0.1
+        )
         for lines in (1, 2):
             own = case | {"takt": case["takt"] * lines}
             layouts = [layout_of(c.stations) for c in candidates if c.lines == lines]

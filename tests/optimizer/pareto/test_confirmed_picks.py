@@ -11,7 +11,7 @@ from optimizer.pareto.confirmed_picks import Confirmation
 from optimizer.pareto.picks import picks
 
 ANALYTIC = np.arange(10.0, 30.0)
-INVESTMENT = 1000 * (ANALYTIC - 8) ** 2 / 20  # so that profit peaks at 18 an hour
+INVESTMENT = 1000 * (ANALYTIC - 8) ** 2 / 20  # so that profit peaks at 18 per hour
 OTHERS = (
     *("availability", "parts_in_buffers", "parts_on_machines", "work_in_process"),
     *("lead_time_h", "repairs_under_way", "repairs_per_hour"),
@@ -39,7 +39,7 @@ def settled(truth, limits=(), noise=0.01):
     check = Confirmation(front, goals, economics, lambda r: list(map(simulation, truth[r])), priced)
     first = picks(front, goals, economics)
     assert (first["most_profitable"], first["cheapest_for_demand"]) == (8, 12)
-    return check.settle(3, first), check.overturned
+    return check.confirm(3, first), check.overturned
 
 
 def test_picks_stand_where_simulation_agrees():

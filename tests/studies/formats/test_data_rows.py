@@ -55,7 +55,7 @@ def test_a_station_is_never_lost(refusal, rows, cause):
 
 
 @pytest.mark.parametrize(
-    ("rows", "doubt", "count"),
+    ("rows", "warning", "count"),
     [
         ("\nAsk Ann\n", "'Ask Ann' is taken for a note", 3),
         ("\nPacking,tbd,tbd,\n", "'Packing' is taken for a note", 3),
@@ -75,8 +75,8 @@ def test_a_station_is_never_lost(refusal, rows, cause):
         ("OP40,1,30,5,\nOP50,1,30,\n", "has 5 cells, and the header 4", 5),
     ],
 )
-def test_a_doubtful_row_is_named(read, rows, doubt, count):
-    with pytest.warns(LinewrightWarning, match=f"row [56]: .*{doubt}"):
+def test_a_doubtful_row_is_named(read, rows, warning, count):
+    with pytest.warns(LinewrightWarning, match=f"row [56]: .*{warning}"):
         assert len(read(HEADER + ROWS + rows)) == count
 
 

@@ -13,7 +13,7 @@ pytestmark = pytest.mark.filterwarnings("error::evaluators.errors.LinewrightWarn
         *((h, 120) for h in ["Processing time in minutes", "Cycle time / min", "CT, min"]),
         *((h, 120) for h in ["Avg. cycle time (CT) (min/part)", "cycle time （min）"]),
         *((h, 120) for h in ["Cycle time per machine (min)", "Cycle time (in min)"]),
-        *((h, 1800) for h in ["Rate (parts/h)", "parts an hour", "JPH", "rate_per_hour"]),
+        *((h, 1800) for h in ["Rate (parts/h)", "parts per hour", "JPH", "rate_per_hour"]),
         *((h, 1800) for h in ["Parts/hr", "Capacity (pcs per hour)", "Rate (UPH)", "rate (1/h)"]),
     ],
 )
@@ -23,7 +23,7 @@ def test_names_and_units_of_the_cycle_time(read, header, seconds):
 
 def test_the_fields_usual_names(read):
     first, _ = read(
-        "Workstation;# of machines;CT (s);failures an hour;Repair rate (1/h);Buffer size (parts)\n"
+        "Workstation;# of machines;CT (s);failures per hour;Repair rate (1/h);Buffer size (parts)\n"
         "A;3;90;0,5;4;7\nB;1;30;0;;\n"
     )
     assert (first.machines, first.mtbf, first.mttr, first.buffer) == (3, 7200, 900, 7)

@@ -6,10 +6,12 @@ import pytest
 
 from benchmarks.saved_forms import differences, random_case
 from evaluators.errors import LinewrightWarning
-from evaluators.model.line import FAILURE_TIMES, Line, Station
+from evaluators.model.line import Line
+from evaluators.model.station import Station
+from evaluators.model.stops import FAILURE_TIMES
 from studies import read_line
 from studies.formats.lines.table import line_table
-from studies.output.files.csv_text import to_csv
+from studies.output.csv_text import to_csv
 
 pytestmark = pytest.mark.filterwarnings("error::evaluators.errors.LinewrightWarning")
 
@@ -43,17 +45,17 @@ def test_a_random_line_in_a_random_mix_of_forms_reads_back(tmp_path, block):
 
 
 def any_line(rng):
-    def law(time):
+    def distribution(time):
         family = rng.choice([None, "exponential", "fixed", "gamma", "lognormal", "weibull"])
         has_cv = family not in ("exponential", "fixed") and (family or rng.random() < 0.5)
         cv = {f"{time}_cv": rng.uniform(0.1, 2) if family else rng.choice([0.0, 0.5])}
         return {f"{time}_distribution": family} | (cv if has_cv else {})
 
     def station(name):
-        fields = law("cycle")
+        fields = distribution("cycle")
         for pair in (FAILURE_TIMES[:2], FAILURE_TIMES[2:]):
             for time in pair if rng.random() < 0.6 else ():
-                fields |= {time: 10 ** rng.uniform(-5, 12), **law(time)}
+                fields |= {time: 10 ** rng.uniform(-5, 12), **distribution(time)}
         return Station(
             name,
             rng.choice([rng.uniform(1, 99), round(rng.uniform(1, 99), 3)]),
@@ -131,7 +133,7 @@ def test_shared_spares_are_counted_once_for_a_type(saved, refusal):
 
 
 @pytest.mark.parametrize(
-    ("rows", "doubt"),
+    ("rows", "warning"),
     [
         ("A,1,60,,,\nB,1,60,,,5", "row 3: the buffer after the last station"),
         ("A,1,60,10,900,", "row 2: mttr is above mtbf"),
@@ -140,8 +142,8 @@ def test_shared_spares_are_counted_once_for_a_type(saved, refusal):
         ("A,1,60,,,\nB,1,1,,,\nC,1,60,,,", "row 3: B is 60 times faster"),
     ],
 )
-def test_doubts(read, rows, doubt):
-    with pytest.warns(LinewrightWarning, match=doubt):
+def test_doubts(read, rows, warning):
+    with pytest.warns(LinewrightWarning, match=warning):
         read(f"station,machines,CT (s),mtbf_s,mttr_s,buffer\n{rows}\n")
 
 

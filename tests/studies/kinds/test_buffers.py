@@ -11,7 +11,8 @@ from optimizer.buffer_allocation.evaluators import Evaluators
 from optimizer.buffer_allocation.gaps import Gaps
 from optimizer.buffer_allocation.questions import Allocation
 from studies import read_line
-from studies.kinds.buffers.run import FOR_TARGET, Questions, pick_rows
+from studies.kinds.buffers.run import FOR_TARGET, _pick_rows
+from studies.kinds.buffers.settings import Question
 
 LINE = """station,cycle_time_s,mtbf_s,mttr_s,buffer,buffer_cost
 A,30,1800,120,2,500
@@ -52,7 +53,7 @@ def test_a_target_is_met_by_both_figures(linewright):
 def test_a_target_above_the_ceiling_gets_status_3(linewright):
     result = linewright("buffers", "line.csv", "--target", 95)
     assert result.exit_code == 3
-    assert "at most 90 parts an hour, which B sets" in result.stderr
+    assert "at most 90 parts per hour, which B sets" in result.stderr
 
 
 @pytest.mark.parametrize(
@@ -101,6 +102,8 @@ def test_a_lucky_simulation_is_not_given_as_more_than_the_ceiling():
     lucky = replace(simulate(line, parts=1000), throughput_per_hour=90.1, availability=0.901)
     slots = np.array([200])
     picks = {FOR_TARGET[0]: Allocation(slots, slots, lucky)}
-    (row,) = pick_rows(Evaluators(Gaps(line), "fast"), picks, Questions(None, 90, False)).values()
+    (row,) = _pick_rows(
+        Evaluators(Gaps(line), "fast"), picks, Question(None, None, 90, False)
+    ).values()
     assert (row["throughput_per_hour"], row["availability"]) == pytest.approx((90, 0.9))
     assert row["simulated_per_hour"] == 90.1

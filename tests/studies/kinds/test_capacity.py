@@ -6,7 +6,7 @@ import pytest
 from evaluators.errors import InfeasibleError, InputError
 from studies import read_line, run_study
 
-# With no failures, a machine at A makes 10,000 parts a year, and one at B 20,000.
+# With no failures, a machine at A makes 10,000 parts per year, and one at B 20,000.
 LINE = """station,machines,cycle_time_s,buffer,machine_cost,buffer_cost
 A,1,360,1,1000,10
 B,1,180,,3000,

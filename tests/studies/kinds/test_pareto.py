@@ -100,9 +100,9 @@ def test_a_chosen_type_has_its_own_failures_and_the_answer_says_what_it_bought(s
     types = '[machine_types.sturdy]\nmtbf = "90 h"\nmttr = "5 min"\nmachine_cost = 61000\n'
     types += "[machine_types.idle]\nmachine_cost = 1\n"
     vary = 'stations.C.machine_types = ["sturdy"]'
-    with pytest.warns(LinewrightWarning) as doubts:
+    with pytest.warns(LinewrightWarning) as warnings:
         result = run_study(study(vary, more=ECONOMICS + types))
-    said = " ".join(str(doubt.message) for doubt in doubts)
+    said = " ".join(str(warning.message) for warning in warnings)
     assert "nothing uses the machine type 'idle'" in said and "no time-dependent failures" in said
     chosen = result.lines["most_profitable"].stations[2]
     assert (chosen.mtbf, chosen.time_mtbf, chosen.cycle_time) == (90 * 3600, None, 85)
@@ -215,6 +215,6 @@ def test_a_profit_that_charges_nothing_for_machines_is_doubted(study):
 def test_a_price_on_an_unlimited_buffer_is_doubted(study, tmp_path):
     path = study("machines = [1, 2]")
     (tmp_path / "line.csv").write_text(TABLE.replace(",1,60000", ",inf,60000"), encoding="utf-8")
-    with pytest.warns(LinewrightWarning) as doubts:
+    with pytest.warns(LinewrightWarning) as warnings:
         run_study(path)
-    assert any("profit cannot rank" in str(doubt.message) for doubt in doubts)
+    assert any("profit cannot rank" in str(warning.message) for warning in warnings)

@@ -7,9 +7,9 @@ import pytest
 from evaluators import InputError
 from studies import run_study
 from studies.context import Context
-from studies.run import read_study
+from studies.kinds import read_study
 
-# One station, so that its figures have a closed form: 60 parts an hour, while it is up.
+# One station, so that its figures have a closed form: 60 parts per hour, while it is up.
 LINE = "station,machine_type,cycle_time_s,mtbf_h,mttr_h,machine_cost\nA,mill,60,9,1,1000\n"
 OF_LINE = """line = "line.csv"
 evaluator = "fast"

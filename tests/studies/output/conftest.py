@@ -7,7 +7,8 @@ from playwright.sync_api import sync_playwright
 
 from evaluators import Line, Station
 from studies import run_study
-from studies.result import Chart, Mark, Result, View
+from studies.output.content import Chart, Mark, View
+from studies.result import Result
 
 NAMES = ("=SUM(A1)", "<b>bold</b>", "</script><!--", 'Сварка "7", {{ 1 }} $x$')
 

@@ -3,7 +3,7 @@ import io
 
 import pandas as pd
 
-from studies.output.files.csv_text import to_csv
+from studies.output.csv_text import to_csv
 
 
 def cells(table):

@@ -12,7 +12,7 @@ from studies.formats.tables.sources.grid import (
     MAX_COLUMNS,
     Grid,
     GridRow,
-    Judge,
+    HeaderFit,
     cell_of,
     too_large,
     within_limits,
@@ -26,23 +26,23 @@ _SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n" ])"?[,;\t ]*(?=[\r\n])', re.IGNO
 _SAMPLE = 100_000  # characters in which the header is looked for
 
 
-def delimited_grid(text: str, name: str, judge: Judge) -> Grid:
+def delimited_grid(text: str, name: str, header_fit: HeaderFit) -> Grid:
     if max(text.count("\n"), text.count("\r")) > MAX_LINES:
         raise too_large(name, f"{MAX_LINES:,} lines")
     if stated := _SEPARATOR_LINE.match(text):
         separator, text = stated[1], text[stated.end() :]
     else:
-        separator = _separator(text[:_SAMPLE], name, judge)
+        separator = _separator(text[:_SAMPLE], name, header_fit)
     rows = within_limits(_rows(text, separator, name), name)
     return Grid(name, rows, separator, _USUAL_DECIMAL.get(separator))
 
 
-def _separator(start: str, name: str, judge: Judge) -> str:
+def _separator(start: str, name: str, header_fit: HeaderFit) -> str:
     """The one under which most columns are known, or else the commonest."""
 
     def merit(separator: str) -> tuple[object, int]:
         rows = list(islice(_rows(start, separator, name), HEADER_ROWS))
-        return judge(rows), start.count(separator)
+        return header_fit(rows), start.count(separator)
 
     return max(SEPARATORS, key=merit)
 

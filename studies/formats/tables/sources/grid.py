@@ -46,7 +46,7 @@ class GridRow:
     number: int
     cells: dict[int, Cell]  # by position, without the empty ones
     fields: int | None = None  # how many a line of text has, the empty ones too
-    doubt: str = ""  # a warning, should the row turn out to be data
+    warning: str = ""  # a warning, should the row turn out to be data
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,7 @@ class Grid:
 
 # How well the first rows fit a table's columns: whether none is missing, and how many are there.
 Fit: TypeAlias = tuple[bool, int]
-Judge: TypeAlias = Callable[[Sequence[GridRow]], Fit]
+HeaderFit: TypeAlias = Callable[[Sequence[GridRow]], Fit]
 
 
 def shown(cell: Cell | None) -> str:

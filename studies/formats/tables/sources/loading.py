@@ -9,7 +9,7 @@ import pandas as pd
 
 from evaluators.errors import InputError, warn
 from studies.formats.tables.sources.delimited import delimited_grid
-from studies.formats.tables.sources.grid import Grid, Judge, frame_grid, too_large
+from studies.formats.tables.sources.grid import Grid, HeaderFit, frame_grid, too_large
 from studies.formats.text.contents import MEGABYTE, SAVE_AS, read_bytes
 from studies.formats.text.decoding import decode_verbatim
 
@@ -32,8 +32,8 @@ _OTHER_ARCHIVES = {
 _OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".xlsx", ".xlsm")
 
 
-def load_grid(source: Source, sheet: str | None, judge: Judge) -> Grid:
-    """`judge` picks the separator of a text file, and the sheet of a workbook."""
+def load_grid(source: Source, sheet: str | None, header_fit: HeaderFit) -> Grid:
+    """`header_fit` picks the separator of a text file, and the sheet of a workbook."""
     if isinstance(source, pd.DataFrame):
         return frame_grid(source)
     if not isinstance(source, str | PathLike):
@@ -47,15 +47,15 @@ def load_grid(source: Source, sheet: str | None, judge: Judge) -> Grid:
             workbook_grid,  # openpyxl is slow to load
         )
 
-        return workbook_grid(content, path, sheet, judge)
+        return workbook_grid(content, path, sheet, header_fit)
     if len(content) > MAX_TEXT:
         raise too_large(str(path), f"{MAX_TEXT / MEGABYTE:g} MB of text")
     if sheet is not None:
         warn(f"{path} is text and has no sheets, so the sheet '{sheet}' is not looked for.")
-    grid = delimited_grid(decode_verbatim(content, path), str(path), judge)
-    if path.suffix.lower() in _OTHER_SUFFIXES and not judge(grid.rows)[1]:
+    grid = delimited_grid(decode_verbatim(content, path), str(path), header_fit)
+    if path.suffix.lower() in _OTHER_SUFFIXES and not header_fit(grid.rows)[1]:
         raise InputError(f"{path}: this is not a workbook that can be read. {SAVE_AS}")
-    if path.suffix.lower() == ".toml" and not judge(grid.rows)[0]:
+    if path.suffix.lower() == ".toml" and not header_fit(grid.rows)[0]:
         raise InputError(
             f"{path}: this is a study or a model, and a table is needed. Give the table that it "
             "names, or use `linewright run`."

@@ -25,7 +25,7 @@ from studies.formats.tables.sources.grid import (
     Fault,
     Grid,
     GridRow,
-    Judge,
+    HeaderFit,
     cell_of,
     column_letter,
     too_large,
@@ -47,10 +47,12 @@ _UNSAVED = Fault(
 )
 
 
-def workbook_grid(content: bytes, path: Path, sheet: str | None, judge: Judge) -> Grid:
+def workbook_grid(content: bytes, path: Path, sheet: str | None, header_fit: HeaderFit) -> Grid:
     with _library_errors(path):
         book = _Book(content)
-        chosen = _named(book, sheet, path) if sheet is not None else _holding(book, judge, path)
+        chosen = (
+            _named(book, sheet, path) if sheet is not None else _holding(book, header_fit, path)
+        )
         name = f"{path}, sheet '{chosen}'"
         merged: list[Any] = []
         rows = within_limits(book.rows(chosen, merged), name)
@@ -93,7 +95,7 @@ class _Book:
             cells = {each["column"] - 1: cell for each in found if (cell := self._cell(each))}
             hidden = parser.row_dimensions.pop(str(number), {}).get("hidden") in ("1", "true")
             if cells:
-                yield GridRow(number, cells, doubt="it is hidden, but is read" * hidden)
+                yield GridRow(number, cells, warning="it is hidden, but is read" * hidden)
         merged.extend(parser.merged_cells.mergeCell if parser.merged_cells else ())
 
     def _cell(self, found: dict[str, Any]) -> Cell:
@@ -122,9 +124,11 @@ def _named(book: _Book, sheet: str, path: Path) -> str:
     raise InputError(f"{path}: there is no sheet '{sheet}'. {nearest(sheet, book.parts)}")
 
 
-def _holding(book: _Book, judge: Judge, path: Path) -> str:
+def _holding(book: _Book, header_fit: HeaderFit, path: Path) -> str:
     """The one visible sheet that has the columns needed, or else the one that comes closest."""
-    fits = {name: judge(list(islice(book.rows(name, []), HEADER_ROWS))) for name in book.visible}
+    fits = {
+        name: header_fit(list(islice(book.rows(name, []), HEADER_ROWS))) for name in book.visible
+    }
     whole = [f"'{name}'" for name, (has_all, _) in fits.items() if has_all]
     if len(whole) > 1:
         raise InputError(
@@ -146,12 +150,12 @@ def _unmerged(rows: list[GridRow], ranges: list[Any], name: str) -> list[GridRow
         top, at = by_number.get(merged.min_row), merged.min_col - 1
         if top is None or at not in top.cells:
             continue
-        doubt = f"{column_letter(at)}{top.number} is merged with it, and is read for both rows"
+        warning = f"{column_letter(at)}{top.number} is merged with it, and is read for both rows"
         for number in range(top.number + 1, merged.max_row + 1):
             if row := by_number.get(number):
                 row.cells[at] = top.cells[at]
                 if not isinstance(top.cells[at], str):
-                    by_number[number] = replace(row, doubt=doubt)
+                    by_number[number] = replace(row, warning=warning)
     return list(by_number.values())
 
 

@@ -33,7 +33,7 @@ function showDesign(designs, design) {
   ];
   const right = [
     designs.figures.margin_per_year &&
-      block("profit", "Profit a year", profitTable(designs, design)),
+      block("profit", "Profit per year", profitTable(designs, design)),
     designs.front && block("figures", "What it does and costs", figureTable(designs, design)),
   ];
   byId("design-name").textContent = designs.names[design];

@@ -107,7 +107,7 @@ class Front {
     const isInUse = name === this.order.name;
     const arrow = isInUse ? (sign < 0 ? " ▼" : " ▲") : "";
     return button("button.link", this.designs.figures[name].title + arrow, () => {
-      this.order = { name, sign: isInUse ? -sign : AT_LEAST.includes(name) ? -1 : 1 };
+      this.order = { name, sign: isInUse ? -sign : this.designs.figures[name].moreIsBetter ? -1 : 1 };
       this.list();
     });
   }

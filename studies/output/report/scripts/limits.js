@@ -1,17 +1,19 @@
 // Limits that the reader can tighten: a slider and a box for each figure.
 
-const AT_LEAST = ["throughput_per_hour", "profit_per_year", "availability"];
-const AT_MOST = ["added_investment", "investment", "total_machines", "total_buffer"];
+const LIMITED = [
+  ...["throughput_per_hour", "profit_per_year", "availability"],
+  ...["added_investment", "investment", "total_machines", "total_buffer"],
+];
 
 class Limit {
   constructor(name, figure, size, changed) {
-    Object.assign(this, { figure, floor: AT_LEAST.includes(name), scale: figure.share ? 100 : 1 });
-    this.text = `${figure.axis} ${this.floor ? "at least" : "at most"}`;
+    Object.assign(this, { figure, isMinimum: figure.moreIsBetter, scale: figure.share ? 100 : 1 });
+    this.text = `${figure.axis} ${this.isMinimum ? "at least" : "at most"}`;
     const [low, high] = extent(figure.values.slice(0, size)).map((value) => value * this.scale);
     const rough = 10 ** Math.floor(Math.log10((high - low) / 30 || 1));
     const step = name.startsWith("total_") ? 1 : rough;
     const [min, max] = [Math.floor(low / step) * step, Math.ceil(high / step) * step].map(tidy);
-    this.loosest = this.floor ? min : max;
+    this.loosest = this.isMinimum ? min : max;
     this.slider = Object.assign(element("input"), {
       type: "range",
       min,
@@ -49,7 +51,7 @@ class Limit {
   /** A function that tells whether a design meets the limit as it is now. */
   test() {
     const [bound, { values }] = [tidy(this.box.valueAsNumber / this.scale), this.figure];
-    return (design) => (this.floor ? values[design] >= bound : values[design] <= bound);
+    return (design) => (this.isMinimum ? values[design] >= bound : values[design] <= bound);
   }
 
   toString() {
@@ -60,8 +62,7 @@ class Limit {
 const tidy = (value) => Number(value.toPrecision(12));
 
 function offerLimits({ figures, front }, changed) {
-  const limits = [...AT_LEAST, ...AT_MOST]
-    .filter((name) => front.offered.includes(name))
+  const limits = LIMITED.filter((name) => front.offered.includes(name))
     .filter((name) => new Set(figures[name].values.slice(0, front.size)).size > 1)
     .map((name) => new Limit(name, figures[name], front.size, changed));
   byId("limits").append(...limits.map((limit) => limit.element));

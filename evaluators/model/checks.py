@@ -1,0 +1,42 @@
+"""The limits of the model, and the checks of a number against them. Times are in seconds."""
+
+import math
+from numbers import Real
+from typing import Any
+
+from evaluators.errors import InputError
+
+HOUR = 3600.0
+
+MAX_STATIONS = 1000
+MAX_MACHINES = 500
+MAX_SPARES = 100
+MAX_BUFFER = 10_000_000
+SHORTEST_TIME = 1e-6
+LONGEST_TIME = 1e15
+
+
+def check_range(name: str, value: object, lowest: float, highest: float = math.inf) -> None:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a number, not {value!r}.")
+    if not lowest <= float(value) <= highest:
+        span = f"from {lowest:,} to {highest:,}" if highest < math.inf else f"{lowest} or more"
+        raise InputError(f"{name} is {float(value):g}, and must be {span}.")
+
+
+def count(name: str, value: Any, lowest: int, highest: int) -> int:
+    check_range(name, value, lowest, highest)
+    if value != int(value):
+        raise InputError(f"{name} is {value:g}, and must be a whole number.")
+    return int(value)
+
+
+def check_time(name: str, seconds: float) -> None:
+    check_range(name, seconds, -math.inf)
+    if seconds <= 0:
+        raise InputError(f"{name} is {seconds:g} s, and must be above 0.")
+    if not SHORTEST_TIME <= seconds <= LONGEST_TIME:
+        raise InputError(
+            f"{name} is {seconds:g} s, outside {SHORTEST_TIME:g} to {LONGEST_TIME:g} s. "
+            "Check its unit."
+        )

@@ -1,0 +1,69 @@
+"""Design production lines. This package gathers the public names of the three that do the work."""
+
+import importlib
+import runpy
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from evaluators import (
+        Economics,
+        Evaluation,
+        InfeasibleError,
+        InputError,
+        Line,
+        LinewrightWarning,
+        Simulation,
+        Station,
+        evaluate,
+        evaluate_batch,
+        simulate,
+    )
+    from optimizer import Front, LineSpace, Space, search
+    from studies import Result, read_line, run_study
+
+__all__ = [
+    "Economics",
+    "Evaluation",
+    "Front",
+    "InfeasibleError",
+    "InputError",
+    "Line",
+    "LineSpace",
+    "LinewrightWarning",
+    "Result",
+    "Simulation",
+    "Space",
+    "Station",
+    "evaluate",
+    "evaluate_batch",
+    "read_line",
+    "run_study",
+    "search",
+    "simulate",
+]
+
+# Read by its path, since a file of the user's may hide `evaluators` too.
+_exports = runpy.run_path(str(Path(__file__).parents[1] / "evaluators" / "exports.py"))
+_packages = _exports["PACKAGES"]
+try:
+    _exports["check_not_hidden"](*_packages)
+except ImportError as _hidden:
+    if Path(sys.argv[0]).stem not in ("-m", "linewright"):
+        raise
+    print(f"Error: {_hidden}", file=sys.stderr)  # a command shows no traceback
+    sys.exit(2)
+
+
+def __getattr__(name: str) -> Any:
+    if name != "__version__" and name not in __all__:
+        raise AttributeError(f"module 'linewright' has no attribute {name!r}")
+    if name == "__version__":
+        return importlib.import_module("studies.version").__version__
+    packages = map(importlib.import_module, _packages)
+    return next(getattr(package, name) for package in packages if name in package.__all__)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

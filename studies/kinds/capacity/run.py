@@ -1,0 +1,36 @@
+"""Plan the purchases, and confirm the plan's designs by simulation."""
+
+from typing import NamedTuple
+
+from evaluators.errors import InfeasibleError, warn
+from optimizer.capacity_planning.planning import SMALL_SPACE, Plan, Planner
+from studies.context import Context
+from studies.kinds.capacity.settings import Question
+
+_FINE, _ROUGH = 0.003, 0.005  # the precision of simulation
+
+
+_LARGE_PLAN = 60  # stations times yearly designs
+
+
+class Findings(NamedTuple):
+    plan: Plan
+    seed: int
+
+
+def run(question: Question, context: Context) -> Findings:
+    problem, search = question
+    method = search.evaluator
+    if method == "markov" and problem.space.size > SMALL_SPACE:
+        method = "fast"
+        warn(f"markov is too slow for more than {SMALL_SPACE:,} designs, so fast is used instead.")
+    large = len(problem.space.line.stations) * len(problem.decisions) > _LARGE_PLAN
+    precision = search.precision or (_ROUGH if large else _FINE)
+    simulator = context.simulator(search.seed, precision) if search.confirm else None
+    try:
+        plan = Planner(method=method, simulator=simulator, progress=context.progress).plan(problem)
+    except InfeasibleError as error:
+        raise InfeasibleError(f"{context.study}: {error}") from None
+    if not plan.candidates.figures["converged"][plan.rows].all():
+        warn(f"the {method} method did not converge on a design of the plan. Go by simulation.")
+    return Findings(plan, search.seed)
