@@ -1,10 +1,12 @@
-"""docs/files.md states the columns and limits that the code declares."""
+"""The reference pages state the columns, figures and limits that the code declares."""
 
 from pathlib import Path
 
 import pytest
 
-from evaluators.model import line
+from evaluators import Line, Station, evaluate
+from evaluators.measures import MEASURES
+from evaluators.model import checks
 from optimizer.line_balancing.tasks import MAX_TASKS
 from studies.formats import component_table, study_file
 from studies.formats.lines import columns as line_columns
@@ -12,7 +14,11 @@ from studies.formats.tables.sources import grid, workbook_archive
 from studies.formats.tables.sources import loading as sources
 from studies.formats.tasks import table as task_table
 
-PAGE = (Path(__file__).parents[3] / "docs" / "files.md").read_text(encoding="utf-8")
+REFERENCE = Path(__file__).parents[3] / "docs" / "reference"
+
+
+def page(name):
+    return (REFERENCE / name).read_text(encoding="utf-8")
 
 
 def reference(columns):
@@ -28,16 +34,16 @@ def reference(columns):
 @pytest.mark.parametrize("table", [line_columns, task_table, component_table])
 def test_the_columns(table):
     expected = reference(table.COLUMNS)
-    assert f"\n\n{expected}\n\n" in PAGE, f"docs/files.md needs this table:\n{expected}"
+    assert f"\n\n{expected}\n\n" in page("tables.md"), f"tables.md needs this table:\n{expected}"
 
 
-def test_the_limits():
-    limits = PAGE.partition("## Limits")[2]
+def test_the_limits_of_tables():
+    limits = page("tables.md").partition("## Limits")[2]
     for text in [
-        f"{line.MAX_STATIONS:,} stations",
-        f"{line.MAX_MACHINES:,} machines",
-        f"{line.MAX_SPARES:,} spares",
-        f"{line.MAX_BUFFER:,} slots",
+        f"{checks.MAX_STATIONS:,} stations",
+        f"{checks.MAX_MACHINES:,} machines",
+        f"{checks.MAX_SPARES:,} spares",
+        f"{checks.MAX_BUFFER:,} slots",
         f"{MAX_TASKS:,} tasks",
         f"{grid.MAX_ROWS:,} rows",
         f"{grid.MAX_COLUMNS:,} columns",
@@ -45,6 +51,30 @@ def test_the_limits():
         f"{sources.MAX_TEXT // 10**6} MB of text",
         f"{sources.MAX_WORKBOOK // 10**6} MB on disk",
         f"{workbook_archive.MAX_UNPACKED // 10**6} MB and {workbook_archive.MAX_ELEMENTS:,} XML",
-        f"{study_file.MAX_SIZE // 10**6} MB, nested {study_file.MAX_DEPTH} deep",
     ]:
         assert text in limits
+
+
+def test_the_limits_of_studies():
+    limits = page("studies.md").partition("## Limits")[2]
+    assert f"{study_file.MAX_SIZE // 10**6} MB, nested {study_file.MAX_DEPTH} deep" in limits
+
+
+def table_of_figures():
+    lines = ["| Name | Title | Meaning | Better | Objective |", "| --- | --- | --- | --- | --- |"]
+    for name, measure in MEASURES.items():
+        better = "higher" if measure.more_is_better else "lower"
+        objective = measure.objective and f"`{measure.objective}`"
+        lines.append(f"| `{name}` | {measure.title} | {measure.meaning} | {better} | {objective} |")
+    return "\n".join(lines)
+
+
+def test_the_figures():
+    expected = table_of_figures()
+    assert f"\n\n{expected}\n\n" in page("figures.md"), f"figures.md needs this table:\n{expected}"
+
+
+def test_the_figures_of_a_station():
+    section = page("figures.md").partition("## The figures of each station")[2].partition("##")[0]
+    stations = evaluate(Line([Station("Saw", 60), Station("Mill", 50)]), "fast").stations
+    assert [name for name in stations if f"`{name}`" not in section] == []
