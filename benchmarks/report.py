@@ -1,7 +1,7 @@
 """The report of 10,000 designs: its size, the time to write it, and the time until it responds.
 
     python benchmarks/report.py [--stations 5 20 50]
-    python benchmarks/report.py --picture        # redraws docs/report.png
+    python benchmarks/report.py --picture        # redraws docs/reference/report.png
 
 The designs are random variants of a line. They fill more of the plot than a real front does, and
 compress less well. It needs Playwright, and Chromium on PATH; --picture needs Pillow too.
@@ -33,7 +33,7 @@ from studies.result import Result
 
 DESIGNS = 10_000
 EXAMPLES = Path(studies.__file__).parent / "examples"
-PICTURE = Path(__file__).parents[1] / "docs" / "report.png"
+PICTURE = Path(__file__).parents[1] / "docs" / "reference" / "report.png"
 LAPTOP = {"width": 1180, "height": 800}
 
 
@@ -126,7 +126,7 @@ def draw_picture(browser: Browser, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--stations", type=int, nargs="+", default=[5, 20, 50])
-    parser.add_argument("--picture", action="store_true", help="redraw docs/report.png")
+    parser.add_argument("--picture", action="store_true", help="redraw docs/reference/report.png")
     parser.add_argument("--reference", help="not needed here")
     options = parser.parse_args()
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:

@@ -1,6 +1,8 @@
 """Why no design meets the limits: the limit that binds, and how far it would have to give."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from evaluators.errors import InfeasibleError
 from optimizer.engine.goals import Goals, Limit
@@ -23,27 +25,32 @@ def infeasible(problem: Problem, plan: Plan, front: Front) -> InfeasibleError:
         if front.exact
         else "no design that meets the limits was found."
     )
-    alone = [_reach(problem, short, limit, ()) for limit in limits]
-    if causes := [
-        _cause(lim, best, "any design")
-        for lim, best in zip(limits, alone, strict=True)
-        if _misses(lim, best)
-    ]:
-        return InfeasibleError(f"{opening} {' '.join(causes)} Relax it, or widen the ranges.")
-    causes = []
-    for limit in limits:
-        others = tuple(other for other in limits if other is not limit)
-        best = _reach(problem, short, limit, others)
+    causes = binding_limits(limits, partial(_reach, problem, short), "design")
+    if causes is None:
+        return InfeasibleError(
+            "the search stopped before it met the limits, though some design meets every one. "
+            "Allow it more evaluations or time."
+        )
+    return InfeasibleError(f"{opening} {causes} Relax a limit, or widen the ranges.")
+
+
+def binding_limits(
+    limits: tuple[Limit, ...], reach: Callable[[Limit, tuple[Limit, ...]], float | None], noun: str
+) -> str | None:
+    """Sentences on the limits that cannot be met alone, or else together; None if all can be.
+
+    `reach` gives the best value of a limit's figure among the designs that meet the other limits.
+    """
+    alone = {limit: reach(limit, ()) for limit in limits}
+    causes = [_cause(k, best, f"any {noun}") for k, best in alone.items() if _misses(k, best)]
+    for limit in () if causes else limits:
+        best = reach(limit, tuple(other for other in limits if other is not limit))
         if best is not None and not _misses(limit, best):
-            return InfeasibleError(
-                f"the search stopped before it met {limit}, though some design meets every "
-                "limit. Allow it more evaluations or time."
-            )
+            return None
         if best is not None:
-            causes.append(_cause(limit, best, "a design within the other limits"))
-    if not causes:
-        causes = [f"{', '.join(map(str, limits))} conflict, and dropping just one does not help."]
-    return InfeasibleError(f"{opening} {' '.join(causes)} Relax a limit, or widen the ranges.")
+            causes.append(_cause(limit, best, f"a {noun} within the other limits"))
+    conflict = f"{', '.join(map(str, limits))} conflict, and dropping just one does not help."
+    return " ".join(causes) or conflict
 
 
 def _reach(problem: Problem, plan: Plan, limit: Limit, others: tuple[Limit, ...]) -> float | None:

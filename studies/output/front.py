@@ -37,7 +37,7 @@ def front_table(result: Content) -> pd.DataFrame:
     if "operating_profit_per_year" in today and "added_investment" in table:
         gain = table["operating_profit_per_year"] - today["operating_profit_per_year"]
         paid = table["added_investment"]
-        years = pd.Series(payback_years(paid, gain)).fillna(np.inf)
+        years = pd.Series(payback_years(paid, gain)).mask(gain <= 0, np.inf)
         table = table.assign(payback_years=years.where(paid > 0))
     return table
 

@@ -22,7 +22,7 @@ _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "half_width_95": "± 95 % (parts/h)",
 }
 _UNITS = {
-    "_per_year": "a year",
+    "_per_year": "per year",
     "_per_hour": "per hour",
     "_percent": "(%)",
     "_years": "(years)",

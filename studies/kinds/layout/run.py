@@ -7,8 +7,9 @@ import pandas as pd
 
 from evaluators.errors import InfeasibleError
 from evaluators.simulation.replications import Simulation
+from optimizer.engine.binding_limits import binding_limits
 from optimizer.engine.fronts import non_dominated
-from optimizer.engine.goals import Goals
+from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.state import Columns, rows_of, stacked
 from optimizer.line_balancing.layouts.candidates import candidate_balances
 from optimizer.line_balancing.layouts.scoring import (
@@ -129,22 +130,12 @@ def _front_and_others(goals: Goals, figures: Columns) -> tuple[list[int], list[i
 
 
 def _what_binds(goals: Goals, figures: Columns) -> str:
-    def reach(among: Goals, name: str) -> list[str]:
-        causes = []
-        for limit in goals.limits:
-            others = replace(among, limits=tuple(o for o in among.limits if o is not limit))
-            values = figures[limit.figure][others.met(figures)]
-            if len(values) and limit.excess(values).all():
-                end, best = ("most", values.max()) if limit.is_minimum else ("least", values.min())
-                causes.append(f"{limit} binds: the {end} found for {name} is {best:,.7g}.")
-        return causes
+    def reach(limit: Limit, others: tuple[Limit, ...]) -> float | None:
+        values = figures[limit.figure][replace(goals, limits=others).met(figures)]
+        return (max if limit.is_minimum else min)(values, default=None)
 
-    causes = (
-        reach(replace(goals, limits=()), "any layout")
-        or reach(goals, "a layout within the other limits")
-        or [f"{', '.join(map(str, goals.limits))} conflict."]
-    )
+    causes = binding_limits(goals.limits, reach, "layout")
     return (
-        f"no layout that meets the limits was found. {' '.join(causes)} "
+        f"no layout that meets the limits was found. {causes} "
         "Relax a limit, or widen headroom or the ranges."
     )

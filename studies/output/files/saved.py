@@ -1,7 +1,7 @@
 """A whole result as one plain JSON file, from which its report can be drawn again.
 
 Every later version must open format 1. So a key is never renamed or given a new meaning, a new
-key has a default, and an unknown key is passed over. docs/report.md describes the format.
+key has a default, and an unknown key is passed over. docs/reference/results.md has the format.
 """
 
 import json

@@ -38,7 +38,7 @@ def test_the_fields_usual_names(read):
         ("mtbf_s (min)", "two units"),
         ("buffer (min)", "not a unit of buffer"),
         ("Buffer (s)", "not a unit of buffer"),
-        ("upkeep (€/month)", "an amount a year"),
+        ("upkeep (€/month)", "an amount per year"),
         ("CT (min)", "two columns, 'cycle_time_s' and 'CT (min)', both give cycle_time"),
         ("parts per hour", "two columns"),
         ("Station", "two columns"),

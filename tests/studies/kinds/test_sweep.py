@@ -59,7 +59,8 @@ def test_the_points_of_a_line_go_through_the_executor(study):
     head = OF_LINE + f"machine_types.mill = {{ {CNC.strip()}, upkeep = 0 }}"
     path = study(head, ("machine_types.mill.components.mechanical.standby", "from = 0\nto = 1"))
     kind, _, settings = read_study(path)
-    table = kind.run(settings, Context(path, executor=executor)).table
+    context = Context(path, executor=executor)
+    table = kind.run(kind.read(settings, context), context).table
     assert len(sent) == 2
     without = 1 / (1 + 100 / 250 + 1 / 30 + 30 / 500)
     assert list(table["availability"]) == pytest.approx([without, 0.794887781])

@@ -195,7 +195,7 @@ def test_profit_without_a_bound_is_neither_plotted_nor_paid_back(front, open_rep
     assert "Payback" not in page.inner_text(".cards")
     expect(page.locator("#front-plot .ytitle")).to_have_text("Investment")
     page.locator("#axes select").nth(1).select_option("profit_per_year")
-    expect(page.locator("#front-plot .ytitle")).to_have_text("Profit a year")
+    expect(page.locator("#front-plot .ytitle")).to_have_text("Profit per year")
     assert "Today" not in page.locator(".annotation-text").all_text_contents()
 
 
