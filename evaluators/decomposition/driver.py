@@ -22,7 +22,7 @@ from evaluators.decomposition.discrete_parts import describe_stations, storage
 from evaluators.decomposition.outages import has_spares, run_at, run_flat_out
 from evaluators.decomposition.waiting import conclude, parts_in_buffer, start_from_bottleneck
 from evaluators.decomposition.workspace import Workspace
-from evaluators.jit.compilation import inlined
+from evaluators.jit.compilation import pasted
 from evaluators.measures import Solution
 from evaluators.model.designs import Floats
 
@@ -57,7 +57,7 @@ def driver(
     into the workspace, and gives its throughput and its mean level.
     """
 
-    @inlined
+    @pasted
     def solve(c: Corrections, batch: Batch, sweeps: Sweeps, own: Any, out: Solution) -> None:
         """Sweep there and back until (D1) holds at every station, for each design in turn."""
         work, gaps = sweeps.work, batch.buffers.shape[1]

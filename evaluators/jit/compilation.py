@@ -40,10 +40,20 @@ def inner(function: Function) -> Function:
     return _compiled(function, _nrt=False, no_cpython_wrapper=True)
 
 
+def allocating(function: Function) -> Function:
+    """An inner kernel that makes arrays."""
+    return _compiled(function, _nrt=True, no_cpython_wrapper=True)
+
+
 def inlined(function: Function) -> Function:
     """An inner kernel that becomes part of its caller, and may divide by multiplying."""
     options = {"forceinline": True, "fastmath": {"arcp"}}
     return _compiled(function, _nrt=False, no_cpython_wrapper=True, **options)
+
+
+def pasted(function: Function) -> Function:
+    """A kernel that is copied into its caller before it is compiled, which saves a long step."""
+    return _compiled(function, inline="always")
 
 
 def _compiled(function: Function, **options: Any) -> Function:

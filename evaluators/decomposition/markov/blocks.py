@@ -19,7 +19,7 @@ from evaluators.decomposition.markov.pseudo_machine import (
 )
 from evaluators.decomposition.markov.two_station import solve_block
 from evaluators.decomposition.workspace import UPSTREAM, Workspace
-from evaluators.jit.compilation import inlined, kernel
+from evaluators.jit.compilation import allocating, inlined, lean_kernel
 from evaluators.measures import Solution
 from evaluators.model.designs import Floats
 
@@ -59,7 +59,7 @@ def _describe_levels(c: Corrections, work: Workspace, own: _Own) -> None:
         )
 
 
-@kernel
+@allocating
 def _solve_gap(
     c: Corrections, work: Workspace, own: _Own, gap: int, size: float, rate: float
 ) -> tuple[float, float]:
@@ -114,7 +114,7 @@ def _pass_on(
 _sweep = driver(_impose_nothing, _describe_levels, _solve_gap, tolerance=1e-6, most_sweeps=1000)
 
 
-@kernel
+@lean_kernel
 def _solve(c: Corrections, batch: Batch, sweeps: Sweeps, own: _Own, out: Solution) -> None:
     """numba caches no closure, so the driver's kernel is called through this one."""
     _sweep(c, batch, sweeps, own, out)

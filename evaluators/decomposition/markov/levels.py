@@ -8,7 +8,7 @@ import numpy as np
 from evaluators.decomposition.batch import Records
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.markov.lumping import POINT, lump
-from evaluators.jit.compilation import kernel
+from evaluators.jit.compilation import allocating
 
 LEVELS = 4  # many machines are lumped into so many speeds
 VARIATION = np.dtype(
@@ -19,7 +19,7 @@ VARIATION = np.dtype(
 )
 
 
-@kernel
+@allocating
 def describe_levels(
     c: Corrections, station: Any, outages: Records, levels: Records, stops: Records, variation: Any
 ) -> None:

@@ -12,7 +12,7 @@ from evaluators.decomposition.batch import Records
 from evaluators.decomposition.markov.levels import LEVELS
 from evaluators.decomposition.markov.lumping import POINT, lump
 from evaluators.decomposition.markov.two_station import Chain
-from evaluators.jit.compilation import kernel
+from evaluators.jit.compilation import allocating
 from evaluators.model.designs import Floats
 
 SPEEDS, STOPS = 3, 2
@@ -41,7 +41,7 @@ class PseudoMachine(NamedTuple):
     offset: float  # what those times have beyond a level's or an imposed time
 
 
-@kernel
+@allocating
 def pseudo_machine(
     levels: Records,
     own_stops: Records,
@@ -76,7 +76,7 @@ def pseudo_machine(
     return PseudoMachine(_chain(speeds, stops, memory), len(speeds), stops, times, memory, offset)
 
 
-@kernel
+@allocating
 def _running_times(
     levels: Records, variation: Any, lost: Floats, imposed: Records, within: float
 ) -> tuple[Records, float, float]:
@@ -112,7 +112,7 @@ def _running_times(
     return times, lasting / variance, offset
 
 
-@kernel
+@allocating
 def _chain(speeds: Records, stops: Records, memory: float) -> Chain:
     """The reversible chain with these speeds and stops, whose speed lasts for `memory` parts."""
     running, short = len(speeds), min(len(stops), STOPS - 1)

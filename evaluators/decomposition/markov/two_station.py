@@ -15,7 +15,7 @@ import numpy as np
 
 from evaluators.decomposition.fast.two_station import decay
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM
-from evaluators.jit.compilation import inlined, kernel
+from evaluators.jit.compilation import allocating, inlined, kernel
 from evaluators.model.designs import Floats, Integers
 
 _LEAST_DRIFT = 1e-7  # relative; equal speeds are the limit of unequal ones
@@ -74,7 +74,7 @@ def solve_block(up: Chain, down: Chain, size: float) -> tuple[float, float, Floa
     return min(_rate(down, starved), _rate(up, blocked)), level, starved, blocked
 
 
-@kernel
+@allocating
 def _joint_states(up: Chain, down: Chain) -> tuple[Integers, int]:
     """The pairs of states, with those in which both stand first and the likeliest other last."""
     pairs = np.empty((2, len(up.speed) * len(down.speed)), np.int64)
@@ -94,7 +94,7 @@ def _joint_states(up: Chain, down: Chain) -> tuple[Integers, int]:
     return pairs, standing
 
 
-@kernel
+@allocating
 def _factor_laplacian(
     up: Chain, down: Chain, pairs: Integers, standing: int
 ) -> tuple[Floats, Floats]:
@@ -129,7 +129,7 @@ def _factor_laplacian(
     return factor, share[standing:]
 
 
-@kernel
+@allocating
 def _end(
     free: Chain,
     held: Chain,
@@ -197,7 +197,7 @@ def _end(
     return order[:stay], rates, row
 
 
-@kernel
+@allocating
 def _losses(
     free: Chain,
     held: Chain,
