@@ -22,7 +22,8 @@ class Economics:
     """Prices and costs, in any one currency.
 
     A cost that is left out is 0, and demand that is left out is unlimited. Without `life_years`
-    the investment lasts for ever, and so costs only its interest.
+    the investment lasts for ever, and so costs only its interest. `resale_share` is the share of
+    its price that equipment fetches when a design removes it: 1 for a line that is not yet bought.
     """
 
     hours_per_year: float
@@ -34,6 +35,7 @@ class Economics:
     upkeep_per_machine_year: float = 0.0
     interest_rate: float = 0.0
     life_years: float | None = None
+    resale_share: float = 1.0
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -42,6 +44,8 @@ class Economics:
         check_range("hours_per_year", self.hours_per_year, 1, HOURS_IN_A_YEAR)
         if self.interest_rate > 1:
             raise InputError(f"interest_rate is {self.interest_rate:g}. Write 8 % as 0.08.")
+        if self.resale_share > 1:
+            raise InputError(f"resale_share is {self.resale_share:g}. Write 30 % as 0.3.")
         if self.life_years == 0:
             raise InputError("life_years is 0, and must be above 0.")
 
@@ -65,6 +69,15 @@ def investment_figures(designs: Designs) -> dict[str, Floats]:
             more = np.subtract(counts, today, out=np.zeros_like(counts), where=counts > today)
             figures["added_investment"] += _total(more, price)
     return figures
+
+
+def removed_investment(designs: Designs) -> Floats:
+    """The price of what each design takes out of today's line. An unlimited buffer has none."""
+    today, figures = Designs.of(designs.line), investment_figures(designs)
+    owned = investment_figures(today)["investment"]
+    with np.errstate(invalid="ignore"):
+        removed = owned + figures["added_investment"] - figures["investment"]
+    return np.where(np.isfinite(removed) & (removed > 1e-12 * owned), removed, 0.0)
 
 
 def prices(designs: Designs, decision: Decision) -> Floats:
@@ -98,7 +111,10 @@ def profit_figures(
     )
     holding = _cost(figures["parts_in_buffers"], economics.holding_cost_per_part_year)
     upkeep = upkeep_per_year(designs, economics)
-    capital = _cost(figures["investment"], economics.capital_charge)
+    tied_up = figures["investment"]
+    if economics.resale_share < 1:
+        tied_up = tied_up + (1 - economics.resale_share) * removed_investment(designs)
+    capital = _cost(tied_up, economics.capital_charge)
     operating = margin - repairs - holding - upkeep
     return {
         "profit_per_year": operating - capital,

@@ -2,12 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
 
 from evaluators.errors import InputError, nearest
 from evaluators.model.checks import MAX_SPARES, MAX_STATIONS, count
 from evaluators.model.station import Station
+
+
+class SpeedUnit(NamedTuple):
+    """How a line's table states its speeds, such as in cans per minute."""
+
+    items: str = "parts"
+    per: str = "h"
+    seconds: float = 3600.0  # in that unit of time
 
 
 @dataclass(frozen=True, init=False)
@@ -16,11 +24,14 @@ class Line:
 
     stations: tuple[Station, ...]
     shared_spares: tuple[tuple[str, int], ...]
+    speed_unit: SpeedUnit | None = field(compare=False)  # for showing results to people
 
     def __init__(
         self,
         stations: Sequence[Station],
         shared_spares: Mapping[str, int] | Sequence[tuple[str, int]] = (),
+        *,
+        speed_unit: SpeedUnit | None = None,
     ) -> None:
         stations = tuple(stations)
         if not 1 <= len(stations) <= MAX_STATIONS:
@@ -42,6 +53,7 @@ class Line:
         # Nothing follows the last station, so slots after it would only be paid for.
         object.__setattr__(self, "stations", (*stations[:-1], replace(stations[-1], buffer=0)))
         object.__setattr__(self, "shared_spares", tuple(pools))
+        object.__setattr__(self, "speed_unit", speed_unit)
 
     @property
     def names(self) -> tuple[str, ...]:

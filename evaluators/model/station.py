@@ -16,7 +16,7 @@ from evaluators.model.checks import (
     check_time,
     count,
 )
-from evaluators.model.distributions import MAX_CV, Distribution, implied_cv
+from evaluators.model.distributions import BOUNDED, MAX_CV, Distribution, implied_cv
 from evaluators.model.stops import FAILURE_TIMES, STOP_COLUMNS, Stop
 
 
@@ -53,6 +53,11 @@ class Station:
     time_mtbf_cv: float | None = None
     time_mttr_distribution: str | None = None
     time_mttr_cv: float | None = None
+    cycle_peak: float | None = None
+    mtbf_peak: float | None = None
+    mttr_peak: float | None = None
+    time_mtbf_peak: float | None = None
+    time_mttr_peak: float | None = None
     retrofit_of: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -68,7 +73,10 @@ class Station:
     def distribution(self, time: str) -> Distribution | None:
         """The distribution of `cycle_time` or of a failure time, or None if there is none."""
         mean = getattr(self, time)
-        return None if mean is None else Distribution(mean, *self._family_and_cv(time))
+        if mean is None:
+            return None
+        peak = getattr(self, f"{time.removesuffix('_time')}_peak")
+        return Distribution(mean, *self._family_and_cv(time), 0.5 if peak is None else peak)
 
     @cached_property
     def stops(self) -> tuple[Stop, ...]:
@@ -129,3 +137,6 @@ class Station:
         object.__setattr__(self, "cycle_cv", self._family_and_cv("cycle_time")[1])
         for time in FAILURE_TIMES:
             self._family_and_cv(time)
+        for time in ("cycle_time", *FAILURE_TIMES):
+            if self._family_and_cv(time)[0] in BOUNDED:
+                self.distribution(time)

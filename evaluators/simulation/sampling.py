@@ -11,23 +11,29 @@ from typing import Any
 import numpy as np
 
 from evaluators.jit.compilation import inner
-from evaluators.model.distributions import Distribution
+from evaluators.model.distributions import BOUNDED, Distribution
 
-FIXED, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL = range(5)
-SAMPLER = np.dtype([("family", "i8"), ("shape", "f8"), ("scale", "f8")], align=True)
+FIXED, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL, UNIFORM, TRIANGULAR = range(7)
+SAMPLER = np.dtype(
+    [("family", "i8"), ("shape", "f8"), ("scale", "f8"), ("lowest", "f8")], align=True
+)
 
 _FAMILIES = {"fixed": FIXED, "gamma": GAMMA, "lognormal": LOGNORMAL, "weibull": WEIBULL}
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
 
-def sampler_of(distribution: Distribution | None) -> tuple[int, float, float]:
+def sampler_of(distribution: Distribution | None) -> tuple[int, float, float, float]:
     """A row of `SAMPLER`. What never happens takes a fixed, endless time."""
     if distribution is None:
-        return FIXED, 0.0, math.inf
+        return FIXED, 0.0, math.inf, 0.0
+    if distribution.family in BOUNDED:
+        lowest, width = distribution.lowest_and_width()
+        family = UNIFORM if distribution.family == "uniform" else TRIANGULAR
+        return family, distribution.peak, width, max(lowest, 0.0)
     if distribution.cv == 1 and distribution.family != "lognormal":
-        return EXPONENTIAL, 1.0, distribution.mean
-    return _FAMILIES[distribution.family], *distribution.shape_and_scale()
+        return EXPONENTIAL, 1.0, distribution.mean, 0.0
+    return _FAMILIES[distribution.family], *distribution.shape_and_scale(), 0.0
 
 
 @inner
@@ -84,7 +90,13 @@ def draw(source: Any, sampler: Any) -> float:
         return sampler.scale * _gamma(source, sampler.shape)
     if sampler.family == LOGNORMAL:
         return sampler.scale * math.exp(sampler.shape * _normal(source))
-    return sampler.scale * (-math.log(_uniform(source))) ** (1 / sampler.shape)
+    u = _uniform(source)
+    if sampler.family == WEIBULL:
+        return sampler.scale * (-math.log(u)) ** (1 / sampler.shape)
+    if sampler.family == TRIANGULAR:
+        peak = sampler.shape
+        u = math.sqrt(u * peak) if u < peak else 1 - math.sqrt((1 - u) * (1 - peak))
+    return sampler.lowest + sampler.scale * u
 
 
 @inner
@@ -93,6 +105,11 @@ def draw_remainder(source: Any, sampler: Any) -> float:
 
     Machines that all started new would wear out together for a long while.
     """
+    while sampler.family >= UNIFORM:
+        met = _uniform(source) * (sampler.lowest + sampler.scale)
+        length = draw(source, sampler)
+        if length > met:
+            return length - met
     if sampler.family == FIXED:
         whole = 1.0
     elif sampler.family == LOGNORMAL:

@@ -102,7 +102,7 @@ def lay_out(line: Line) -> LineState:
 
 def _number_samplers(line: Line, stations: NDArray[Any]) -> NDArray[Any]:
     """Equal samplers get one number, so that a shared spare keeps its age among like stations."""
-    numbers: dict[tuple[int, float, float], int] = {}
+    numbers: dict[tuple[int, float, float, float], int] = {}
     for at, station in enumerate(line.stations):
         stops: dict[str, Any] = {stop.clock: (stop.up, stop.repair) for stop in station.stops}
         for kind, clock in ((OPERATION, "operation"), (TIME, "time")):

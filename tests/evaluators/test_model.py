@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from scipy import stats
 
-from evaluators import Economics, InputError, Line, Station, evaluate, evaluate_batch
+from evaluators import Economics, InputError, Line, Station, evaluate, evaluate_batch, simulate
 from evaluators.economics import payback_years
 from evaluators.model.designs import Designs
 from evaluators.model.distributions import Distribution
@@ -112,8 +113,8 @@ def test_a_changed_line_keeps_a_field_that_the_change_knows_nothing_of():
     class Marked(Line):
         mark: str
 
-        def __init__(self, stations, shared_spares=(), mark=""):
-            super().__init__(stations, shared_spares)
+        def __init__(self, stations, shared_spares=(), mark="", **others):
+            super().__init__(stations, shared_spares, **others)
             object.__setattr__(self, "mark", mark)
 
     line = Marked([Station("A", 5, machine_type="mill"), Station("B", 4)], {"mill": 1}, "kept")
@@ -126,3 +127,22 @@ def test_a_changed_line_keeps_a_field_that_the_change_knows_nothing_of():
 def test_payback_is_missing_where_nothing_is_gained():
     years = payback_years([100, 100, 0, 0], [40, -10, 0, 10])
     np.testing.assert_array_equal(years, [2.5, np.nan, 0, 0])
+
+
+@pytest.mark.parametrize(("share", "capital"), [(1, 700), (0.25, 850), (0, 900)])
+def test_what_is_removed_frees_only_its_resale_value(share, capital):
+    line = Line([Station("A", 5, machines=3, machine_cost=200), Station("B", 5, machine_cost=150)])
+    money = Economics(hours_per_year=1, life_years=1, resale_share=share)
+    assert evaluate_batch(line, [[2, 2]], economics=money)["capital_cost_per_year"][0] == capital
+
+
+@pytest.mark.parametrize("mode", [None, 20.0, 25.0, 60.0])
+def test_a_bounded_time_is_simulated_with_its_range(mode):
+    time = Distribution.between(20, 60, mode)
+    known = stats.uniform(20, 40) if mode is None else stats.triang((mode - 20) / 40, 20, 40)
+    assert (time.mean, time.cv) == pytest.approx((known.mean(), known.std() / known.mean()))
+    shape = {"cycle_cv": time.cv, "cycle_distribution": time.family, "cycle_peak": time.peak}
+    # With no buffer, each part takes the longer of the two stations' times.
+    run = simulate(Line([Station("A", time.mean, **shape), Station("B", 35)]), precision=0.001)
+    expected = 3600 / known.expect(lambda seconds: max(seconds, 35))
+    assert run.throughput_per_hour == pytest.approx(expected, abs=2 * run.half_width_95)

@@ -2,9 +2,10 @@ from typing import Annotated, Literal
 
 import typer
 
-from studies.cli.options import AsJson, LineFile, Report, Scheduler, Seed, Sheet, TimeUnit
+from studies.cli.options import AsJson, LineFile, Reading, Report, Scheduler, Seed, reads_a_table
 
 
+@reads_a_table
 def command(
     line_file: LineFile,
     total: Annotated[
@@ -25,11 +26,11 @@ def command(
         bool, typer.Option("--no-confirm", help="Do not confirm the answer by simulation.")
     ] = False,
     seed: Seed = 0,
-    time_unit: TimeUnit = None,
-    sheet: Sheet = None,
     scheduler: Scheduler = None,
     report: Report = None,
     as_json: AsJson = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Where the buffer slots go: for most throughput, or for a target."""
     from evaluators.errors import InputError
@@ -52,7 +53,7 @@ def command(
     from studies.result import Result
 
     def compute() -> Result:
-        line = read_line(line_file, time_unit=time_unit, sheet=sheet)
+        line = read_line(line_file, **reading)
         with located(line_file):
             gaps = gaps_of(line)
         with open_executor(scheduler) as executor, progress_bar() as progress:

@@ -3,9 +3,10 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, Sheet, TimeUnit
+from studies.cli.options import AsJson, Reading, reads_a_table
 
 
+@reads_a_table
 def command(
     file: Annotated[
         Path,
@@ -13,12 +14,12 @@ def command(
             metavar="FILE", help="A table of stations, tasks or components; a study; or a model."
         ),
     ],
-    time_unit: TimeUnit = None,
-    sheet: Sheet = None,
     as_json: AsJson = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Show how a table or a study is understood, without computing anything."""
     from studies.checking.files import check_file
     from studies.output.terminal import show
 
-    show(check_file(file, time_unit=time_unit, sheet=sheet), as_json)
+    show(check_file(file, **reading), as_json)

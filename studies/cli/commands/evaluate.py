@@ -3,12 +3,13 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from evaluators.errors import InputError
-from studies.cli.options import AsJson, LineFile, Report, Sheet, TimeUnit
+from studies.cli.options import AsJson, LineFile, Reading, Report, reads_a_table
 
 if TYPE_CHECKING:
     from studies.result import Result
 
 
+@reads_a_table
 def command(
     line_file: LineFile,
     method: Annotated[
@@ -31,10 +32,10 @@ def command(
     spares_fail: Annotated[
         bool, typer.Option("--spares-fail", help="Synchronous: a spare at work can fail too.")
     ] = False,
-    time_unit: TimeUnit = None,
-    sheet: Sheet = None,
     report: Report = None,
     as_json: AsJson = False,
+    *,
+    reading: Reading,
 ) -> None:
     """How a line performs, where its bottleneck is, and what would help."""
     from studies.cli.answering import answer
@@ -56,7 +57,7 @@ def command(
         )
 
     def compute() -> "Result":
-        line = read_line(line_file, time_unit=time_unit, sheet=sheet)
+        line = read_line(line_file, **reading)
         if not synchronous:
             from studies.analyses.performance import evaluation_result
 

@@ -4,12 +4,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from evaluators.errors import InputError
-from studies.cli.options import AsJson, Report, Sheet, TimeUnit
+from studies.cli.options import AsJson, Reading, Report, reads_a_table
 
 if TYPE_CHECKING:
     from studies.result import Result
 
 
+@reads_a_table
 def command(
     task_file: Annotated[
         Path, typer.Argument(metavar="TASKS", help="A task table (CSV, TSV or XLSX) or .alb file.")
@@ -37,10 +38,10 @@ def command(
     time_limit: Annotated[
         float, typer.Option(metavar="SECONDS", help="Then give the best balance so far.")
     ] = 20,
-    time_unit: TimeUnit = None,
-    sheet: Sheet = None,
     report: Report = None,
     as_json: AsJson = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Which tasks go to which station, on the fewest machines that keep a takt."""
     from evaluators.model.checks import MAX_MACHINES, check_range
@@ -57,12 +58,12 @@ def command(
     check_range("--time-limit", time_limit, 0)
     if minimize == "investment" and machine_types is None:
         raise InputError("--minimize investment needs prices. Add --machine-types STUDY.")
-    unit = time_unit or ("s" if is_alb(task_file) else None)
+    unit = reading["time_unit"] or ("s" if is_alb(task_file) else None)
     chosen_takt = _takt(_seconds("--takt", takt, unit), demand)
     loading = _seconds("--loading-time", loading_time, unit) or 0.0
 
     def compute() -> "Result":
-        tasks, own_takt = read_tasks(task_file, time_unit=time_unit, sheet=sheet)
+        tasks, own_takt = read_tasks(task_file, **reading)
         machines = read_machines(machine_types) if machine_types else ()
         with located(task_file), progress_bar() as progress:
             if (seconds := chosen_takt or own_takt) is None:

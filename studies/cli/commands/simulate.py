@@ -2,9 +2,10 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, LineFile, Report, Seed, Sheet, TimeUnit
+from studies.cli.options import AsJson, LineFile, Reading, Report, Seed, reads_a_table
 
 
+@reads_a_table
 def command(
     line_file: LineFile,
     precision: Annotated[
@@ -18,10 +19,10 @@ def command(
         int | None, typer.Option(metavar="N", help="Run for this many parts instead.")
     ] = None,
     seed: Seed = 0,
-    time_unit: TimeUnit = None,
-    sheet: Sheet = None,
     report: Report = None,
     as_json: AsJson = False,
+    *,
+    reading: Reading,
 ) -> None:
     """How a line performs, by simulation, with a 95 % interval."""
     from evaluators.errors import InputError
@@ -35,7 +36,7 @@ def command(
         raise InputError("--precision and --parts both say when to stop. Give one of them.")
 
     def compute() -> Result:
-        line = read_line(line_file, time_unit=time_unit, sheet=sheet)
+        line = read_line(line_file, **reading)
         with progress_bar() as progress:
             return simulation_result(line, precision, parts, seed, progress)
 

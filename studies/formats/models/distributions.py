@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from evaluators.errors import InputError
 from evaluators.model.checks import LONGEST_TIME, SHORTEST_TIME
-from evaluators.model.distributions import Distribution, implied_cv
+from evaluators.model.distributions import BOUNDED, Distribution, implied_cv
 from studies.formats.study_file import PerSecond, Seconds, Section
 from studies.formats.text.units import parse_time
 
@@ -38,6 +38,8 @@ class RandomTime(Section):
 
     def as_distribution(self) -> Distribution:
         family = self.distribution.strip().lower()
+        if family in BOUNDED:
+            raise InputError(f"a {family} time is only for a line. Use gamma, with the same cv.")
         size = self.scale if self.mean is None else self.mean
         if size is None or None not in (self.mean, self.scale):
             raise InputError('give either a mean or a scale, such as mean = "12 h".')
