@@ -2,7 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any
 
@@ -12,7 +12,18 @@ class InputError(ValueError):
 
 
 class InfeasibleError(Exception):
-    """No design meets the limits. The message names the limit that binds (exit status 3)."""
+    """No design meets the limits. The message names the limit that binds (exit status 3).
+
+    `figures` are further keys of the object that `--json` prints.
+    """
+
+    def __init__(self, *args: object, figures: Mapping[str, Any] | None = None) -> None:
+        super().__init__(*args)
+        self.figures = dict(figures or {})
+
+    def at(self, place: object) -> "InfeasibleError":
+        """The same error, with the place before its message."""
+        return InfeasibleError(f"{place}: {self}", figures=self.figures)
 
 
 class LinewrightWarning(UserWarning):

@@ -1,7 +1,8 @@
-"""A search's state, saved as it goes, so that `--resume` can go on after a crash.
+"""A study's work, saved as it goes, so that `--resume` can go on after Ctrl-C or a crash.
 
-It holds digests of the study's contents and of its input files, which must not have changed. The
-version of Linewright may have: a search evaluates its kept designs again when it resumes.
+The file holds digests of the study's contents and of its input files, which must not have changed.
+Another version of Linewright may give other figures, so it takes over only the state of a search
+for a front, whose designs are evaluated again.
 """
 
 import hashlib
@@ -9,75 +10,100 @@ import io
 import json
 import time
 import zipfile
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from evaluators.errors import InputError, warn
+from evaluators.errors import InfeasibleError, InputError, warn
 from optimizer.engine.state import State
 from studies.context import Context
 from studies.formats.study_file import StudySettings, read_toml
 from studies.output.files.folder import CHECKPOINT, save_checkpoint
+from studies.version import __version__
 
-FORMAT = 2
+FORMAT = 3
 _SECONDS_BETWEEN = 1.0
 _MOST_OVERHEAD = 0.1  # of the search's time
+_SEARCH = "search for a front"
+_ARRAY = "array of the checkpoint"
 
 
-class Checkpoint:
-    """Make it once every input has been read. Without an output folder it saves nothing."""
+class SavedWork:
+    """The `Memory` of a run that has an output folder. Make it once every input has been read."""
 
-    def __init__(self, settings: StudySettings, context: Context) -> None:
-        self._folder, self._resume = context.folder, context.resume
-        self._study, self._settings = context.study.name, settings
+    def __init__(self, folder: Path, settings: StudySettings, context: Context) -> None:
+        self._folder, self._study, self._settings = folder, context.study.name, settings
         self._inputs = {self._study: _digest(read_toml(context.study)), **context.digests()}
         self._due = time.monotonic() + _SECONDS_BETWEEN
-        self._new_folder = self._folder is not None and not self._folder.exists()
-
-    def load(self) -> tuple[State, float] | None:
-        """The saved state and its seconds of search, if the user asked to go on from them."""
-        if self._folder is None:
-            return None
-        path = self._folder / CHECKPOINT
-        if self._resume and path.is_file():
-            return self._read(path)
-        if self._resume:
-            warn(f"{self._folder} holds no unfinished search, so this one starts afresh.")
+        self._new_folder, self._unsaved, self._refused = not folder.exists(), False, False
+        self._recalled: dict[str, Any] = {}
+        path = folder / CHECKPOINT
+        if context.resume and path.is_file():
+            self._recalled = self._read(path)
+        elif context.resume:
+            warn(f"{folder} holds no unfinished search, so this one starts afresh.")
         elif path.is_file():
-            warn(f"{self._folder} held an unfinished search. Without --resume, it starts afresh.")
-        return None
+            warn(f"{folder} held an unfinished search. Without --resume, it starts afresh.")
+        self._work = dict(self._recalled)
 
-    def keep(self, state: State, seconds: float, last: bool) -> None:
-        began = time.monotonic()
-        if self._folder is None or not (last or began >= self._due):
-            return
-        content = io.BytesIO()
-        about = {"format": FORMAT, "inputs": json.dumps(self._inputs), "seconds": seconds}
-        np.savez(content, **about, **state.to_arrays())  # type: ignore[arg-type]
-        save_checkpoint(self._folder, content.getvalue())
-        ended = time.monotonic()
-        self._due = ended + max(_SECONDS_BETWEEN, (ended - began) / _MOST_OVERHEAD)
+    def keep(self, name: str, work: Any) -> None:
+        self._work[name], self._unsaved = work, True
+        if time.monotonic() >= self._due:
+            self._write()
 
-    def abandon(self) -> None:
-        """Leave no trace of a search that has no result."""
-        if self._folder is not None:
+    def recall(self, name: str) -> Any:
+        return self._recalled.get(name)
+
+    @contextmanager
+    def saving(self) -> Iterator[None]:
+        """Save the latest work however the run ends, unless it showed that there is no answer."""
+        try:
+            yield
+        except InfeasibleError:
+            self._unsaved = False
             discard_checkpoint(self._folder)
             if self._new_folder:
                 with suppress(OSError):
                     self._folder.rmdir()
+            raise
+        finally:
+            if self._unsaved:
+                self._write()
 
-    def _read(self, path: Path) -> tuple[State, float]:
+    def _write(self) -> None:
+        began = time.monotonic()
+        arrays: dict[str, Any] = {}
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, np.ndarray) and not value.dtype.hasobject:
+                arrays[key := str(len(arrays))] = value
+                return {_ARRAY: key}
+            return value.item() if isinstance(value, np.generic) else value()
+
+        work = np.frombuffer(json.dumps(self._work, default=plain).encode(), np.uint8)
+        about = {"format": FORMAT, "version": __version__, "inputs": json.dumps(self._inputs)}
+        content = io.BytesIO()
+        np.savez(content, **about, work=work, **arrays)  # type: ignore[arg-type]
+        try:
+            save_checkpoint(self._folder, content.getvalue())
+            self._unsaved = False
+        except InputError as error:
+            if not self._refused:
+                warn(f"the work could not be saved for --resume, and goes on. {error}")
+            self._refused = True
+        ended = time.monotonic()
+        self._due = ended + max(_SECONDS_BETWEEN, (ended - began) / _MOST_OVERHEAD)
+
+    def _read(self, path: Path) -> dict[str, Any]:
         try:
             with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                inputs, seconds = (
-                    dict(json.loads(arrays["inputs"].item())),
-                    float(arrays["seconds"]),
-                )
-                state = State.from_arrays(arrays)
-                saved_as = int(arrays.get("format", 1))
+                saved_as, version = int(arrays.get("format", 1)), str(arrays.get("version", ""))
+                if saved_as <= FORMAT:
+                    inputs = dict(json.loads(arrays["inputs"].item()))
+                    work = _work(arrays, saved_as)
         except (OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
             raise InputError(
                 f"{path}: the saved search is damaged. Run without --resume to start afresh."
@@ -92,12 +118,41 @@ class Checkpoint:
                 f"cannot resume: {' and '.join(changed)} changed since the search was saved. "
                 "Put that back, or run without --resume to start afresh."
             )
-        return state, seconds
+        if version != __version__ and work.keys() - {_SEARCH}:
+            warn(f"Linewright {version} saved this work, so its figures are computed again.")
+            return {name: work[name] for name in work.keys() & {_SEARCH}}
+        return work
+
+
+class Checkpoint:
+    """The state of `find_front`, in a study's memory."""
+
+    def __init__(self, settings: StudySettings, context: Context) -> None:
+        self._memory = context.memory
+
+    def load(self) -> tuple[State, float] | None:
+        """The saved state and its seconds of search, if the user asked to go on from them."""
+        saved = self._memory.recall(_SEARCH)
+        return saved and (State.from_arrays(saved["state"]), saved["seconds"])
+
+    def keep(self, state: State, seconds: float, last: bool) -> None:
+        self._memory.keep(_SEARCH, {"state": state.to_arrays, "seconds": seconds})
+
+    def abandon(self) -> None:
+        pass
 
 
 def discard_checkpoint(folder: Path) -> None:
     with suppress(OSError):
         (folder / CHECKPOINT).unlink()
+
+
+def _work(arrays: Mapping[str, Any], saved_as: int) -> dict[str, Any]:
+    if saved_as < 3:  # these held one search, and nothing else
+        state = State.from_arrays(arrays).to_arrays()
+        return {_SEARCH: {"state": state, "seconds": float(arrays["seconds"])}}
+    text = arrays["work"].tobytes()
+    return dict(json.loads(text, object_hook=lambda d: arrays[d[_ARRAY]] if _ARRAY in d else d))
 
 
 def _digest(document: Mapping[str, Any]) -> str:

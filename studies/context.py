@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from optimizer.backends.executors import Executor, local
+from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
 
 if TYPE_CHECKING:
@@ -21,6 +22,7 @@ class Context:
     files: dict[str, Path] = field(default_factory=dict)  # each input, by the study's name for it
     folder: Path | None = None  # where the results will go
     resume: bool = False
+    memory: Memory = forgetful  # what a kind keeps here, it can recall after --resume
 
     def file(self, name: str) -> Path:
         """The path of an input that the study names. It is recorded, and never overwritten."""

@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -11,7 +11,7 @@ from pathlib import Path
 from evaluators.errors import InputError, recorded_warnings, warn
 from optimizer.backends.executors import open_executor
 from optimizer.progress import Progress, silent
-from studies.checkpoint import discard_checkpoint
+from studies.checkpoint import SavedWork, discard_checkpoint
 from studies.context import Context
 from studies.kinds import read_study
 from studies.output.files.folder import check_folder, save
@@ -42,7 +42,14 @@ def run_study(
             warn(f"a {settings.kind} study saves nothing to resume from, so it starts afresh.")
         if folder is not None:
             check_folder(folder, settings.kind)
-        result = kind.present(kind.run(kind.read(settings, context), context))
+        question = kind.read(settings, context)
+        with ExitStack() as stack:
+            if folder is not None and kind.resumable:
+                work = SavedWork(folder, settings, context)
+                stack.enter_context(work.saving())
+                context = replace(context, memory=work)
+            findings = kind.run(question, context)
+        result = kind.present(findings)
     digests = context.digests()
     result = replace(
         result,

@@ -3,7 +3,6 @@
 import functools
 import importlib
 import io
-import json
 import pkgutil
 import sys
 import warnings
@@ -59,7 +58,10 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
             status = BAD_INPUT if isinstance(error, InputError) else NO_DESIGN
             _say(f"Error: {error}")
             if arguments.get("as_json"):
-                print(json.dumps({"error": str(error), "status": status}))
+                from studies.output.json_text import to_json
+
+                figures = getattr(error, "figures", {})
+                print(to_json({"error": str(error), "status": status, **figures}), end="")
             raise typer.Exit(status) from None
 
     return guarded

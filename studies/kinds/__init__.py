@@ -2,8 +2,8 @@
 
 - `settings` has `Settings`, the keys of the file, and `read(settings, context)`. That reads and
   checks every input, computes nothing, and gives the question.
-- `run` has `run(question, context)`, which gives the findings. It sets `RESUMABLE` if it saves a
-  checkpoint.
+- `run` has `run(question, context)`, which gives the findings. At Ctrl-C it gives the best so far,
+  for a result that is `partial`. It sets `RESUMABLE` if it keeps its work in `context.memory`.
 - `present` has `present(findings)`, which gives the `Result`.
 """
 
