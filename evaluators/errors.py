@@ -1,9 +1,11 @@
 """What can go wrong, in the three forms that reach a user."""
 
 import difflib
+import sys
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 
@@ -30,8 +32,30 @@ class LinewrightWarning(UserWarning):
     """A result stands, but the user should know of something that may affect it."""
 
 
+# Each thread has its own records, whereas `warnings.catch_warnings` changes the whole process.
+_records: ContextVar[tuple[list[str], ...]] = ContextVar("records", default=())
+_shown: ContextVar[bool] = ContextVar("shown", default=True)
+
+
 def warn(message: str) -> None:
-    warnings.warn(message, LinewrightWarning, stacklevel=3)
+    if not (records := _records.get()):
+        warnings.warn(message, LinewrightWarning, stacklevel=3)
+        return
+    lacking = [texts for texts in records if message not in texts]
+    for texts in lacking:
+        texts.append(message)
+    if len(lacking) == len(records) and _shown.get():
+        show_warning(message)
+
+
+def show_warning(message: str) -> None:
+    """Show it even if an earlier run did. A filter may hide it, but cannot end the work."""
+    caller = sys._getframe(2)
+    where = (LinewrightWarning, caller.f_code.co_filename, caller.f_lineno)
+    try:
+        warnings.warn_explicit(message, *where, module=caller.f_globals.get("__name__"))
+    except LinewrightWarning as warning:
+        warnings.showwarning(warning, *where)
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
@@ -45,18 +69,16 @@ def nearest(word: str, known: Iterable[str]) -> str:
 
 
 @contextmanager
-def recorded_warnings() -> Iterator[list[str]]:
-    """Keep the text of each of our warnings, once, and show it as usual."""
+def recorded_warnings(*, quietly: bool = False) -> Iterator[list[str]]:
+    """Keep the text of each of our warnings in this thread, once, and show it as usual.
+
+    One that is kept `quietly` is not shown, and reaches no record that is open around this one.
+    """
     texts: list[str] = []
-    with warnings.catch_warnings():
-        show = warnings.showwarning
-
-        def record(message: Warning | str, category: type[Warning], *where: Any) -> None:
-            if str(message) not in texts:
-                if issubclass(category, LinewrightWarning):
-                    texts.append(str(message))
-                show(message, category, *where)
-
-        warnings.showwarning = record  # type: ignore[assignment]
-        warnings.simplefilter("always", LinewrightWarning)
+    records = _records.set((texts,) if quietly else (*_records.get(), texts))
+    shown = _shown.set(_shown.get() and not quietly)
+    try:
         yield texts
+    finally:
+        _shown.reset(shown)
+        _records.reset(records)

@@ -1,32 +1,24 @@
-"""Compile hot loops with numba, and cache them safely."""
+"""Compile hot loops with numba."""
 
-import functools
-import hashlib
-import re
-import tempfile
+import threading
 from collections.abc import Callable
-from pathlib import Path
+from contextvars import ContextVar
 from typing import Any, TypeVar, cast
 
 import numba
-import platformdirs
 from numba.core import event
 
+from evaluators.jit.cache import KernelCache
 from evaluators.jit.notice import compilation_began
+from evaluators.jit.waiting import interruptibly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_ROOT = Path(__file__).resolve().parents[2]
-_IMPORT = re.compile(rb"^from ((?:evaluators|optimizer)\.[\w.]+) import", re.MULTILINE)
-_config: Any = numba.config
+_unwanted: ContextVar[threading.Event | None] = ContextVar("unwanted", default=None)
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function` at its first call. It releases the GIL, so threads can share the work.
-
-    numba's own cache misses a change to a callee in another file, so the cache folder is named
-    after the source of every module that this one reaches by `from package.module import name`.
-    """
+    """Compile `function` at its first call. It releases the GIL, so threads can share the work."""
     return _cached(function, _nrt=True)
 
 
@@ -62,43 +54,36 @@ def _compiled(function: Function, **options: Any) -> Function:
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    folder = _cache_folder(Path(function.__code__.co_filename))
-    if folder is None:
-        return _compiled(function, **options)
-    chosen, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
-    try:
-        return _compiled(function, cache=True, **options)
-    finally:
-        _config.CACHE_DIR = chosen
+    dispatcher: Any = _compiled(function, **options)
+    if dispatcher is function:  # NUMBA_DISABLE_JIT
+        return function
+    compile_for = dispatcher._compile_for_args
+
+    def compile_aside(*arguments: Any) -> Any:
+        """One step of LLVM takes seconds, and loses a Ctrl-C that falls into its callbacks."""
+        unwanted = threading.Event()
+
+        def work() -> Any:
+            _unwanted.set(unwanted)
+            return compile_for(*arguments)
+
+        return interruptibly(work, unwanted.set)
+
+    dispatcher._cache, dispatcher._compile_for_args = KernelCache(function), compile_aside
+    return dispatcher
 
 
-@functools.cache
-def _cache_folder(source: Path) -> Path | None:
-    """Where the kernels of one file are kept, or None where nothing can be written."""
-    digest, queue = hashlib.sha256(), [source]
-    try:
-        for path in queue:
-            text = path.read_bytes()
-            digest.update(text)
-            for module in _IMPORT.findall(text):
-                imported = _ROOT.joinpath(*module.decode().split(".")).with_suffix(".py")
-                if imported.exists() and imported not in queue:
-                    queue.append(imported)
-        base = _config.CACHE_DIR or platformdirs.user_cache_dir("linewright", appauthor=False)
-        folder = Path(base) / digest.hexdigest()[:12]
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder
+class _Watch(event.Listener):  # type: ignore[misc]
+    """Announces a compilation of ours, and ends it at its next step once nobody waits for it."""
 
-
-class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
-        compilation_began()
+        if unwanted := _unwanted.get():
+            if unwanted.is_set():
+                raise KeyboardInterrupt
+            compilation_began()
 
     def on_end(self, _: object) -> None:
         pass
 
 
-event.register("numba:compile", _Notice())
+event.register("numba:run_pass", _Watch())

@@ -4,13 +4,14 @@ import functools
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TypeVar
 
 import numba
 
+from evaluators.jit.waiting import awaited
+
 Item = TypeVar("Item")
-
-
 Outcome = TypeVar("Outcome")
 
 
@@ -20,11 +21,18 @@ def cores() -> int:
 
 
 def on_all_cores(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """`work` for each item, in order. Keep an item short: Ctrl-C waits for those under way."""
+    """`work` for each item, in order. Keep an item short: those under way outlast Ctrl-C."""
     items = list(items)
     if len(items) < 2 or cores() == 1:
         return [work(item) for item in items]
-    return list(_pool(os.getpid()).map(work, items))
+    pool, futures = _pool(os.getpid()), []
+    try:
+        for item in items:
+            futures.append(pool.submit(copy_context().run, work, item))
+        return [awaited(future) for future in futures]
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 @functools.cache

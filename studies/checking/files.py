@@ -1,6 +1,5 @@
 """Read a file of any kind as a run would, and describe what was understood."""
 
-import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -113,7 +112,7 @@ def _table_kind(path: Path, sheet: str | None) -> _TableKind:
     errors = []
     for kind in _TABLE_KINDS:
         try:
-            with warnings.catch_warnings(action="ignore"):  # the real reading gives them
+            with recorded_warnings(quietly=True):  # the real reading gives them
                 fits.append((table_fit(path, kind.columns, sheet), kind))
         except InputError as error:
             if not fits:

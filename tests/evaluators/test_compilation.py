@@ -1,10 +1,14 @@
 import importlib
+import signal
 import sys
+import threading
 
 import numba
 import pytest
+from numba.core import event
 
-from evaluators.jit import compilation
+from evaluators.errors import LinewrightWarning
+from evaluators.jit import cache
 from evaluators.jit.notice import on_first_compilation
 
 CALLER = """
@@ -32,13 +36,13 @@ def answer(tmp_path, monkeypatch):
     (tmp_path / "optimizer").mkdir()
     (tmp_path / "optimizer" / "caller.py").write_text(CALLER, encoding="utf-8")
     monkeypatch.setattr(optimizer, "__path__", [str(tmp_path / "optimizer")])
-    monkeypatch.setattr(compilation, "_ROOT", tmp_path)
+    monkeypatch.setattr(cache, "_ROOT", tmp_path)
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
 
     def run(value):
         (tmp_path / "optimizer" / "callee.py").write_text(CALLEE.format(value), encoding="utf-8")
-        compilation._cache_folder.cache_clear()
+        cache._cache_folder.cache_clear()
         compiled = []
         with on_first_compilation(lambda: compiled.append(True)):
             result = importlib.import_module("optimizer.caller").answer()
@@ -54,4 +58,54 @@ def test_a_kernel_is_cached_until_its_callee_changes(answer):
 
 def test_kernels_run_where_no_cache_can_be_written(answer, tmp_path):
     (tmp_path / "cache").touch()
-    assert [answer(1), answer(1)] == [(1, True), (1, True)]
+    with pytest.warns(LinewrightWarning, match="Set NUMBA_CACHE_DIR") as warned:
+        assert [answer(1), answer(1)] == [(1, True), (1, True)]
+    assert len(warned) == 1
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: content[:40],
+        lambda content: b"",
+        lambda content: content.replace((123456789).to_bytes(4, "little"), b"\1\2\3\4"),
+    ],
+    ids=["cut short", "empty", "other machine code"],
+)
+def test_a_damaged_kernel_is_compiled_and_saved_again(answer, tmp_path, damage):
+    answer(123456789)
+    for path in (tmp_path / "cache").rglob("*.*"):
+        path.write_bytes(damage(path.read_bytes()))
+    assert [answer(123456789), answer(123456789)] == [(123456789, True), (123456789, False)]
+
+
+def test_a_failed_write_leaves_nothing_behind(answer, tmp_path):
+    answer(1)
+    (saved,) = (tmp_path / "cache").rglob("*.*")
+    saved.unlink()
+    saved.mkdir()
+    with pytest.warns(LinewrightWarning, match="could not be saved"):
+        assert answer(1) == (1, True)
+    assert list(saved.parent.iterdir()) == [saved]
+
+
+def test_ctrl_c_does_not_wait_for_a_step_of_the_compiler(answer):
+    back, steps = threading.Event(), []
+
+    class LongStep(event.Listener):
+        def on_start(self, _):
+            if not steps:
+                signal.raise_signal(signal.SIGINT)
+            steps.append(back.wait(20))
+
+        def on_end(self, _):
+            pass
+
+    with event.install_listener("numba:run_pass", LongStep()):
+        with pytest.raises(KeyboardInterrupt):
+            answer(1)
+        back.set()
+        with numba.core.compiler_lock.global_compiler_lock:
+            assert steps == [True]
+    del sys.modules["optimizer.caller"], sys.modules["optimizer.callee"]
+    assert answer(1) == (1, True)
