@@ -125,7 +125,7 @@ def _table_kind(path: Path, sheet: str | None) -> _TableKind:
 
 
 def _task_graph(path: Path) -> _Reading:
-    tasks, takt = task_table.read_tasks(path)
+    tasks, takt, _ = task_table.read_tasks(path)
     rows = [
         {
             {"name": "task", "time": "time_s"}.get(key, key): value

@@ -48,10 +48,17 @@ def read_components(
     time_unit: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> ComponentTable:
     """The options of each stage, from a CSV, TSV or XLSX file, or from a DataFrame."""
     rows = read_table(
-        source, COLUMNS, time_unit=time_unit, sheet=sheet, column_names=columns, other_columns=True
+        source,
+        COLUMNS,
+        time_unit=time_unit,
+        sheet=sheet,
+        columns=columns,
+        encoding=encoding,
+        other_columns=True,
     )
     names = (name for row in rows for name in row.values if name not in _NOT_RESOURCES)
     resources = tuple(dict.fromkeys(names))

@@ -63,7 +63,7 @@ def command(
     loading = _seconds("--loading-time", loading_time, unit) or 0.0
 
     def compute() -> "Result":
-        tasks, own_takt = read_tasks(task_file, **reading)
+        tasks, own_takt, _ = read_tasks(task_file, **reading)
         machines = read_machines(machine_types) if machine_types else ()
         with located(task_file), progress_bar() as progress:
             if (seconds := chosen_takt or own_takt) is None:

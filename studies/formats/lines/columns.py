@@ -16,7 +16,8 @@ COLUMNS = (
         required=True,
         aliases=_names(
             "station_name workstation work_center work_centre op op_name operation operation_name "
-            "stage process process_step step name machine_name machine"
+            "stage process process_step step name machine_name machine "
+            "equipment equipment_name asset"
         ),
     ),
     Column(
@@ -44,8 +45,11 @@ COLUMNS = (
         ),
         rates=_names(
             "rate production_rate processing_rate speed capacity throughput output "
-            "parts pieces pcs units jobs"
+            "rated_speed design_speed machine_speed max_speed running_speed nameplate_speed "
+            "rated_capacity run_rate parts pieces pcs units jobs"
         ),
+        of_items=True,
+        varies=True,
     ),
     Column(
         "cycle_cv",
@@ -58,9 +62,11 @@ COLUMNS = (
         "time",
         "mean processing time between operation-dependent failures; never fails if empty",
         aliases=_names(
-            "mttf mean_time_between_failures mean_time_between_failure mean_time_to_failure"
+            "mttf mean_time_between_failures mean_time_between_failure mean_time_to_failure "
+            "mtbs mean_time_between_stops"
         ),
         rates=_names("failure_rate failures breakdowns"),
+        varies=True,
         unlimited=True,
     ),
     Column(
@@ -69,6 +75,7 @@ COLUMNS = (
         "mean time to repair such a failure",
         aliases=_names("mean_time_to_repair repair_time mdt mean_down_time"),
         rates=_names("repair_rate repairs"),
+        varies=True,
     ),
     Column(
         "availability",
@@ -82,6 +89,7 @@ COLUMNS = (
         "mean up time between time-dependent failures",
         aliases=_names("time_mttf time_dependent_mtbf"),
         rates=_names("time_failure_rate"),
+        varies=True,
         unlimited=True,
     ),
     Column(
@@ -90,6 +98,7 @@ COLUMNS = (
         "mean time to repair such a failure",
         aliases=_names("time_dependent_mttr"),
         rates=_names("time_repair_rate"),
+        varies=True,
     ),
     Column(
         "buffer",
@@ -97,8 +106,10 @@ COLUMNS = (
         "slots between this station and the next, or `unlimited`; 0 if empty",
         aliases=_names(
             "buffer_size buffer_capacity buffers buffer_after buffer_size_after "
-            "output_buffer downstream_buffer"
+            "output_buffer downstream_buffer accumulation accumulation_capacity "
+            "accumulation_after accumulator accumulator_capacity"
         ),
+        of_items=True,
         unlimited=True,
     ),
     Column(
@@ -140,8 +151,14 @@ COLUMNS = (
     Column(
         "cycle_distribution",
         "text",
-        "fixed, exponential, gamma, lognormal or weibull; if empty, fixed, or gamma with a cv",
+        "fixed, exponential, gamma, lognormal, weibull, uniform or triangular; "
+        "if empty, fixed, or gamma with a cv",
         aliases=_names("cycle_time_distribution"),
+    ),
+    Column(
+        "cycle_peak",
+        "number",
+        "where the mode of a triangular time lies in its range, from 0 to 1; 0.5 if empty",
     ),
     *(
         column
@@ -149,6 +166,7 @@ COLUMNS = (
         for column in (
             Column(f"{time}_distribution", "text", "likewise; exponential, or gamma with a cv"),
             Column(f"{time}_cv", "number", f"standard deviation of that time over `{time}`"),
+            Column(f"{time}_peak", "number", "as `cycle_peak`"),
         )
     ),
 )

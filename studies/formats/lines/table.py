@@ -15,6 +15,7 @@ from evaluators.model.station import Station
 from evaluators.model.stops import STOP_COLUMNS
 from studies.formats.lines.columns import COLUMNS
 from studies.formats.lines.plausibility import warn_of_slips
+from studies.formats.lines.speeds import speed_unit
 from studies.formats.tables import Row, Source, read_table
 from studies.formats.tables.sources.grid import VERBATIM
 from studies.formats.text.places import located
@@ -29,17 +30,21 @@ def read_line(
     time_unit: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> Line:
-    """A line from a CSV, TSV or XLSX file, or from a DataFrame.
+    """A line from a CSV or TSV file, from a workbook, or from a DataFrame.
 
     `time_unit` is the unit of times that state none. `columns` maps our name of a column to yours.
+    `encoding` is that of a text file which is not in Unicode.
     """
-    rows = read_table(source, COLUMNS, time_unit=time_unit, sheet=sheet, column_names=columns)
+    rows = read_table(
+        source, COLUMNS, time_unit=time_unit, sheet=sheet, columns=columns, encoding=encoding
+    )
     _check_names(rows)
     stations = [_station(row) for row in rows]
-    shared = _shared_spares(rows)
+    shared, unit = _shared_spares(rows), speed_unit(rows)
     with located(rows[0].table):
-        line = Line(stations, shared)
+        line = Line(stations, shared, speed_unit=unit)
     warn_of_slips(stations, [row.where for row in rows])
     return line
 
@@ -101,9 +106,24 @@ def _station(row: Row) -> Station:
             values[key] = _FAMILIES.get(family, family)
     with located(row.where):
         with located(f"station {name}"):
+            _apply_distributions(row, values)
             _apply_availability(values)
             _drop_failures_that_never_come(values)
         return Station(name, **values)
+
+
+def _apply_distributions(row: Row, values: dict[str, Any]) -> None:
+    """A time such as Uniform(20, 60) fills the columns that describe its distribution."""
+    for time in (column.name for column in COLUMNS if column.varies):
+        if (given := row.distributions.get(time)) is None:
+            continue
+        prefix = time.removesuffix("_time")
+        described = {f"{prefix}_distribution": given.family, f"{prefix}_cv": given.cv}
+        if given.family == "triangular":
+            described[f"{prefix}_peak"] = given.peak
+        for key, value in described.items():
+            if values.setdefault(key, value) != value:
+                raise InputError(f"{time} states its own distribution. Leave {key} empty.")
 
 
 def _apply_availability(values: dict[str, Any]) -> None:

@@ -5,12 +5,14 @@ import re
 from dataclasses import replace
 
 from evaluators.errors import InputError, warn
+from evaluators.model.distributions import Distribution
 from studies.formats.tables.columns import PERCENT, Column, Unit, not_a_unit, unit_of
 from studies.formats.tables.decimal_marks import DecimalMarks
 from studies.formats.tables.sources.grid import Cell, Fault, Quantity, is_empty, quoted, shown
 from studies.formats.tables.vocabulary import Heading
 from studies.formats.text.literal_text import POINT_ZERO, as_name
 from studies.formats.text.numerals import in_plain_signs, parse_numeral, split_amount
+from studies.formats.text.random_times import RANDOM_TIME, random_time
 from studies.formats.text.units import DAY, finite, spelled_seconds
 
 LONGEST_NAME = 200
@@ -27,7 +29,8 @@ def is_number_like(cell: Cell | None) -> bool:
     if not isinstance(cell, str):
         return cell is not None
     text = cell.lower()
-    return len(text) < 40 and bool(_NUMBER_LIKE.fullmatch(text) or _UNLIMITED.fullmatch(text))
+    forms = (_NUMBER_LIKE, _UNLIMITED) if len(text) < 40 else ()
+    return len(text) < 100 and any(form.fullmatch(text) for form in (*forms, RANDOM_TIME))
 
 
 class CellReader:
@@ -39,6 +42,7 @@ class CellReader:
         """A program may write task 3 as 3.0. Only beside a name such as 3.1 is that its name."""
         self._marks, self._time_unit, self._are_names_whole = marks, time_unit, are_names_whole
         self.units: dict[str, dict[Unit, None]] = {}  # for each column, in the order met
+        self.last_unit = Unit("")  # of the number that was read last
 
     def value(self, cell: Cell | None, heading: Heading, column: Column) -> object:
         """None for an empty cell."""
@@ -57,10 +61,21 @@ class CellReader:
         if column.kind == "list":
             parts = (part.strip() for part in re.split("[,;|\n，、；]", shown(cell)))
             return tuple(_name(part) for part in parts if part)
+        if column.kind == "time" and (varying := self._random_time(cell, heading, column)):
+            return varying
         value = self._number(cell, heading, column)
         if value == math.inf and not column.unlimited:
             raise InputError(f"{quoted(cell)} leaves {column.name} without a bound. Give a number.")
         return _within_kind(value, column, cell)
+
+    def _random_time(self, cell: Cell, heading: Heading, column: Column) -> Distribution | None:
+        def seconds(text: str) -> float:
+            time = self._number(text, heading, column)
+            if self.last_unit.is_rate or time == math.inf:
+                raise InputError(f"{quoted(cell)} must hold times. Give times, or one speed.")
+            return time
+
+        return random_time(in_plain_signs(shown(cell)).lower(), seconds)
 
     def _number(self, cell: str | Quantity, heading: Heading, column: Column) -> float:
         if isinstance(cell, Quantity):
@@ -133,6 +148,7 @@ class CellReader:
 
     def _note(self, column: Column, unit: Unit) -> None:
         self.units.setdefault(column.name, {})[unit] = None
+        self.last_unit = unit
 
     def check_together(self, name: str) -> None:
         """What shows only once every cell is read."""

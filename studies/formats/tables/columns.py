@@ -6,11 +6,12 @@ from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from typing import Literal
 
+from studies.formats.text.items import PART, known_items
 from studies.formats.text.units import (
     CLOCK_UNITS,
-    PART,
     PER,
     not_a_time_unit,
+    pace,
     rate_period,
     time_size,
 )
@@ -31,6 +32,8 @@ class Column:
     rates: tuple[str, ...] = ()  # the names under which a time is given as its inverse
     unlimited: bool = False  # whether a cell may be `inf`
     yearly: bool = False  # whether money is paid each year
+    of_items: bool = False  # whether its unit may name goods, as "cans/min" and "(kg)" do
+    varies: bool = False  # whether a time such as Uniform(20, 60) counts for more than its mean
 
     @property
     def is_numeric(self) -> bool:
@@ -45,6 +48,7 @@ class Unit:
     size: Decimal = Decimal(1)
     is_rate: bool = False
     currency: str = ""
+    items: str = ""  # that it counts, such as "bottles"
 
 
 PERCENT = Unit("%", Decimal("0.01"))
@@ -61,7 +65,7 @@ _MULTIPLES = {"k": 10**3, "thousand": 10**3, "thousands": 10**3, "000": 10**3, "
 _MULTIPLES |= {"m": 10**6, "mio": 10**6, "million": 10**6, "millions": 10**6, "": 1}
 _NO_UNIT = re.compile(r"[-–—#]?|n/?a|no|num|number|count|qty|int|integer|text|name|id|ratio|0-1")
 _COUNTED = re.compile(rf"{PART}|slots?|places?|positions?|pallets?|machines?|parallel|x")
-_EACH = re.compile(rf"{PER} ?(?:machine|slot|place|position|{PART})\b|\beach\b")
+_EACH = re.compile(rf"{PER} ?(?:machine|slot|place|position|bottle|can|kg|{PART})\b|\beach\b")
 _A_YEAR = re.compile(rf"{PER} ?(?:year|yr|y|a|annum)\b|\bp\.? ?a\b\.?|\b(?:year|yearly|annual)\b")
 
 
@@ -74,9 +78,13 @@ def unit_of(text: str, column: Column) -> Unit | None:
     if _NO_UNIT.fullmatch(text.rstrip(".")):
         return Unit("")
     if column.kind == "time":
-        return _time_unit(text)
+        found = pace(text) if column.of_items else None
+        return Unit(text, *found[:2], items=found[2]) if found else _time_unit(text)
     if column.kind == "count":
-        return Unit("") if _COUNTED.fullmatch(text.rstrip(".")) else None
+        if _COUNTED.fullmatch(text.rstrip(".")):
+            return Unit("")
+        items = known_items(text.rstrip(".")) if column.of_items else None
+        return Unit(text, items=items) if items else None
     if column.kind in ("number", "fraction") and text in ("%", "percent", "pct"):
         return PERCENT
     return _money_unit(text, column.yearly) if column.kind == "money" else None
@@ -85,9 +93,11 @@ def unit_of(text: str, column: Column) -> Unit | None:
 def not_a_unit(text: str, column: Column) -> str:
     """Why `unit_of` gave None, and the cure."""
     if column.kind == "time":
-        return not_a_time_unit(text)
+        speed = " A speed is written as in parts/h, cans/min or bph." * column.of_items
+        return not_a_time_unit(text) + speed
+    is_timed = column.of_items and time_size(text)
     cure = {
-        "count": "Give a plain count",
+        "count": "Give what it holds: that time by the speed" if is_timed else "Give a plain count",
         "money": "Give an amount per year" if column.yearly else "Give the price of one",
         "fraction": "Give a fraction or a percentage",
     }

@@ -124,7 +124,8 @@ def _one_of(rivals: Headings, column: Column, name: str) -> int:
     def precedence(at: int) -> tuple[bool, bool, int]:
         heading = rivals[at]
         # "MTBF (source)", or a bare "Capacity", beside a sound column is about something else.
-        is_uncertain = bool(heading.problem) or (heading.is_rate and not heading.unit)
+        is_bare = heading.is_unit_alone or (heading.is_rate and not heading.unit)
+        is_uncertain = bool(heading.problem) or is_bare
         return heading.rank >= 0, is_uncertain, 0 if column.is_numeric else heading.rank
 
     first, *others = sorted(rivals, key=precedence)

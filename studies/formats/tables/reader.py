@@ -4,12 +4,13 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from evaluators.errors import InputError, warn
+from evaluators.model.distributions import Distribution
 from studies.formats.tables.cells import CellReader, is_number_like
 from studies.formats.tables.columns import Column, Unit
 from studies.formats.tables.data_rows import DataRows
@@ -47,6 +48,8 @@ class Row:
     table: str  # the file and the sheet
     number: int
     values: dict[str, Any]  # by column name, without the empty cells
+    units: dict[str, Unit] = field(default_factory=dict)  # in which its numbers were given
+    distributions: dict[str, Distribution] = field(default_factory=dict)  # `values` has the means
 
     @property
     def where(self) -> str:
@@ -83,21 +86,22 @@ def tables_read() -> Iterator[list[Table]]:
 
 def read_table(
     source: Source,
-    columns: Sequence[Column],
+    declared: Sequence[Column],
     *,
     time_unit: str | None = None,
     sheet: str | None = None,
-    column_names: Mapping[str, str] | None = None,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
     other_columns: bool = False,
 ) -> list[Row]:
-    """The rows of a table. `column_names` maps our name of a column to the file's own.
+    """The rows of a table. `columns` maps our name of a column to the file's own.
 
     With `other_columns`, a column that is not declared is read as numbers, under its `plain_name`.
     """
     unit = _default_unit(time_unit)
     with located("columns" if isinstance(source, pd.DataFrame) else f"{source}, [columns]"):
-        vocabulary = Vocabulary(columns, column_names or {})
-    grid = load_grid(source, sheet, _header_fit(vocabulary))
+        vocabulary = Vocabulary(declared, columns or {})
+    grid = load_grid(source, _header_fit(vocabulary), sheet, encoding)
     table = _understood(grid, vocabulary, unit, other_columns)
     if (collected := _tables_read.get()) is not None:
         collected.append(table)
@@ -107,7 +111,7 @@ def read_table(
 def table_fit(source: Source, columns: Sequence[Column], sheet: str | None) -> Fit:
     """How well a table's header fits these columns."""
     header_fit = _header_fit(Vocabulary(columns, {}))
-    return header_fit(load_grid(source, sheet, header_fit).rows)
+    return header_fit(load_grid(source, header_fit, sheet, None).rows)
 
 
 def _header_fit(vocabulary: Vocabulary) -> HeaderFit:
@@ -203,8 +207,15 @@ def _values(
             if at in found.cells or column.required:
                 with located(f"{row.where}, {column.name}"):
                     value = reader.value(found.cells.get(at), headings[at], column)
+                if isinstance(value, Distribution):
+                    row.distributions[column.name], value = value, value.mean
                 if value is not None:
                     row.values[column.name] = value
+                if value is not None and column.is_numeric:
+                    row.units[column.name] = reader.last_unit
+    for column in columns.values():
+        if not column.varies and any(column.name in row.distributions for row in rows):
+            warn(f"{grid.name}, {column.name}: only the mean of each distribution is used.")
     reader.check_together(grid.name)
     units = {name: [u.label for u in met if u.label] for name, met in reader.units.items()}
     return rows, units, marks.shown

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from evaluators.errors import InputError, nearest
 from studies.formats.tables.columns import Column, Unit, not_a_unit, unit_of
 from studies.formats.text.headers import divisions, folded, name_key, plain_words, remarks
+from studies.formats.text.items import ABBREVIATED_SPEED, known_items
 
 _LONGEST = 120  # characters; anything longer is a sentence, not a header
 _MOST_WORDS = 14
@@ -15,6 +16,7 @@ _WORDS_COMPARED = 5
 _ALIKE = 0.82  # difflib's ratio: one letter wrong in six, or one missing in four
 _ASIDE = re.compile(
     r"mean|avg|average|nominal|ideal|optional|required|est|estimated?|approx|each|(per|one) machine"
+    r"|rated|design"
 )
 _LEADING_ASIDE = re.compile(r"^(?:avg|average|mean|nominal|ideal|# ?of|#)[ ._]*(?=\w)")
 _UNUSABLE_UNIT = re.compile(r"m|mo|months?|shifts?|cycles?|parts?|pcs|strokes?|tmu|cmin")
@@ -29,6 +31,7 @@ class Heading:
     unit: Unit | None = None
     is_rate: bool = False
     rank: int = 0  # of two headers for one column: -1 mapped by the user, 0 its name, then aliases
+    is_unit_alone: bool = False  # as "PPM" is, which beside a cycle time is something else
     problem: str = ""  # why its values cannot be read, with the cure
 
 
@@ -58,7 +61,7 @@ class Vocabulary:
         for theirs, ours in self.mapped.items():
             if found := self._as_mapped(text, theirs, ours):
                 return replace(found, title=title, rank=-1)
-        return replace(self._as_known(text) or Heading(title), title=title)
+        return replace(self._as_known(text) or self._as_speed(text) or Heading(title), title=title)
 
     def resembled(self, title: str, found: Container[Column | None] = ()) -> Column | None:
         """The column, not `found` yet, that a header which is not read may have been meant for."""
@@ -82,7 +85,7 @@ class Vocabulary:
         raise InputError(f"'{ours[:_LONGEST]}' is not one of our columns. {nearest(ours, names)}")
 
     def _as_known(self, text: str) -> Heading | None:
-        text = re.sub(r"^% ?(.*)", r"\1 (%)", re.sub(r"\b[jpu]ph\b", "parts per hour", text))
+        text = re.sub(r"^% ?(.*)", r"\1 (%)", re.sub(r"^(?=[jpu]ph\b)", "speed ", text))
         for form in dict.fromkeys((text, _LEADING_ASIDE.sub("", text))):
             for key, rest in divisions(form):
                 if re.search(r"[\W_]s\W*$", form.removesuffix(rest)):
@@ -91,6 +94,14 @@ class Vocabulary:
                     return found
         return None
 
+    def _as_speed(self, text: str) -> Heading | None:
+        """A header such as "BPM" or "cans/min"."""
+        first = "".join(plain_words(text)[:1])
+        if "speed" not in self._known or not (ABBREVIATED_SPEED.match(text) or known_items(first)):
+            return None
+        found = self._qualified(self._known["speed"], text)
+        return replace(found, is_unit_alone=True) if found and found.unit else None
+
     def _as_mapped(self, text: str, theirs: str, ours: Heading) -> Heading | None:
         for key, rest in divisions(text):
             if key != name_key(theirs):
@@ -98,9 +109,8 @@ class Vocabulary:
             if name_key(rest):
                 return self._qualified(ours, rest)
             # Their name may end in its unit, as Zeit_s and "Preis (€)" do.
-            endings = (
-                self._qualified(ours, ending) for _, ending in reversed(list(divisions(text)))
-            )
+            rests = [text] if self._as_speed(text) else [r for _, r in divisions(text)][::-1]
+            endings = (self._qualified(ours, rest) for rest in rests)
             stated = next((e for e in endings if e and (e.unit or e.problem)), ours)
             return ours if stated.problem and ours.unit else stated
         return None

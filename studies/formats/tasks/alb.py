@@ -17,7 +17,8 @@ _SECTIONS = ("number of tasks", "cycle time", "order strength", "task times", *_
 
 class TaskList(NamedTuple):
     tasks: tuple[Task, ...]
-    takt: float | None  # the cycle time of an .alb file
+    takt: float | None = None  # the cycle time of an .alb file
+    stations: int | None = None  # or its number of stations
 
 
 class _Line(NamedTuple):
@@ -25,7 +26,7 @@ class _Line(NamedTuple):
     text: str
 
 
-def read_alb(path: Path) -> TaskList:
+def read_alb(path: Path, encoding: str | None) -> TaskList:
     sections = _sections(path)
     times = _times(sections["task times"])
     if not times:

@@ -59,11 +59,14 @@ def read_tasks(
     time_unit: str | None = None,
     sheet: str | None = None,
     columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
 ) -> TaskList:
     """The tasks of a CSV, TSV, XLSX or .alb file, or of a DataFrame."""
     if not isinstance(source, pd.DataFrame) and is_alb(Path(source)):
-        return read_alb(Path(source))
-    rows = read_table(source, COLUMNS, time_unit=time_unit, sheet=sheet, column_names=columns)
+        return read_alb(Path(source), encoding)
+    rows = read_table(
+        source, COLUMNS, time_unit=time_unit, sheet=sheet, columns=columns, encoding=encoding
+    )
     places: dict[str, str] = {}
     for row in rows:
         if (name := row.values["task"]) in places:
@@ -77,7 +80,7 @@ def read_tasks(
     with located(table):
         check_tasks(tasks)
     _warn_of_slips(tasks, table)
-    return TaskList(tasks, None)
+    return TaskList(tasks)
 
 
 def _warn_of_slips(tasks: Sequence[Task], table: str) -> None:

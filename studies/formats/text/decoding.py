@@ -23,13 +23,13 @@ _WORDS_TRIED = 300
 _SURE = 0.1  # chardet's confidence; below it, a few accents say little about the language
 
 
-def decode(content: bytes, path: Path) -> str:
+def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
     """The text, with \\n for every kind of line end."""
-    return decode_verbatim(content, path).replace("\r\n", "\n").replace("\r", "\n")
+    return decode_verbatim(content, path, encoding).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def decode_verbatim(content: bytes, path: Path) -> str:
-    encoding = _marked_encoding(content[:_SAMPLE])
+def decode_verbatim(content: bytes, path: Path, stated: str | None = None) -> str:
+    encoding = _marked_encoding(content[:_SAMPLE]) or stated
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

@@ -5,6 +5,7 @@ import re
 from decimal import Decimal
 
 from evaluators.errors import InputError
+from studies.formats.text.items import PART, known_items, speed_items, spelled_out
 from studies.formats.text.numerals import NUMERAL, in_plain_signs, parse_numeral
 
 DAY = 86400
@@ -18,7 +19,6 @@ _SPELLINGS: dict[str | int, str] = {
     365 * DAY: "yr year years",
 }
 SECONDS = {word: Decimal(size) for size, words in _SPELLINGS.items() for word in words.split()}
-PART = "(?:parts?|pcs?|pieces?|units?|jobs?|items?|cycles?|ea|each|stk|stück)"
 PER = r"(?:/|\bper\b|\ban?\b)"
 CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?", re.ASCII)
 CLOCK_UNITS = {"h:mm": 60, "hh:mm": 60, "m:ss": 1, "mm:ss": 1, "h:mm:ss": None, "hh:mm:ss": None}
@@ -28,6 +28,8 @@ _RATE = re.compile(
     rf"(?:{_EVENT} ?)?{PER} ?(10*|1e[1-9])? ?([^\W\d]+)(?: ?{PER} ?machine)?|([^\W\d]+) ?\^?-1"
 )
 _TIME = re.compile(rf"([^\W\d]+)\.?(?: ?{PER} ?(?:{PART}|machine))?")
+_SPEED = re.compile(rf"([^\W\d]+3?)\.? ?({PER}.*)")
+_TIME_EACH = re.compile(rf"([^\W\d]+)\.? ?{PER} ?([^\W\d]+)")
 _TERM = re.compile(rf"({NUMERAL}) ?([^\W\d]+)\.? ?")
 _QUANTITY = re.compile(rf"({NUMERAL})\s*(.*)", re.DOTALL)
 
@@ -43,6 +45,24 @@ def rate_period(unit: str) -> Decimal | None:
     match = _RATE.fullmatch(re.sub(r"^[jpu]ph$", "/h", unit.lower()))
     size = SECONDS.get(match[2] or match[3]) if match else None
     return size * Decimal(match[1] or 1) if match and size else None
+
+
+def pace(unit: str) -> tuple[Decimal, bool, str] | None:
+    """For "cans/min" or "s/kg": the seconds in its time, whether it is a speed, and its items."""
+    unit = spelled_out(unit)
+    if (each := _TIME_EACH.fullmatch(unit)) and each[1] in SECONDS:
+        items = known_items(each[2])
+        return (SECONDS[each[1]], False, items) if items else None
+    if (speed := _SPEED.fullmatch(unit)) and (period := rate_period(speed[2])):
+        items = speed_items(speed[1])
+        return (period, True, items) if items else None
+    return None
+
+
+def period_name(seconds: Decimal | None) -> tuple[str, float]:
+    """The name and the length of a unit of time. An unusual one gives the hour."""
+    name = next((n for n in ("s", "min", "d", "week", "year") if SECONDS[n] == seconds), "h")
+    return name, float(SECONDS[name])
 
 
 def not_a_time_unit(unit: str) -> str:

@@ -73,7 +73,7 @@ class Question:
 
 
 def read(settings: Settings, context: Context) -> Question:
-    tasks, own_takt = read_tasks(context.file(settings.tasks), **settings.reading())
+    tasks, own_takt, _ = read_tasks(context.file(settings.tasks), **settings.reading())
     machines = machines_of(settings.machine_types, context)
     economics, limits = settings.economics.economics(), settings.limits.limits()
     priced = machines and all(machine.pattern.machine_cost for machine in machines)

@@ -32,7 +32,9 @@ _OTHER_ARCHIVES = {
 _OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".xlsx", ".xlsm")
 
 
-def load_grid(source: Source, sheet: str | None, header_fit: HeaderFit) -> Grid:
+def load_grid(
+    source: Source, header_fit: HeaderFit, sheet: str | None, encoding: str | None
+) -> Grid:
     """`header_fit` picks the separator of a text file, and the sheet of a workbook."""
     if isinstance(source, pd.DataFrame):
         return frame_grid(source)
@@ -52,7 +54,7 @@ def load_grid(source: Source, sheet: str | None, header_fit: HeaderFit) -> Grid:
         raise too_large(str(path), f"{MAX_TEXT / MEGABYTE:g} MB of text")
     if sheet is not None:
         warn(f"{path} is text and has no sheets, so the sheet '{sheet}' is not looked for.")
-    grid = delimited_grid(decode_verbatim(content, path), str(path), header_fit)
+    grid = delimited_grid(decode_verbatim(content, path, encoding), str(path), header_fit)
     if path.suffix.lower() in _OTHER_SUFFIXES and not header_fit(grid.rows)[1]:
         raise InputError(f"{path}: this is not a workbook that can be read. {SAVE_AS}")
     if path.suffix.lower() == ".toml" and not header_fit(grid.rows)[0]:
