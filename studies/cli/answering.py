@@ -20,6 +20,7 @@ def answer(
     source: Path | Sequence[Path],
     report: Path | None,
     as_json: bool,
+    verbose: bool = True,
 ) -> None:
     """`source` is every file that is read, and `compute` may add to a list of them.
 
@@ -38,7 +39,7 @@ def answer(
 
         title = result.title or sources[0].stem.replace("_", " ").capitalize()
         write_report(replace(result, title=title), report, inputs=sources)
-    show(result, as_json)
+    show(result, as_json, verbose)
     if result.partial:
         raise typer.Exit(INTERRUPTED)
 

@@ -10,6 +10,7 @@ import typer
 
 LineFile = Annotated[Path, typer.Argument(metavar="LINE", help="A line table: CSV, TSV or XLSX.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every sentence and table.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same result.")]
 Report = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Also write a report to this HTML file.")

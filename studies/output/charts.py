@@ -3,13 +3,15 @@
 import html
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from evaluators.numerals import significant
 from studies.output.content import Chart, Mark
 from studies.output.json_text import plain
-from studies.output.labels import is_share, rounded, title
+from studies.output.labels import in_unit, is_share, rounded, title, with_unit
 
 Plotly = dict[str, Any]
 
@@ -37,6 +39,7 @@ LAYOUT: Plotly = {
 
 
 def figure(chart: Chart) -> Plotly:
+    chart = replace(chart, marks=tuple(_in_units(chart, mark) for mark in chart.marks))
     traces = [*_series(chart), *_overlays(chart), *_simulated(chart)]
     across, up = _x_axis(chart), _axis(chart, chart.y[0], chart.y_title, chart.log_y)
     layout: Plotly = {
@@ -66,6 +69,11 @@ def axis_title(name: str) -> str:
     return title(name) + (" (%)" if is_share(name) else "")
 
 
+def _in_units(chart: Chart, mark: Mark) -> Mark:
+    x = mark.x if mark.x is None or isinstance(mark.x, str) else in_unit(chart.x, mark.x)
+    return replace(mark, x=x, y=None if mark.y is None else in_unit(chart.y[0], mark.y))
+
+
 def _series(chart: Chart) -> Iterator[Plotly]:
     groups = (
         list(chart.table.groupby(chart.group, sort=False, dropna=False))
@@ -76,7 +84,9 @@ def _series(chart: Chart) -> Iterator[Plotly]:
     for at, (key, rows, column) in enumerate(curves):
         names = [title(column)] if len(chart.y) > 1 or not chart.group else []
         if chart.group:
-            names.append(f"{key:,.6g}" if isinstance(key, float) else rounded(chart.group, key))
+            names.append(
+                significant(key, 6) if isinstance(key, float) else rounded(chart.group, key)
+            )
         trace = _trace(chart, rows, column, ", ".join(names)) | {"showlegend": at < _MOST_NAMED}
         colour = _COLOURS[at % len(_COLOURS)]
         if chart.style in ("bar", "stacked_bar", "ranking"):
@@ -107,7 +117,7 @@ def _simulated(chart: Chart) -> Iterator[Plotly]:
     rows = table[table[column].notna()]
     if len(rows):
         trace = _trace(chart, rows, column, "Simulated, with its 95 % interval")
-        widths = rows["half_width_95"].tolist() if "half_width_95" in rows else []
+        widths = in_unit(column, rows["half_width_95"]).tolist() if "half_width_95" in rows else []
         yield trace | {
             "type": "scatter",
             "mode": "markers",
@@ -122,11 +132,13 @@ def _simulated(chart: Chart) -> Iterator[Plotly]:
 
 def _trace(chart: Chart, rows: pd.DataFrame, column: str, name: str) -> Plotly:
     places, values = rows[chart.x].tolist(), rows[column].tolist()
-    across = chart.x_title or title(chart.x)
+    across = with_unit(chart.x, chart.x_title) or title(chart.x)
     return {
         "name": literal(name),
-        "x": [literal(place) for place in places] if _has_names(chart) else places,
-        "y": values,
+        "x": [literal(place) for place in places]
+        if _has_names(chart)
+        else in_unit(chart.x, rows[chart.x]).tolist(),
+        "y": in_unit(column, rows[column]).tolist(),
         "hoverinfo": "text",
         "hovertext": [
             f"{literal(across)}: {literal(rounded(chart.x, place))}<br>"
@@ -177,16 +189,17 @@ def _x_axis(chart: Chart) -> Plotly:
 
 
 def _axis(chart: Chart, column: str, text: str, log: bool) -> Plotly:
-    axis = _AXIS | {"title": {"text": literal(text or axis_title(column)), "standoff": 10}}
+    text = with_unit(column, text) or axis_title(column)
+    axis = _AXIS | {"title": {"text": literal(text), "standoff": 10}}
     if log:
-        return axis | {"type": "log", "exponentformat": "power"}
+        return axis | {"type": "log", "exponentformat": "none", "separatethousands": True}
     if is_share(column):
         return axis | {"tickformat": ".7~%"}
     # Plotly's own prefixes would write a probability of 0.00002 as 20µ.
     small = (
         pd.api.types.is_numeric_dtype(chart.table[column]) and chart.table[column].abs().max() < 1
     )
-    return axis | {"exponentformat": "e" if small else "B", "separatethousands": True}
+    return axis | {"exponentformat": "none" if small else "B", "separatethousands": True}
 
 
 def _x(mark: Mark) -> float | str | None:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from evaluators.model.line import Line
+from evaluators.model.line import Line, SpeedUnit
 from evaluators.model.station import Station
 from studies.version import __version__
 
@@ -23,6 +23,7 @@ class View:
     transposed: bool = False  # a row for each column; the first column gives the headings
     note: str = ""
     check: bool = False  # part of the simulation check, which closes the report
+    main: bool = False  # shown in the terminal without --verbose; the first is, if none is marked
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ class Content:
     table: pd.DataFrame
     figures: Mapping[str, Any]
     summary: tuple[str, ...]
+    lead: int | None = None  # how many sentences of the summary the terminal shows in brief
     title: str = ""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # each saved as <name>.csv
     lines: Mapping[str, Line] = field(default_factory=dict)  # each saved as a line table
@@ -91,6 +93,11 @@ class Content:
     seed: int | None = None
     partial: bool = False
     version: str = __version__
+
+    @property
+    def speed_unit(self) -> SpeedUnit | None:
+        """The unit in which its line was given, if that was in speeds."""
+        return next((line.speed_unit for line in self.lines.values() if line.speed_unit), None)
 
     def to_dict(self) -> dict[str, Any]:
         """What `result.json` holds, and `--json` prints."""

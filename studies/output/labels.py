@@ -2,12 +2,20 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from evaluators.measures import MEASURES, TIME_SHARES
+from evaluators.model.checks import HOUR
+from evaluators.model.line import SpeedUnit
+from evaluators.numerals import number as number
+from evaluators.numerals import significant
 
 _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "pace_s": "Effective cycle time (s)",
@@ -20,6 +28,9 @@ _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "analytic_per_hour": "Calculated (parts/h)",
     "needed_per_hour": "Needed (parts/h)",
     "half_width_95": "± 95 % (parts/h)",
+    "gain_half_width_95": "± 95 % of the gain (parts/h)",
+    "speed_per_hour": "Speed (parts/h)",
+    "target_per_hour": "Target (parts/h)",
 }
 _UNITS = {
     "_per_year": "per year",
@@ -29,15 +40,53 @@ _UNITS = {
 } | {f"_{unit}": f"({unit})" for unit in ("h", "min", "s")}
 _INITIALS = re.compile(r"\b(mtbf|mttr|mtsf|npv|cv)\b")
 _SHARES = (*TIME_SHARES, "utilization")
+_PER_HOUR = "(parts/h)"  # ends the title of every figure that is a speed
+_speed_unit: ContextVar[SpeedUnit | None] = ContextVar("speed_unit", default=None)
+
+
+@contextmanager
+def speeds_in(unit: SpeedUnit | None) -> Iterator[None]:
+    """While a writer for people works, speeds are titled and rounded in this unit."""
+    token = _speed_unit.set(unit)
+    try:
+        yield
+    finally:
+        _speed_unit.reset(token)
+
+
+def in_unit(name: str, values: Any) -> Any:
+    """One value of a figure, or a column, in the unit that its title names."""
+    unit = _unit_of(name)
+    return values * (unit.seconds / HOUR) if unit else values
+
+
+def with_unit(name: str, text: str) -> str:
+    """A title for that figure, in which parts per hour become the line's unit of speed."""
+    unit = _unit_of(name)
+    return (
+        re.sub("parts(/h| per hour)", lambda _: f"{unit.items}/{unit.per}", text) if unit else text
+    )
+
+
+def _unit_of(name: str) -> SpeedUnit | None:
+    is_speed = _TITLES.get(name.partition(".")[0], "").endswith(_PER_HOUR)
+    return _speed_unit.get() if is_speed else None
 
 
 def title(name: str) -> str:
-    """ "lead_time_h" is "Lead time (h)", and "machines.OP10" is "Machines OP10"."""
+    """ "lead_time_h" is "Lead time (h)", and "machines.OP10" is "Machines OP10".
+
+    What does not begin with a key, such as a finished heading or a station's name, keeps its form.
+    """
     figure, _, owner = name.partition(".")
+    if not re.fullmatch("[a-z][a-z0-9_]*", figure):
+        return name[:1].upper() + name[1:]
     text = _TITLES.get(figure)
     if text is None:
         ending = next((end for end in _UNITS if figure.endswith(end)), "")
         text = f"{figure.removesuffix(ending).replace('_', ' ')} {_UNITS.get(ending, '')}".strip()
+    elif unit := _speed_unit.get():
+        text = with_unit(name, text).replace("(parts)", f"({unit.items})")
     text = _INITIALS.sub(lambda initials: initials[0].upper(), text)
     return f"{text[:1].upper()}{text[1:]} {owner}".strip()
 
@@ -60,22 +109,14 @@ def rounded(name: str, value: object) -> str:
         return "never" if math.isinf(value) else f"{value:.1f}"
     if math.isinf(value):
         return "unlimited" if float(value) > 0 else "-unlimited"
-    if name == "half_width_95":
-        return f"{float(f'{value:.2g}'):,g}"
+    value = in_unit(name, value)
+    if name.endswith("half_width_95"):
+        return significant(value, 2)
     if name in ("error_percent", "difference_percent"):
         return f"{value:+z.1f}"
     if is_share(name):
         return percent(float(value), 1 if name in _SHARES else 2)
     return str(value) if name == "year" and isinstance(value, Integral) else number(float(value))
-
-
-def number(value: float) -> str:
-    """Four significant digits or the whole number, and more where it would round to 1."""
-    if abs(value) >= 1000 or value == round(value):
-        return f"{value:,.0f}"
-    if 0.99 < value < 1:
-        return f"{value:.{min(3 - math.floor(math.log10(1 - value)), 15)}f}"
-    return f"{value:#.4g}"
 
 
 def percent(share: float, decimals: int = 1) -> str:

@@ -10,7 +10,7 @@ from evaluators.errors import InputError
 from studies.output.charts import LAYOUT, Plotly, axis_title, figure, literal
 from studies.output.content import Content
 from studies.output.front import front_axes, front_table, pick_titles
-from studies.output.labels import is_share
+from studies.output.labels import in_unit, is_share, speeds_in
 
 _ROWS, _COLUMNS = 20, 40
 
@@ -27,9 +27,10 @@ def result_html(result: Content) -> str:
 
 
 def plot(result: Content, chart: int) -> Figure:
-    pictures = [(c.title, figure(c)) for c in result.charts]
-    if result.designs:
-        pictures.insert(0, (result.title, _front(result)))
+    with speeds_in(result.speed_unit):
+        pictures = [(c.title, figure(c)) for c in result.charts]
+        if result.designs:
+            pictures.insert(0, (result.title, _front(result)))
     if not -len(pictures) <= chart < len(pictures):
         raise InputError(f"there is no chart {chart}: this result has {len(pictures)}, from 0.")
     heading, picture = pictures[chart]
@@ -46,7 +47,8 @@ def _front(result: Content) -> Plotly:
     picks = designs[designs["pick"] != ""]
     chosen = designs[designs["representative"]]
     scale = {"title": {"text": axis_title(colour), "side": "right"}, **_ticks(colour)}
-    coloured = {"color": chosen[colour], "colorscale": "Viridis", "colorbar": scale, "size": 9}
+    shades = in_unit(colour, chosen[colour])
+    coloured = {"color": shades, "colorscale": "Viridis", "colorbar": scale, "size": 9}
     ink = LAYOUT["font"]["color"]
     traces = [
         _points(
@@ -69,8 +71,8 @@ def _points(name: str, rows: pd.DataFrame, axes: tuple[str, ...], **marker: Any)
         "type": "scatter",
         "mode": "markers",
         "name": name,
-        "x": rows[axes[0]].tolist(),
-        "y": rows[axes[1]].tolist(),
+        "x": in_unit(axes[0], rows[axes[0]]).tolist(),
+        "y": in_unit(axes[1], rows[axes[1]]).tolist(),
         "marker": marker,
         "hovertext": [f"row {row} of the table" for row in rows.index],
     }

@@ -3,66 +3,112 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pandas as pd
 from rich import box, progress
-from rich.console import Console
+from rich.cells import cell_len
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
 from optimizer.progress import Progress, silent
 from studies.output.content import Content, View
 from studies.output.json_text import to_json
-from studies.output.labels import as_text
+from studies.output.labels import as_text, speeds_in
 from studies.output.printable import printable
 
-_UNWRAPPED = 10_000
+_BRIEF_LINES = 26  # of an answer in brief; a command may add where its files are
+_FEWEST_ROWS = 8  # of its table, however long the sentences are
+_FRAME = 6  # lines of a table that are not rows
+_GAP = 2  # between columns
+_LONGEST_WORD = 24  # a longer one may be folded
 
 
-def show(result: Content, as_json: bool) -> None:
+def show(result: Content, as_json: bool, verbose: bool = True) -> None:
+    """The answer, and then every table or, in brief, the main one."""
     if as_json:
         sys.stdout.write(to_json(result.to_dict()))
         return
     console = Console(highlight=False, markup=False, emoji=False)
+    said = [_plain(sentence) for sentence in result.summary[: None if verbose else result.lead]]
+    views = [view for view in result.views if len(view.table)]
+    left_out = len(said) < len(result.summary)
+    if views and not verbose:
+        main = [view for view in views if view.main] or [min(views, key=lambda view: view.check)]
+        room = _BRIEF_LINES - sum(len(text.wrap(console, console.width)) for text in said)
+        short = [_shortened(view, max(room // len(main) - _FRAME, _FEWEST_ROWS)) for view in main]
+        left_out, views = left_out or short != views, short
     if result.title:
         console.print(_plain(result.title), style="bold")
-    for view in result.views:
-        console.print()
-        _show_view(console, view)
-    console.print()
-    for sentence in result.summary:
-        console.print(_plain(sentence))
+    for text in said:
+        console.print(text)
+    with speeds_in(result.speed_unit):
+        for view in views:
+            console.print()
+            _show_view(console, view)
+    if left_out:
+        console.print("Add --verbose for the rest.", style="dim")
+
+
+def _shortened(view: View, most: int) -> View:
+    count = len(view.table)
+    if view.transposed or count <= most + 2:
+        return view
+    note = f"The first {most} of {count:,} rows. {view.note}".strip()
+    return replace(view, table=view.table.head(most), note=note)
 
 
 def _show_view(console: Console, view: View) -> None:
-    headings, *rows = as_text(view.table, view.transposed)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for at, heading in enumerate(headings):
-        words = at == 0 if view.transposed else not _is_numeric(view.table.iloc[:, at])
-        cells = [heading, *(row[at] for row in rows)]
-        # A number is never cut or folded; words wrap between themselves.
-        pieces = [*heading.split(), *(" ".join(cells[1:]).split() if words else cells[1:])]
-        if view.transposed:
-            pieces = " ".join(cells).replace(" %", "_%").split()
-        table.add_column(
-            _plain(heading),
-            justify="left" if words else "right",
-            overflow="fold",
-            min_width=min(max(map(len, pieces), default=1), 30),
-        )
-    for row in rows:
-        table.add_row(*map(_plain, row))
+    """A table that is too wide goes on in further ones, which repeat its first column."""
+    columns = list(zip(*as_text(view.table, view.transposed), strict=True))
+    words = [
+        at == 0 if view.transposed else not pd.api.types.is_numeric_dtype(view.table.iloc[:, at])
+        for at in range(len(columns))
+    ]
+    least = [_narrowest(*column) for column in zip(columns, words, strict=True)]
+    parts = [[0]]
+    for at in range(1, len(columns)):
+        if sum(least[each] + _GAP for each in parts[-1]) + least[at] > console.width:
+            parts += [[0]] if len(parts[-1]) > 1 else []
+        parts[-1].append(at)
     console.print(_plain(view.title), style="bold")
-    narrowest = sum((column.min_width or 0) + 2 for column in table.columns)
-    if narrowest > console.width:
-        console = Console(width=min(narrowest + 2, _UNWRAPPED), highlight=False)
-    console.print(table, crop=False)
+    for part in parts:
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        cells = [columns[at] for at in part]
+        widths = _widths(cells, [least[at] for at in part], console.width)
+        for at, width in zip(part, widths, strict=True):
+            side: JustifyMethod = "left" if words[at] else "right"
+            table.add_column(_plain(columns[at][0]), justify=side, overflow="fold", width=width)
+        for row in list(zip(*cells, strict=True))[1:]:
+            table.add_row(*map(_plain, row))
+        if part is not parts[0]:
+            console.print()
+        console.print(table)
     if view.note:
         console.print(_plain(view.note), style="dim")
 
 
-def _is_numeric(column: pd.Series) -> bool:
-    return bool(pd.api.types.is_numeric_dtype(column))
+def _narrowest(column: tuple[str, ...], is_words: bool) -> int:
+    """A number is never cut or folded; words wrap between themselves."""
+    heading, *cells = column
+    pieces = " ".join(column).split() if is_words else heading.split()
+    longest = min(max(map(cell_len, pieces), default=1), _LONGEST_WORD)
+    if is_words:
+        return max(longest, min(max(map(cell_len, cells), default=0), _LONGEST_WORD // 2))
+    return max(longest, *(min(cell_len(cell), 2 * _LONGEST_WORD) for cell in cells), 1)
+
+
+def _widths(columns: list[tuple[str, ...]], least: list[int], room: int) -> list[int]:
+    """Spare room goes to the cells that would wrap, and then to the headings."""
+    widths, room = list(least), room - _GAP * (len(columns) - 1)
+    for first_row in (1, 0):
+        wanted = [max(map(cell_len, column[first_row:]), default=0) for column in columns]
+        while sum(widths) < room and (
+            short := [at for at, w in enumerate(wanted) if w > widths[at]]
+        ):
+            widths[min(short, key=widths.__getitem__)] += 1
+    return widths
 
 
 def _plain(text: str) -> Text:

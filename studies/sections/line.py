@@ -3,7 +3,7 @@
 from dataclasses import MISSING, fields
 from typing import Any, Self
 
-from pydantic import Field, create_model, model_validator
+from pydantic import Field, PrivateAttr, create_model, model_validator
 
 from evaluators.economics import Economics
 from evaluators.errors import InputError
@@ -15,18 +15,37 @@ from studies.sections.machine_types import MachineType, with_machine_types
 
 
 class _Economics(Section):
+    resale_share: float | None = None
+    _keep_existing: bool = PrivateAttr(False)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.economics()
         return self
 
     def economics(self) -> Economics:
-        return Economics(**self.model_dump())
+        """Left out, `resale_share` is 0 in a study with `keep_existing`, and otherwise 1."""
+        usual = {"resale_share": 0.0 if self._keep_existing else 1.0}
+        return Economics(**usual | self.model_dump(exclude_none=True))
+
+    def resale_assumption(self) -> str:
+        """What profit assumes about the equipment that a design removes, for a summary."""
+        share = self.economics().resale_share
+        fetches = {0.0: "nothing", 1.0: "its full price"}.get(
+            share, f"{100 * share:g} % of its price"
+        )
+        said = (
+            f"Profit assumes that whatever is removed fetches {fetches} (resale_share = {share:g})"
+        )
+        if self.resale_share is None and share:
+            return f"{said}, as if the line were not yet bought. If you own it, set that to 0."
+        return f"{said}."
 
 
 _KEYS: dict[str, Any] = {
     field.name: (field.type, ... if field.default is MISSING else field.default)
     for field in fields(Economics)
+    if field.name not in _Economics.model_fields
 }
 _WithKeys: Any = create_model("_WithKeys", __base__=_Economics, **_KEYS)
 
@@ -51,6 +70,14 @@ class LineSettings(TableSettings):
     line: str
     machine_types: dict[str, MachineType] = Field(default_factory=dict)
     shared_spares: dict[str, int] = Field(default_factory=dict)
+
+    @model_validator(mode="after")
+    def _tell_economics_what_is_owned(self) -> Self:
+        """Each kind declares `[economics]` and `[vary]` itself, as not all of them need both."""
+        economics, vary = getattr(self, "economics", None), getattr(self, "vary", None)
+        if economics is not None and vary is not None:
+            economics._keep_existing = vary.keep_existing
+        return self
 
 
 def load_line(settings: LineSettings, context: Context) -> Line:

@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, Scheduler
+from studies.cli.options import AsJson, Scheduler, Verbose
 
 INTERRUPTED = 130  # as a shell reports Ctrl-C
 
@@ -18,6 +18,7 @@ def command(
         bool, typer.Option("--resume", help="Go on with the unfinished search in that folder.")
     ] = False,
     scheduler: Scheduler = None,
+    verbose: Verbose = False,
     as_json: AsJson = False,
 ) -> None:
     """Run a study, and save its results and report."""
@@ -31,7 +32,7 @@ def command(
     except KeyboardInterrupt:
         typer.echo("Interrupted, with no result to save.", err=True)
         raise typer.Exit(INTERRUPTED) from None
-    show(result, as_json)
+    show(result, as_json, verbose)
     typer.echo(f"\nThe results are in {folder}. Start with report.html.", err=True)
     if result.partial:
         raise typer.Exit(INTERRUPTED)

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from evaluators.errors import InputError
-from evaluators.model.line import Line
+from evaluators.model.line import Line, SpeedUnit
 from evaluators.model.station import Station
 from studies.formats.text.contents import MEGABYTE, read_bytes
 from studies.output.content import Chart, Content, DesignDetails, Mark, View
@@ -71,7 +71,9 @@ def _encoded(value: Any) -> Any:
         given = {f.name: v for f in fields(value) if (v := getattr(value, f.name)) != f.default}
         return plain(given) | ({"buffer": "inf"} if value.buffer == math.inf else {})
     if isinstance(value, Line):
-        return {"stations": _encoded(value.stations), "shared_spares": dict(value.shared_spares)}
+        unit = {"speed_unit": list(value.speed_unit)} if value.speed_unit else {}
+        spares = dict(value.shared_spares)
+        return {"stations": _encoded(value.stations), "shared_spares": spares, **unit}
     if is_dataclass(value):
         return {
             f.name: (plain if f.name in ("figures", "inputs") else _encoded)(getattr(value, f.name))
@@ -150,7 +152,8 @@ def _stations(stations: list[dict[str, Any]]) -> tuple[Station, ...]:
 
 
 def _line(line: Mapping[str, Any]) -> Line:
-    return Line(_stations(line["stations"]), line["shared_spares"])
+    unit = SpeedUnit(*line["speed_unit"]) if "speed_unit" in line else None
+    return Line(_stations(line["stations"]), line["shared_spares"], speed_unit=unit)
 
 
 def _details(details: Mapping[str, Any] | None) -> DesignDetails | None:

@@ -19,7 +19,7 @@ from studies.output.content import Content, DesignDetails
 from studies.output.csv_text import to_csv
 from studies.output.design_details import joined
 from studies.output.front import front_axes, front_figures, front_table, pick_rows, recommended_row
-from studies.output.labels import is_share, title
+from studies.output.labels import in_unit, is_share, title
 from studies.output.sections import design_names
 
 _COUNTS = ("machines", "buffer", "spares", "shared_spares")
@@ -97,7 +97,12 @@ def _about_front(result: Content) -> dict[str, Any]:
                 "axis": axis_title(name),
                 "share": is_share(name),
                 "moreIsBetter": name in MEASURES and MEASURES[name].more_is_better,
-                "values": list(map(_short, table[name].to_numpy(float, na_value=np.nan).tolist())),
+                "values": [
+                    _short(value)
+                    for value in in_unit(
+                        name, table[name].to_numpy(float, na_value=np.nan)
+                    ).tolist()
+                ],
             }
             for name in figures
         },

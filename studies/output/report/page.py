@@ -9,10 +9,11 @@ from typing import Any
 import jinja2
 import pandas as pd
 
+from evaluators.numerals import significant
 from studies.output.charts import LAYOUT, SHARE_COLOURS, figure
 from studies.output.content import Chart, Content, View
 from studies.output.front import front_table, recommended_row
-from studies.output.labels import as_text, rounded, title
+from studies.output.labels import as_text, rounded, speeds_in, title
 from studies.output.report.designs import design_data, packed
 from studies.output.report.plotly_script import plotly_script
 from studies.output.report.tree import drawn_tree
@@ -43,6 +44,7 @@ _KINDS = {
     "capacity": "Capacity plan",
     "sweep": "What if",
     "evaluation": "Line performance",
+    "comparison": "Lines compared",
 }
 _AVAILABILITY = (
     "A line's availability is its throughput over its rated capacity, also called line "
@@ -86,6 +88,11 @@ class _Card:
 
 
 def report_html(result: Content) -> bytes:
+    with speeds_in(result.speed_unit):
+        return _page(result).encode(errors="replace")
+
+
+def _page(result: Content) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(_HERE, encoding="utf-8"),
         autoescape=True,
@@ -96,7 +103,7 @@ def report_html(result: Content) -> bytes:
     charts = [chart for chart in result.charts if len(chart.table)]
     plotly = plotly_script() if charts or result.designs else ""
     whole = View("The whole table", result.table)
-    page = environment.get_template("page.html").render(
+    return environment.get_template("page.html").render(
         result=result,
         kind=_KINDS.get(result.kind, title(result.kind)),
         cards=_cards(result),
@@ -113,7 +120,6 @@ def report_html(result: Content) -> bytes:
         plotly=plotly,
         script="\n".join(_text(_HERE / "scripts" / f"{name}.js") for name in _SCRIPTS),
     )
-    return page.encode(errors="replace")
 
 
 def _data(result: Content, charts: list[Chart], plotly: str) -> dict[str, Any]:
@@ -190,4 +196,4 @@ def _exact(value: object) -> object:
         return value
     if isinstance(value, int):
         return f"{value:,}"
-    return f"{value:,.10g}" if math.isfinite(value) else value
+    return significant(float(value), 10) if math.isfinite(value) else value
