@@ -13,10 +13,13 @@ from typing import Any
 from oxidd.bdd import BDDManager
 
 from evaluators.errors import InputError
-from evaluators.reliability.fault_trees.diagrams import (
+from evaluators.reliability.fault_trees.diagrams import Diagram
+from evaluators.reliability.fault_trees.managers import (
+    BYTES_A_NODE,
+    FEW_NODES,
     MAX_VARIABLES,
-    Diagram,
-    new_manager,
+    manager_for,
+    nodes_that_fit,
     with_stack_for,
 )
 from evaluators.reliability.fault_trees.modules import Formula, Module
@@ -26,7 +29,6 @@ MAX_NODES = 20_000_000
 
 SortKey = Callable[[int], Any]
 
-_FIRST_TRY = 20_000  # nodes; enough for most modules, and a small manager is quick to set up
 _HEATS = {1_000_000: 2, 4_000_000: 1}  # the node limit, and the most orders that go on after it
 _CLOSE = 0.8  # of the leader's gates, which an order must have built to go on
 _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
@@ -35,7 +37,7 @@ _OPERATORS = {"and": operator.and_, "or": operator.or_, "xor": operator.xor}
 def build(module: Module, max_nodes: int) -> tuple[list[int], Diagram]:
     """The module's variables in the order of the levels, and its diagram."""
     keys = _sort_keys(module)
-    first = min(_FIRST_TRY, max_nodes)
+    first = min(FEW_NODES, max_nodes)
     order, outcome = _in_order(module, keys[0], first)
     if isinstance(outcome, Diagram):
         return order, outcome
@@ -51,9 +53,11 @@ def build(module: Module, max_nodes: int) -> tuple[list[int], Diagram]:
             reached[key] = outcome
         ranked = sorted(keys, key=lambda key: -reached[key])[: _HEATS.get(limit)]
         keys = [key for key in ranked if reached[key] >= _CLOSE * reached[ranked[0]]]
+    if nodes_that_fit(max_nodes) < max_nodes:
+        raise MemoryError
     raise InputError(
-        f"the tree is too large: its decision diagram needs more than {max_nodes:,} nodes. "
-        "Analyse its branches apart with --top, or raise --max-nodes (about 60 bytes a node)."
+        f"the tree is too large: its decision diagram needs more than {max_nodes:,} nodes. Analyse "
+        f"its branches apart with --top, or raise --max-nodes (about {BYTES_A_NODE} bytes a node)."
     )
 
 
@@ -91,7 +95,7 @@ def _depth_first(module: Module, key: SortKey) -> list[int]:
 
 def _attempt(module: Module, order: list[int], limit: int) -> Diagram | int:
     """The diagram, or the number of gates that were built before the limit was reached."""
-    manager = new_manager(BDDManager, len(order), limit)
+    manager = manager_for(BDDManager, len(order), limit)
     built = {node: manager.var(level) for level, node in enumerate(order)}
     uses = Counter(node for formula in module.gates.values() for node in formula.inputs)
     for done, (gate, formula) in enumerate(module.gates.items()):

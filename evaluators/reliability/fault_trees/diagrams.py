@@ -1,9 +1,7 @@
 """Decision diagrams as arrays, level by level, so that numpy can compute on them."""
 
-import threading
 from collections import defaultdict
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,10 +12,6 @@ from evaluators.model.designs import Floats, Integers
 Value = TypeVar("Value")
 
 FALSE, TRUE = 0, 1
-
-_SHALLOW = 1000  # variables; oxidd recurses once for each, and an overflow would end the process
-_DEEP_STACK = 200 * 2**20
-MAX_VARIABLES = 200_000
 
 
 class Level(NamedTuple):
@@ -92,23 +86,3 @@ class Diagram:
             for node, one, zero in zip(nodes.tolist(), high.tolist(), low.tolist(), strict=True):
                 values[node] = combine(variable, values[one], values[zero])
         return values
-
-
-def new_manager(kind: Any, variables: int, nodes: int) -> Any:
-    """An oxidd manager, which raises `MemoryError` when it would hold more than `nodes` nodes."""
-    manager = kind(nodes + 2 * variables, max(nodes // 4, 1024), 1)
-    manager.add_vars(variables)
-    return manager
-
-
-def with_stack_for(variables: int, work: Callable[[], Value]) -> Value:
-    """Do work in oxidd on a stack that is deep enough for so many variables."""
-    if variables <= _SHALLOW:
-        return work()
-    usual = threading.stack_size(_DEEP_STACK)
-    pool = ThreadPoolExecutor(1)
-    try:
-        return pool.submit(work).result()
-    finally:
-        threading.stack_size(usual)
-        pool.shutdown(wait=False)

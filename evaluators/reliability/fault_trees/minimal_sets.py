@@ -16,7 +16,8 @@ from oxidd.bdd import BDDManager
 from oxidd.zbdd import ZBDDManager
 
 from evaluators.model.designs import Floats
-from evaluators.reliability.fault_trees.diagrams import TRUE, Diagram, new_manager, with_stack_for
+from evaluators.reliability.fault_trees.diagrams import TRUE, Diagram
+from evaluators.reliability.fault_trees.managers import FEW_NODES, manager_for, with_stack_for
 from evaluators.reliability.fault_trees.structure import Structure
 
 _MOST_STEPS = 2_000_000  # spent on the exact Fussell-Vesely importance of one tree
@@ -98,7 +99,7 @@ def _family(diagram: Diagram, variables: int, paths: bool, max_nodes: int) -> Di
     """A monotone function's minimal sets with a variable are those that it lacks without it."""
 
     def within(nodes: int) -> Diagram:
-        manager = new_manager(ZBDDManager, variables, nodes)
+        manager = manager_for(ZBDDManager, variables, nodes)
         none, empty_set = manager.empty(), manager.base()
         single = [manager.singleton(level) for level in range(variables)]
         if paths:
@@ -111,7 +112,7 @@ def _family(diagram: Diagram, variables: int, paths: bool, max_nodes: int) -> Di
             )
         return Diagram.of(sets[diagram.root], none, empty_set)
 
-    likely_enough = 50 * diagram.size + 10_000  # a large manager takes long to set up
+    likely_enough = max(50 * diagram.size, FEW_NODES)  # a large manager takes long to set up
     try:
         return within(min(likely_enough, max_nodes))
     except MemoryError:
@@ -122,8 +123,8 @@ def _family(diagram: Diagram, variables: int, paths: bool, max_nodes: int) -> Di
 
 def _remainders(family: Diagram, variables: int) -> list[Diagram]:
     """For each variable, the function "all the others of some set that holds it have occurred"."""
-    limit = min(100 * family.size * variables + 10_000, 2 * _MOST_STEPS)
-    manager = new_manager(BDDManager, variables, limit)
+    limit = min(max(100 * family.size * variables, FEW_NODES), 2 * _MOST_STEPS)
+    manager = manager_for(BDDManager, variables, limit)
     false, true = manager.false(), manager.true()
     tests = [manager.var(level) for level in range(variables)]
 

@@ -7,15 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from oxidd.bdd import BDDManager
 
+from evaluators.errors import InputError
 from evaluators.model.designs import Floats
 from evaluators.reliability.fault_trees.building import MAX_NODES, build
-from evaluators.reliability.fault_trees.diagrams import (
-    FALSE,
-    TRUE,
-    Diagram,
-    new_manager,
-    with_stack_for,
-)
+from evaluators.reliability.fault_trees.diagrams import FALSE, TRUE, Diagram
+from evaluators.reliability.fault_trees.managers import FEW_NODES, manager_for, with_stack_for
 from evaluators.reliability.fault_trees.modules import Formula, Module, split_into_modules
 from evaluators.reliability.fault_trees.tree import FaultTree, Gate
 
@@ -96,7 +92,13 @@ class Structure:
 
 def structure_of(tree: FaultTree, max_nodes: int = MAX_NODES) -> Structure:
     """The last structure is kept, so that a sweep over a tree's numbers builds it once."""
-    return _structure(tree.top, tuple(tree.gates.items()), tuple(tree.events), max_nodes)
+    try:
+        return _structure(tree.top, tuple(tree.gates.items()), tuple(tree.events), max_nodes)
+    except MemoryError:
+        raise InputError(
+            "the tree is too large for the memory that this process may use. Allow it more, or "
+            "analyse the tree's branches apart with --top."
+        ) from None
 
 
 @functools.lru_cache(maxsize=1)
@@ -145,7 +147,7 @@ def _flips(part: Part, down: Floats, up: Floats) -> Floats:
         raise MemoryError
 
     def work() -> Floats:
-        manager = new_manager(BDDManager, size, min(20 * steps + 10_000, MAX_NODES))
+        manager = manager_for(BDDManager, size, min(max(40 * steps, FEW_NODES), MAX_NODES))
         false, true = manager.false(), manager.true()
         function = part.diagram.fold(
             false, true, lambda level, high, low: manager.var(level).ite(high, low)
