@@ -1,9 +1,11 @@
 import itertools
+import signal
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
 
+from optimizer.backends import highs
 from optimizer.backends.highs import solve_model
 
 
@@ -49,3 +51,32 @@ def test_with_no_time_only_the_warm_start_is_found():
     cold = solve_model(model, time_limit=0)
     assert (cold.objective, cold.infeasible, cold.gap) == (None, False, np.inf)
     assert solve_model(model, time_limit=0, warm_start=True).objective == worth[3]
+
+
+def test_ctrl_c_ends_a_solve_that_would_take_hours_and_keeps_its_best_solution(monkeypatch):
+    model, weight, worth, room = knapsack(500, 30)
+    found = highs._Run._at_solution
+
+    def found_and_interrupted(run, event):
+        first = run.best is None
+        found(run, event)
+        if first:
+            signal.raise_signal(signal.SIGINT)
+
+    monkeypatch.setattr(highs._Run, "_at_solution", found_and_interrupted)
+    with pytest.raises(highs.Interrupted) as stopped:
+        solve_model(model)
+    taken = np.round([take.value for take in model.take.values()])
+    assert (weight @ taken <= room).all()
+    assert stopped.value.outcome.objective == pytest.approx(worth @ taken)
+    assert not stopped.value.outcome.proven_optimal
+
+
+def test_a_linear_program_with_constants_and_a_fixed_variable():
+    model = pyo.ConcreteModel()
+    model.x, model.y, model.z = pyo.Var(bounds=(0, None)), pyo.Var(bounds=(None, 3)), pyo.Var()
+    model.z.fix(2)
+    model.sum = pyo.Constraint(expr=pyo.inequality(10, model.x + model.y + model.z + 1, 20))
+    model.cost = pyo.Objective(expr=2 * model.x + model.y + 5)
+    outcome = solve_model(model)
+    assert (model.x.value, model.y.value, outcome.objective, outcome.bound) == (4, 3, 16, 16)
