@@ -13,6 +13,7 @@ from evaluators.measures import measures_from
 from evaluators.model.checks import check_range
 from evaluators.model.decisions import DECISIONS, MACHINES, SPARES, Decision
 from evaluators.model.designs import Designs, Floats
+from evaluators.model.line import Line
 
 HOURS_IN_A_YEAR = 366 * 24
 
@@ -78,6 +79,42 @@ def removed_investment(designs: Designs) -> Floats:
     with np.errstate(invalid="ignore"):
         removed = owned + figures["added_investment"] - figures["investment"]
     return np.where(np.isfinite(removed) & (removed > 1e-12 * owned), removed, 0.0)
+
+
+def added_and_removed(today: Line, line: Line) -> tuple[float, float]:
+    """The prices of what any other line adds to today's, and of what it takes out.
+
+    Stations are matched by name. Today's machine stays if its type does, and a higher price is
+    then that of improving it. With another type or a lower price, it is replaced.
+    """
+    before, after = _holdings(today), _holdings(line)
+    added = removed = 0.0
+    for item in dict.fromkeys([*before, *after]):
+        (had, paid), (has, price) = (held.get(item, (0.0, 0.0)) for held in (before, after))
+        kept = min(had, has) if price >= paid else 0.0
+        added += (has - kept) * price if has > kept and price else 0.0
+        added += kept * (price - paid) if price > paid else 0.0
+        removed += (had - kept) * paid if kept < had < math.inf else 0.0
+    return added, removed
+
+
+def profit_against(today: Line, line: Line, profit: float, economics: Economics) -> float:
+    """The profit that a line has by itself, less the charge on what it removes and cannot sell."""
+    lost = (1 - economics.resale_share) * added_and_removed(today, line)[1]
+    return profit - lost * economics.capital_charge
+
+
+def _holdings(line: Line) -> dict[tuple[str, str, str | None], tuple[float, float]]:
+    """The count and the price of each item. A station's machines and spares are one item."""
+    design, types = Designs.of(line), {s.name: s.machine_type for s in line.stations}
+    held: dict[tuple[str, str, str | None], tuple[float, float]] = {}
+    for name, decision in DECISIONS.items():
+        counts, each = design.in_use(decision)[0].tolist(), prices(design, decision)[0].tolist()
+        for owner, count, price in zip(design.owners[name], counts, each, strict=True):
+            is_own = decision in (MACHINES, SPARES)
+            item = (MACHINES.name, owner, types[owner]) if is_own else (name, owner, None)
+            held[item] = held.get(item, (0.0,))[0] + count, price
+    return held
 
 
 def prices(designs: Designs, decision: Decision) -> Floats:
