@@ -95,7 +95,10 @@ class LineSpace(Space):
         return replace(designs, counts={name: designs.in_use(d) for name, d in DECISIONS.items()})
 
     def table(self, points: Points) -> pd.DataFrame:
-        designs = self.designs(points)
+        return self.columns(self.designs(points))
+
+    def columns(self, designs: Designs) -> pd.DataFrame:
+        """Today's line, or any designs of this space, as columns for people."""
         columns = {
             f"{name}.{owner}": counts.astype(np.int64) if np.isfinite(counts).all() else counts
             for name in DECISIONS
