@@ -1,8 +1,17 @@
 """Design production lines. This package gathers the public names of the three that do the work."""
 
+import os
+import signal
+import sys
+
+# Loading takes a moment, in which Ctrl-C must end the command as quietly as it does later.
+_PROGRAM = sys.orig_argv[-len(sys.argv)] if sys.argv[:1] == ["-m"] else "".join(sys.argv[:1])
+_IS_COMMAND = _PROGRAM.rpartition(os.sep)[2].removesuffix(".exe") in ("linewright", "-mlinewright")
+if _IS_COMMAND and callable(signal.getsignal(signal.SIGINT)):
+    signal.signal(signal.SIGINT, lambda *_: os._exit(130))
+
 import importlib
 import runpy
-import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -50,7 +59,7 @@ _packages = _exports["PACKAGES"]
 try:
     _exports["check_not_hidden"](*_packages)
 except ImportError as _hidden:
-    if Path(sys.argv[0]).stem not in ("-m", "linewright"):
+    if not _IS_COMMAND:
         raise
     print(f"Error: {_hidden}", file=sys.stderr)  # a command shows no traceback
     sys.exit(2)

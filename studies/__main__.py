@@ -1,3 +1,6 @@
-from studies.cli import main
+try:
+    from studies.cli import main
+except KeyboardInterrupt:
+    raise SystemExit(130) from None
 
 main()

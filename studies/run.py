@@ -3,7 +3,7 @@
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,7 +14,7 @@ from optimizer.progress import Progress, silent
 from studies.checkpoint import SavedWork, discard_checkpoint
 from studies.context import Context
 from studies.kinds import read_study
-from studies.output.files.folder import check_folder, save
+from studies.output.files.folder import check_folder, discard_unfinished, folder_for, save
 from studies.output.files.result_files import result_files
 from studies.result import Result
 
@@ -29,40 +29,45 @@ def run_study(
 ) -> Result:
     """Run a study. Its files are written only if `out` names a folder.
 
-    Ctrl-C in a search gives the best so far, as a result that is `partial`. With `resume`, a
-    search goes on from what an unfinished run saved in `out`.
+    Ctrl-C gives the best so far, as a result that is `partial`. So does a `KeyboardInterrupt` that
+    `progress` raises. With `resume`, the run goes on from what an unfinished one saved in `out`.
     """
     path, folder = Path(study), None if out is None else Path(out)
     if resume and folder is None:
         raise InputError("resume needs `out`, the folder of the unfinished run.")
-    with recorded_warnings() as noted, open_executor(scheduler) as executor:
+    with recorded_warnings() as noted, ExitStack() as until_saved:
+        executor = until_saved.enter_context(open_executor(scheduler))
         kind, document, settings = read_study(path)
         context = Context(path, progress, executor, folder=folder, resume=resume)
         if resume and not kind.resumable:
             warn(f"a {settings.kind} study saves nothing to resume from, so it starts afresh.")
-        if folder is not None:
-            check_folder(folder, settings.kind)
         question = kind.read(settings, context)
+        digests, inputs = context.digests(), [path, *context.files.values()]
+        if folder is not None:
+            check_folder(folder, settings.kind, *kind.tables(settings), inputs=inputs)
         with ExitStack() as stack:
             if folder is not None and kind.resumable:
                 work = SavedWork(folder, settings, context)
                 stack.enter_context(work.saving())
                 context = replace(context, memory=work)
             findings = kind.run(question, context)
+            until_saved.enter_context(_one_interrupt_ignored())
         result = kind.present(findings)
-    digests = context.digests()
-    result = replace(
-        result,
-        title=result.title or path.stem.replace("_", " ").capitalize(),
-        warnings=tuple(noted),
-        inputs={"study": path.name, "settings": document, "sha256": digests, **result.inputs},
-    )
-    if folder is not None:
-        progress("Writing the results", 0, None)
-        with _one_interrupt_ignored():
-            save(result_files(result), folder, inputs=[path, *context.files.values()])
-        if kind.resumable and not result.partial:
-            discard_checkpoint(folder)
+        if folder is not None and (beside := folder_for(folder, result.partial)) != folder:
+            warn(f"{folder} keeps its finished results, and these unfinished ones go to {beside}.")
+        result = replace(
+            result,
+            title=result.title or path.stem.replace("_", " ").capitalize(),
+            warnings=tuple(noted),
+            inputs={"study": path.name, "settings": document, "sha256": digests, **result.inputs},
+        )
+        if folder is not None:
+            with suppress(KeyboardInterrupt):
+                progress("Writing the results", 0, None)
+            save(result_files(result), folder_for(folder, result.partial), inputs=inputs)
+            if not result.partial:
+                discard_checkpoint(folder)
+                discard_unfinished(folder, inputs=inputs)
     return result
 
 

@@ -8,11 +8,10 @@ from pathlib import Path
 import typer
 
 from evaluators.errors import recorded_warnings
+from studies.cli.process import INTERRUPTED
 from studies.output.files.folder import check_report
 from studies.output.terminal import show
 from studies.result import Result
-
-INTERRUPTED = 130  # as a shell reports Ctrl-C
 
 
 def answer(

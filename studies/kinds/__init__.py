@@ -5,6 +5,9 @@
 - `run` has `run(question, context)`, which gives the findings. At Ctrl-C it gives the best so far,
   for a result that is `partial`. It sets `RESUMABLE` if it keeps its work in `context.memory`.
 - `present` has `present(findings)`, which gives the `Result`.
+
+Its `__init__` has `tables(settings)`: regular expressions for the further CSV files that it may
+write, so that a file of the user's with such a name is noticed before the work.
 """
 
 import importlib
@@ -25,6 +28,7 @@ class Kind(NamedTuple):
     run: Callable[[Any, Context], Any]
     present: Callable[[Any], Result]
     resumable: bool
+    tables: Callable[[Any], list[str]]
 
 
 def kind_names() -> list[str]:
@@ -37,7 +41,10 @@ def load_kind(name: str) -> Kind:
         for part in ("settings", "run", "present")
     )
     resumable = getattr(run, "RESUMABLE", False)
-    return Kind(settings.Settings, settings.read, run.run, present.present, resumable)
+    tables: Any = getattr(
+        importlib.import_module(f"{__name__}.{name}"), "tables", lambda settings: []
+    )
+    return Kind(settings.Settings, settings.read, run.run, present.present, resumable, tables)
 
 
 def read_study(path: Path) -> tuple[Kind, dict[str, Any], StudySettings]:

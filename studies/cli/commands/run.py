@@ -4,8 +4,7 @@ from typing import Annotated
 import typer
 
 from studies.cli.options import AsJson, Scheduler, Verbose
-
-INTERRUPTED = 130  # as a shell reports Ctrl-C
+from studies.cli.process import INTERRUPTED
 
 
 def command(
@@ -22,16 +21,14 @@ def command(
     as_json: AsJson = False,
 ) -> None:
     """Run a study, and save its results and report."""
-    folder = out or Path(f"{study.stem}_results")
-    try:
-        from studies.output.terminal import progress_bar, show
-        from studies.run import run_study
+    from studies.output.files.folder import folder_for
+    from studies.output.terminal import progress_bar, show
+    from studies.run import run_study
 
-        with progress_bar() as progress:
-            result = run_study(study, folder, resume=resume, scheduler=scheduler, progress=progress)
-    except KeyboardInterrupt:
-        typer.echo("Interrupted, with no result to save.", err=True)
-        raise typer.Exit(INTERRUPTED) from None
+    folder = out or Path(f"{study.stem}_results")
+    with progress_bar() as progress:
+        result = run_study(study, folder, resume=resume, scheduler=scheduler, progress=progress)
+    folder = folder_for(folder, result.partial)
     show(result, as_json, verbose)
     typer.echo(f"\nThe results are in {folder}. Start with report.html.", err=True)
     if result.partial:

@@ -3,13 +3,15 @@
 import errno
 import os
 import secrets
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from evaluators.errors import InputError
 
 _PREFIX, _SUFFIX = ".linewright-", ".part"
+_PAUSES = (0.02, 0.08, 0.2)  # seconds; Ctrl-C may have to wait for them
 
 
 @contextmanager
@@ -36,8 +38,18 @@ def remove_old_drafts(folder: Path) -> None:
 
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace a file in one step, whoever made it."""
-    with disk_errors(path), draft(path.parent, content) as written:
-        written.replace(path)
+    with draft(path.parent, content) as written:
+        patiently(written.replace, path)
+
+
+def patiently(action: Callable[[Path], object], path: Path) -> None:
+    """Try a few times, because on Windows a virus scanner holds each new file for a moment."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action(path)
+            return
+        time.sleep(pause)
+    action(path)
 
 
 @contextmanager

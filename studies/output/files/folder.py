@@ -1,8 +1,4 @@
-"""Save results without harm to anything else in the folder.
-
-A hidden manifest lists the digest of each file that we wrote there. Only such a file is ever
-replaced or removed. A report also carries its own digest, as it may be written anywhere.
-"""
+"""Save results without harm to anything else in the folder. Only our own files are replaced."""
 
 import errno
 import hashlib
@@ -12,80 +8,124 @@ import shutil
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from pathlib import Path
-from typing import Literal
 
 from evaluators.errors import InputError, warn
-from studies.output.files.drafts import disk_errors, draft, remove_old_drafts, write_atomically
-from studies.output.files.file_names import distinct_names, file_name, folded, numbered
+from studies.output.files.drafts import (
+    disk_errors,
+    draft,
+    patiently,
+    remove_old_drafts,
+    write_atomically,
+)
+from studies.output.files.file_names import distinct_names, folded, numbered
+from studies.output.files.ownership import (
+    MANIFEST,
+    Manifest,
+    is_among,
+    owner_of,
+    read_manifest,
+    record,
+    sealed,
+)
 
-MANIFEST = ".linewright-files.json"
 CHECKPOINT = ".linewright-checkpoint"
+UNFINISHED = "unfinished"
 
 _LAST = "result.json"  # once it is new, the other files are new too
+_OF_EVERY_RUN = ("report.html", "results.xlsx", "saved_result.json", _LAST)
 _LEAST_ROOM = 4_000_000  # bytes; no report is smaller
-_SEAL = re.compile(rb"<!-- written by Linewright, sha256 ([0-9a-f]{64}) -->")
-
-Manifest = dict[str, list[str]]  # a file's name, and the digests that it may have
-Owner = Literal["nobody", "us", "edited", "user", "input"]
 
 
-def check_folder(folder: Path, kind: str, *, inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before the work is done, a folder that the results could not be saved in."""
-    names = [f"{kind}.csv", "report.html", "results.xlsx", _LAST]
+def check_folder(folder: Path, *tables: str, inputs: Iterable[Path] = ()) -> None:
+    """Refuse, before the work is done, a folder that the results could not be saved in.
+
+    `tables` are regular expressions for the names of the CSV files, without the suffix.
+    """
+    table = re.compile(rf"({'|'.join(tables)})\.csv")
     with disk_errors(folder):
         _try_writing(folder)
-        if conflict := _conflict(folder, names, _manifest(folder), list(inputs)):
-            raise InputError(f"{conflict} Move it, or choose another folder with --out.")
+        names = sorted(path.name for path in folder.glob("*") if table.fullmatch(path.name))
+        names += _OF_EVERY_RUN
+        conflict = _conflict(folder, names, read_manifest(folder), list(inputs))
+        if conflict := conflict or _held(folder, names):
+            raise InputError(f"{conflict}, or choose another folder with --out.")
+
+
+def folder_for(folder: Path, partial: bool) -> Path:
+    """Where a run's files go. Those of an unfinished run never replace finished ones."""
+    if not partial or not any((folder / name).exists() for name in read_manifest(folder)):
+        return folder
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if json.loads((folder / _LAST).read_bytes())["partial"] is True:
+            return folder
+    return folder / UNFINISHED
+
+
+def discard_unfinished(folder: Path, *, inputs: Sequence[Path] = ()) -> None:
+    """Remove what an unfinished run wrote beside the results, once a run has finished."""
+    beside = folder / UNFINISHED
+    with suppress(OSError, ValueError, LookupError, TypeError):
+        if not beside.is_symlink() and json.loads((beside / _LAST).read_bytes())["partial"] is True:
+            manifest = read_manifest(beside)
+            for name in manifest:
+                if owner_of(beside / name, manifest, inputs) == "us":
+                    (beside / name).unlink()
+            if not any((beside / name).exists() for name in manifest):
+                (beside / MANIFEST).unlink()
+                beside.rmdir()
 
 
 def save(
     files: Mapping[str, bytes], folder: Path, *, inputs: Iterable[Path] = (), whole: bool = True
 ) -> None:
-    """Write a run's files, all or none. If `whole`, remove the other files of the earlier run."""
+    """Write a run's files. If `whole`, remove the other files of the earlier run."""
     protected = list(inputs)
     contents = {
-        name: _sealed(content) if name.endswith(".html") else content
+        name: sealed(content) if name.endswith(".html") else content
         for name, content in zip(distinct_names(files), files.values(), strict=True)
     }
     with disk_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
-        manifest = _manifest(folder)
+        manifest = read_manifest(folder)
         changed = [name for name in contents if not _holds(folder / name, contents[name])]
         conflict = _conflict(folder, changed, manifest, protected)
+        if not whole and (conflict := conflict or _held(folder, changed)):
+            raise InputError(f"{conflict}, and run again.")
         if not conflict:
-            _replace(folder, contents, changed, manifest, protected, whole)
-            return
-    if not whole:
-        raise InputError(f"{conflict} Move it, and run again.")
-    # The work is done by now, and must not be lost either.
-    refuge = _unused(folder / "results")
-    save(files, refuge)
-    raise InputError(f"{conflict} The results are in {refuge} instead.")
+            try:
+                return _replace(folder, contents, changed, manifest, protected, whole)
+            except PermissionError:
+                conflict = f"{folder / MANIFEST} cannot be replaced. Check its permissions"
+        # The work is done by now, and must not be lost either.
+        refuge = _unused(folder / "results")
+        refuge.mkdir()
+        _replace(refuge, contents, list(contents), {}, [], whole)
+    raise InputError(f"{conflict}. The results are in {refuge} instead.")
 
 
 def check_report(path: Path, *, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before the work is done, a path that a report could not be saved at."""
     with disk_errors(path):
         _try_writing(path.parent)
-        if conflict := _conflict(path.parent, [path.name], {}, list(inputs)):
-            raise InputError(f"{conflict} Move it, or give the report another name.")
+        conflict = _conflict(path.parent, [path.name], {}, list(inputs))
+        if conflict := conflict or _held(path.parent, [path.name]):
+            raise InputError(f"{conflict}, or give the report another name.")
 
 
 def save_report(path: Path, html: bytes, *, inputs: Iterable[Path] = ()) -> None:
     """Write one HTML file, where there is no file or an earlier report of ours."""
-    check_report(path, inputs=inputs)
     with disk_errors(path):
+        if conflict := _conflict(path.parent, [path.name], {}, list(inputs)):
+            raise InputError(f"{conflict}, or give the report another name.")
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft(path.parent, _sealed(html)) as written:
-            if _owner(path, {}, []) == "edited":
-                _set_aside(path)
-            written.replace(path)
+        with draft(path.parent, sealed(html)) as written:
+            _put(written, path, edited=owner_of(path, {}, []) == "edited")
 
 
 def save_checkpoint(folder: Path, content: bytes) -> None:
     with disk_errors(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    write_atomically(folder / CHECKPOINT, content)
+        write_atomically(folder / CHECKPOINT, content)
 
 
 def _replace(
@@ -99,68 +139,73 @@ def _replace(
     remove_old_drafts(folder)
     ours = {folded(name) for name in before} | {folded(name) for name in changed}
     after = {n: [hashlib.sha256(c).hexdigest()] for n, c in contents.items() if folded(n) in ours}
-    owners = {name: _owner(folder / name, before, inputs) for name in (*before, *changed)}
+    owners = {name: owner_of(folder / name, before, inputs) for name in (*before, *changed)}
     stale = [n for n in before if whole and n not in contents and owners[n] == "us"]
-    stale = [n for n in stale if not _is_among(folder / n, [folder / kept for kept in contents])]
+    stale = [n for n in stale if not is_among(folder / n, [folder / kept for kept in contents])]
     with ExitStack() as stack:
         drafts = {name: stack.enter_context(draft(folder, contents[name])) for name in changed}
         # A run that is killed from here on leaves old files and new, and both are ours.
-        _record(folder, before | {n: after[n] + before.get(n, []) for n in after})
+        record(folder, before | {n: after[n] + before.get(n, []) for n in after})
         for name in sorted(changed, key=lambda name: name == _LAST):
-            if owners[name] == "edited":
-                _set_aside(folder / name)
-            drafts[name].replace(folder / name)
+            written = _put(drafts[name], folder / name, edited=owners[name] == "edited")
+            after[written.name] = after.pop(name)
     for name in stale:
-        (folder / name).unlink(missing_ok=True)
-    _record(folder, {n: before[n] for n in before if (folder / n).exists()} | after)
+        try:
+            patiently(lambda path: path.unlink(missing_ok=True), folder / name)
+        except PermissionError:
+            warn(f"{folder / name} is from an earlier run, and could not be removed.")
+    with suppress(PermissionError):  # the first record stays true
+        record(folder, {n: before[n] for n in before if (folder / n).exists()} | after)
+
+
+def _put(written: Path, path: Path, *, edited: bool) -> Path:
+    """Give a draft its name or, if another program holds the file of that name, one like it."""
+    try:
+        patiently(_try_opening, path)
+        if edited:
+            patiently(path.rename, kept := _unused(path, ".edited"))
+            warn(
+                f"{path.name} was edited after it was written. That version is kept as {kept.name}."
+            )
+        patiently(written.replace, path)
+    except PermissionError:
+        patiently(written.replace, beside := _unused(path, ".new"))
+        warn(
+            f"{path} is read-only, or open in another program, so it still holds an earlier run. "
+            f"This run's is {beside.name}."
+        )
+        return beside
+    return path
 
 
 def _conflict(
     folder: Path, names: Iterable[str], manifest: Manifest, inputs: Sequence[Path]
 ) -> str | None:
-    """A sentence on the first of these files that must not be replaced, or cannot be."""
+    """The first of these files that must not be replaced, and the cure."""
     for path in (folder / name for name in names):
-        owner = _owner(path, manifest, inputs)
+        owner = owner_of(path, manifest, inputs)
         if owner == "input":
-            return f"{path} is an input, and is never overwritten."
+            return f"{path} is an input, and is never overwritten. Move it"
         if owner == "user":
-            return f"{path} exists and Linewright did not write it, so it is not overwritten."
-        if owner != "nobody":
-            try:
-                path.open("r+b").close()
-            except PermissionError:
-                return f"{path} is read-only, or open in another program."
+            return (
+                f"{path} exists and Linewright did not write it, so it is not overwritten. Move it"
+            )
     return None
 
 
-def _owner(path: Path, manifest: Manifest, inputs: Sequence[Path]) -> Owner:
-    if _is_among(path, inputs):
-        return "input"
-    if path.is_symlink() or not path.is_file():
-        return "user" if path.is_symlink() or path.exists() else "nobody"
-    digests = [d for name in manifest if folded(name) == folded(path.name) for d in manifest[name]]
-    with path.open("rb") as file:
-        if digests and hashlib.file_digest(file, "sha256").hexdigest() in digests:
-            return "us"
-        file.seek(max(0, path.stat().st_size - 4096))
-        if _SEAL.search(file.read()):
-            content = path.read_bytes()
-            return "us" if _sealed(content) == content else "edited"
-    return "edited" if digests else "user"
+def _held(folder: Path, names: Iterable[str]) -> str | None:
+    """The first of these files that cannot be replaced, and the cure."""
+    for name in names:
+        try:
+            patiently(_try_opening, folder / name)
+        except PermissionError:
+            return f"{folder / name} is read-only, or open in another program. Close it"
+    return None
 
 
-def _sealed(html: bytes) -> bytes:
-    """The page with its own digest, in a comment before its closing tag."""
-    page = _SEAL.sub(b"", html)
-    seal = f"<!-- written by Linewright, sha256 {hashlib.sha256(page).hexdigest()} -->".encode()
-    end = page.rfind(b"</html>", -100)
-    return page + seal if end < 0 else page[:end] + seal + page[end:]
-
-
-def _set_aside(path: Path) -> None:
-    kept = _unused(path, ".edited")
-    path.rename(kept)
-    warn(f"{path.name} was edited after it was written. That version is kept as {kept.name}.")
+def _try_opening(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        path.open("r+b").close()
 
 
 def _unused(path: Path, tag: str = "") -> Path:
@@ -168,26 +213,12 @@ def _unused(path: Path, tag: str = "") -> Path:
     return next(other for other in paths if not (other.exists() or other.is_symlink()))
 
 
-def _is_among(path: Path, others: Iterable[Path]) -> bool:
-    return path.exists() and any(other.exists() and path.samefile(other) for other in others)
-
-
 def _holds(path: Path, content: bytes) -> bool:
-    return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
-
-
-def _manifest(folder: Path) -> Manifest:
-    """What we wrote here. Without a sound manifest, every file counts as the user's."""
-    path = folder / MANIFEST
-    try:
-        listed = json.loads(path.read_bytes()) if path.is_file() else {}
-        return {name: list(listed[name]) for name in listed if name == file_name(name)}
-    except (ValueError, TypeError, RecursionError):
-        return {}
-
-
-def _record(folder: Path, manifest: Manifest) -> None:
-    write_atomically(folder / MANIFEST, json.dumps(manifest, indent=2, sort_keys=True).encode())
+    with suppress(PermissionError):
+        return (
+            path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
+        )
+    return False
 
 
 def _try_writing(folder: Path) -> None:

@@ -176,3 +176,43 @@ def test_a_checkpoint_outlives_a_save(tmp_path):
     save_checkpoint(tmp_path / "out", b"state")
     save(FIRST, tmp_path / "out")
     assert (tmp_path / "out" / CHECKPOINT).read_bytes() == b"state"
+
+
+def hold(monkeypatch, name, times=10**6):
+    """As Windows does while another program has the file open: it cannot be replaced."""
+    real, refusals = Path.replace, iter(range(times))
+
+    def replace(draft, path):
+        if path.name == name and next(refusals, None) is not None:
+            raise PermissionError(errno.EACCES, "used by another process")
+        return real(draft, path)
+
+    monkeypatch.setattr(Path, "replace", replace)
+
+
+@pytest.mark.parametrize("name", [CHECKPOINT, ".linewright-files.json", "pareto.csv"])
+def test_a_file_that_is_held_for_a_moment_is_tried_again(tmp_path, monkeypatch, name):
+    save(FIRST, tmp_path)
+    hold(monkeypatch, name, times=2)
+    save_checkpoint(tmp_path, b"state")
+    save(SECOND, tmp_path)
+    assert visible(tmp_path) == SECOND
+
+
+def test_a_result_that_stays_open_gets_its_successor_beside_it(tmp_path, monkeypatch):
+    save(FIRST, tmp_path)
+    with monkeypatch.context() as held:
+        hold(held, "pareto.csv")
+        with pytest.warns(LinewrightWarning, match=r"This run's is pareto\.new\.csv"):
+            save(SECOND, tmp_path)
+    assert visible(tmp_path) == SECOND | {"pareto.csv": b"1", "pareto.new.csv": b"2"}
+    save(SECOND, tmp_path)
+    assert visible(tmp_path) == SECOND
+
+
+def test_a_manifest_that_stays_held_does_not_lose_the_run(tmp_path, monkeypatch):
+    save(FIRST, tmp_path)
+    hold(monkeypatch, ".linewright-files.json", times=4)
+    with pytest.raises(InputError, match="The results are in"):
+        save(SECOND, tmp_path)
+    assert (visible(tmp_path), visible(tmp_path / "results")) == (FIRST, SECOND)
