@@ -17,7 +17,9 @@ def awaited(future: Future[Outcome]) -> Outcome:
     return future.result()
 
 
-def interruptibly(work: Callable[[], Outcome], give_up: Callable[[], None]) -> Outcome:
+def interruptibly(
+    work: Callable[[], Outcome], give_up: Callable[[], None] = lambda: None
+) -> Outcome:
     """Do `work` in another thread. Ctrl-C calls `give_up`, and does not wait for `work` to end."""
     future: Future[Outcome] = Future()
 

@@ -1,20 +1,20 @@
 """The best allocation of components to stages in series, and why there is none."""
 
 import math
-import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Floats, Integers
+from evaluators.numerals import significant
 from evaluators.reliability.redundant_stage import Stage, stage_loss
-from optimizer.progress import Progress, silent
 from optimizer.redundancy_allocation.configurations import configurations, tidied
 from optimizer.redundancy_allocation.front import merged_front, stepped_front
-from optimizer.redundancy_allocation.knapsack import ROUNDING, Choice, choose
+from optimizer.redundancy_allocation.knapsack import ROUNDING, Choice
+from optimizer.redundancy_allocation.solver import Solver
 
 _LOSS = -1
 _QUICK_MERGE, _FULL_MERGE = 6e6, 1e8  # rows compared: about a second, and 20 seconds
@@ -27,6 +27,7 @@ class Allocation:
     totals: Floats  # of each resource
     proven_optimal: bool
     bound: float  # the highest reliability, or with a target the least cost, that may be possible
+    choice: Choice  # the same design, as a row of each stage's table
 
     @property
     def loss(self) -> float:
@@ -57,27 +58,29 @@ class RedundancyProblem:
     target: float | None = None
     measure: str = "reliability"
 
-    def solve(self, time_limit: float = math.inf) -> Allocation:
+    def solve(self, solver: Solver | None = None) -> Allocation:
         """Of equally reliable designs the cheapest; of equally cheap ones the most reliable."""
-        deadline = time.monotonic() + time_limit
+        solver = solver or Solver()
         first, second = (_LOSS, 0) if self.target is None else (0, _LOSS)
-        best = choose(self._tables, first, self._limits, deadline)
+        best = solver.choose(self._tables, first, self._limits)
         if best is None:
-            raise InfeasibleError(self._why_none(deadline))
-        rows = best.rows
-        if best.proven_optimal:
-            tied = choose(self._tables, second, self._with(first, best.totals[first]), deadline)
-            if tied is not None and tied.totals[second] < best.totals[second]:
-                rows = tied.rows
-        return self._checked(rows, best)
+            raise InfeasibleError(self._why_none(solver))
+        try:
+            if best.proven_optimal:
+                tied = solver.choose(self._tables, second, self._with(first, best.totals[first]))
+                if tied is not None and tied.totals[second] < best.totals[second]:
+                    best = replace(best, rows=tied.rows, totals=tied.totals)
+        except KeyboardInterrupt:
+            solver.interrupted = True
+        return self._checked(best)
 
-    def front(self, time_limit: float = math.inf, progress: Progress = silent) -> Front:
-        """Cost against reliability, for a problem that has a solution."""
-        deadline = time.monotonic() + time_limit
-        rows = merged_front(self._tables, self._limits, min(_FULL_MERGE, 4e6 * time_limit))
+    def front(self, best: Allocation, solver: Solver | None = None) -> Front:
+        """Cost against reliability, given the problem's solution."""
+        solver = solver or Solver()
+        rows = merged_front(self._tables, self._limits, min(_FULL_MERGE, 4e6 * solver.seconds_left))
         if rows is not None:
             return self._front_of(rows, whole=True)
-        return self._front_of(*stepped_front(self._tables, self._limits, deadline, progress))
+        return self._front_of(*stepped_front(self._tables, self._limits, best.choice, solver))
 
     def quick_front(self) -> Front | None:
         """The front, if it comes at little cost."""
@@ -108,9 +111,9 @@ class RedundancyProblem:
         limits[column] = limit
         return limits
 
-    def _checked(self, rows: Integers, best: Choice) -> Allocation:
+    def _checked(self, best: Choice) -> Allocation:
         """Work the design out again from its components, without the tables or the solver."""
-        counts = tuple(c[row] for (c, _), row in zip(self._configurations, rows, strict=True))
+        counts = tuple(c[row] for (c, _), row in zip(self._configurations, best.rows, strict=True))
         equipped = list(zip(self.stages, counts, strict=True))
         losses = np.array([stage_loss(stage, held[None])[0] for stage, held in equipped])
         totals = tidied(np.sum([held @ stage.resources for stage, held in equipped], axis=0))
@@ -118,7 +121,7 @@ class RedundancyProblem:
         if (used > self._limits * (1 + 10 * ROUNDING)).any():
             raise RuntimeError("The solver's design breaks a limit when it is worked out again.")
         bound = math.exp(-best.bound) if self.target is None else best.bound
-        return Allocation(counts, losses, totals, best.proven_optimal, bound)
+        return Allocation(counts, losses, totals, best.proven_optimal, bound, best)
 
     def _front_of(self, rows: Integers, whole: bool) -> Front:
         picked = list(zip(self.stages, self._configurations, rows.T, strict=True))
@@ -129,7 +132,7 @@ class RedundancyProblem:
             whole,
         )
 
-    def _why_none(self, deadline: float) -> str:
+    def _why_none(self, solver: Solver) -> str:
         """The limit that binds, and the least of each resource that any design needs."""
         least = tidied(np.sum([s.required * s.resources.min(axis=0) for s in self.stages], axis=0))
         needs = dict(zip(self.resources, least, strict=True))
@@ -137,35 +140,35 @@ class RedundancyProblem:
         if over := [name for name, limit in self.limits.items() if needs[name] > limit]:
             binding = _listed({name: self.limits[name] for name in over})
             return f"no design is within the limit on {binding}. {minimum} Raise the limit."
-        best = choose(self._tables, _LOSS, self._with(_LOSS, math.inf), deadline)
+        best = solver.choose(self._tables, _LOSS, self._with(_LOSS, math.inf))
         if best is None:
-            cure = self._cures(self._with(_LOSS, math.inf), deadline)
+            cure = self._cures(self._with(_LOSS, math.inf), solver)
             return f"no design is within {_listed(self.limits)} at once. {minimum} {cure}"
         highest = math.exp(-best.totals[_LOSS])
         reachable = sum(table[:, _LOSS].min() for table in self._tables) <= self._limits[_LOSS]
-        cure = self._cures(self._limits, deadline) if reachable else "Raise max_per_stage."
+        cure = self._cures(self._limits, solver) if reachable else "Raise max_per_stage."
         return (
             f"no design reaches the target of {self.target}: the highest {self.measure} "
             f"{'' if best.proven_optimal else 'found '}within the limits is "
             f"{probability_text(highest)}. {minimum} {cure}"
         )
 
-    def _cures(self, limits: Floats, deadline: float) -> str:
+    def _cures(self, limits: Floats, solver: Solver) -> str:
         """For each limit, how far it must rise if the others stay."""
         cures = []
         for name in self.limits:
             column, lifted = self._columns.index(name), limits.copy()
             lifted[column] = math.inf
-            if choice := choose(self._tables, column, lifted, deadline):
-                cures.append(f"{name} to {choice.totals[column]:,.12g}")
+            if choice := solver.choose(self._tables, column, lifted):
+                cures.append(f"{name} to {significant(choice.totals[column], 12)}")
         return f"Raise the limit on {', or on '.join(cures)}." if cures else "Raise several limits."
 
 
 def probability_text(probability: float) -> str:
     """Six digits, or as many more as show three after the nines."""
     digits = max(6, 2 - math.floor(math.log10(max(1 - probability, 1e-13))))
-    return f"{probability:.{digits}g}"
+    return significant(probability, digits)
 
 
 def _listed(amounts: Mapping[str, float]) -> str:
-    return " and ".join(f"{name} {amount:,.12g}" for name, amount in amounts.items())
+    return " and ".join(f"{name} {significant(amount, 12)}" for name, amount in amounts.items())

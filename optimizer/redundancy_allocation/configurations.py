@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-import moocore
 import numpy as np
 
 from evaluators.errors import InputError
 from evaluators.model.designs import Floats, Integers
 from evaluators.reliability.redundant_stage import Stage, stage_loss, working_distribution
+from optimizer.engine.fronts import non_dominated
 
 MAX_CONFIGURATIONS = 50_000
 MAX_COLD_STATES = 2_000_000  # of the Markov chains of all the configurations of one stage
@@ -24,9 +24,7 @@ def configurations(stage: Stage, resources: Sequence[int]) -> tuple[Integers, Fl
 
 def undominated(table: Floats) -> Integers:
     """The rows that no other is below in every column. Of equal rows, the first."""
-    if table.shape[1] == 1:
-        return table.argmin(axis=0)
-    return np.flatnonzero(moocore.is_nondominated(table, keep_weakly=False))
+    return np.flatnonzero(non_dominated(table))
 
 
 def tidied(sums: Floats) -> Floats:

@@ -1,15 +1,14 @@
 """The front of cost against loss. Cost is the first column of each table, and loss the last."""
 
-import time
 from collections import deque
 from collections.abc import Sequence
 
 import numpy as np
 
 from evaluators.model.designs import Floats, Integers
-from optimizer.progress import Progress
 from optimizer.redundancy_allocation.configurations import tidied, undominated
-from optimizer.redundancy_allocation.knapsack import ROUNDING, Choice, choose
+from optimizer.redundancy_allocation.knapsack import ROUNDING, Choice
+from optimizer.redundancy_allocation.solver import Solver
 
 _LARGEST_MERGE = 3_000_000  # rows in memory at once
 _FIRST_CAPS = 16
@@ -46,30 +45,39 @@ def merged_front(tables: Sequence[Floats], limits: Floats, effort: float) -> Int
 
 
 def stepped_front(
-    tables: Sequence[Floats], limits: Floats, deadline: float, progress: Progress
+    tables: Sequence[Floats], limits: Floats, best: Choice, solver: Solver
 ) -> tuple[Integers, bool]:
     """The front by one solve for each design, and whether it is whole.
 
     Caps on cost that are spread over the range come first, so a front that is cut short spans it.
     """
-    loss = len(limits) - 1
-    ends = [choose(tables, column, limits, deadline) for column in (0, loss)]
-    found = {end.totals.tobytes(): end for end in ends if end is not None}
-    costs = [end.totals[0] for end in found.values()]
-    caps = deque([*np.linspace(min(costs), max(costs), _FIRST_CAPS), max(costs) * (1 - _COST_STEP)])
-    whole = all(end.proven_optimal for end in found.values())
-    while caps and time.monotonic() < deadline:
-        progress("Tracing the front", len(found), None)
-        capped = np.array([min(caps.popleft(), limits[0]), *limits[1:]])
-        choice: Choice | None = choose(tables, loss, capped, deadline)
-        if choice is not None:
-            whole &= choice.proven_optimal
-            if found.setdefault(choice.totals.tobytes(), choice) is choice:
-                caps.append(choice.totals[0] * (1 - _COST_STEP))
+    loss, found, whole = len(limits) - 1, {best.totals.tobytes(): best}, True
+
+    def added(column: int, within: Floats) -> Choice | None:
+        nonlocal whole
+        solver.task = "Tracing the front", len(found), None
+        choice = solver.choose(tables, column, within)
+        if choice is None:
+            return None
+        whole &= choice.proven_optimal
+        return choice if found.setdefault(choice.totals.tobytes(), choice) is choice else None
+
+    try:
+        for column in (0, loss):
+            added(column, limits)
+        costs = [end.totals[0] for end in found.values()]
+        caps = deque(np.linspace(min(costs), max(costs), _FIRST_CAPS))
+        caps += [cost * (1 - _COST_STEP) for cost in costs]
+        while caps and solver.seconds_left:
+            if new := added(loss, np.array([min(caps.popleft(), limits[0]), *limits[1:]])):
+                caps.append(new.totals[0] * (1 - _COST_STEP))
+        whole &= not caps
+    except KeyboardInterrupt:
+        solver.interrupted, whole = True, False
     totals = np.array([choice.totals for choice in found.values()])
     totals[:, 0] = tidied(totals[:, 0])
     rows = np.array([choice.rows for choice in found.values()])
-    return rows[_rising(totals)], whole and not caps
+    return rows[_rising(totals)], whole
 
 
 def _rising(sums: Floats) -> Integers:

@@ -6,7 +6,7 @@ only the few rows that could still be in the optimum, which is what makes a larg
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +15,9 @@ import pyomo.environ as pyo
 from scipy.optimize import linprog
 from scipy.sparse import csr_array
 
+from evaluators.jit.waiting import interruptibly
 from evaluators.model.designs import Floats, Integers
-from optimizer.backends.highs import solve_model
+from optimizer.backends.highs import Interrupted, solve_model
 
 ROUNDING = 1e-12  # the share by which a sum may pass its limit
 _OBJECTIVE_DIGITS = 6  # the objective is scaled to about 1e6, against tolerances of 1e-6
@@ -33,40 +34,56 @@ class Choice:
     proven_optimal: bool
 
 
-def choose(
-    tables: Sequence[Floats], column: int, limits: Floats, deadline: float = math.inf
-) -> Choice | None:
-    """The best choice whose sums are within `limits`, or None if it is proven that none is.
+def choices(
+    tables: Sequence[Floats],
+    column: int,
+    limits: Floats,
+    deadline: float = math.inf,
+    start: Choice | None = None,
+) -> Iterator[Choice]:
+    """Ever better choices whose sums are within `limits`; none if it is proven that none is.
 
-    No entry is negative. At the `deadline`, on `time.monotonic`, the best so far is returned; the
-    search goes on beyond it only until it has a first choice.
+    No entry is negative. The last choice is proven to be the best, unless Ctrl-C or the `deadline`,
+    on `time.monotonic`, comes first. The search passes the deadline only for its first choice.
     """
     problem = _Knapsack(tables, column, limits)
     if not problem.has_room:
-        return None
+        return
     relaxed, excess = problem.relaxation()
     ranked = np.sort(excess[problem.fits])
     best, value, size = None, math.inf, _FIRST_ROWS_A_TABLE * len(tables)
     reach = ranked[min(size, len(ranked) - 1)]
+    if start:
+        best, value = start.rows + problem.starts, start.totals[column]
+        reach = max(reach, excess[best].max())
     while True:
-        possible = problem.fits & (problem.cost <= value)
+        possible = problem.fits & (problem.cost <= value * (1 + ROUNDING))
         core = possible & (excess <= reach)
         ceiling = min(value, problem.by_table(np.maximum, problem.cost * core).sum())
         rows, bound, proven = problem.solve(core, ceiling, deadline, best)
         if rows is not None and problem.cost[rows].sum() <= value:
             best, value = rows, problem.cost[rows].sum()
         beyond = relaxed + excess[possible & ~core].min(initial=math.inf)
+        if best is not None:
+            # Far below the ceiling, the objective was too small to be resolved finely.
+            resolved = value >= ceiling / 100 or value == 0
+            settled = bool(proven and resolved and beyond > value * (1 + ROUNDING))
+            bound = (
+                value
+                if settled
+                else min(max(relaxed, min(bound if resolved else 0, beyond)), value)
+            )
+            yield Choice(best - problem.starts, problem.use[best].sum(axis=0), bound, settled)
+        if problem.interrupted:
+            raise KeyboardInterrupt
         if best is None:
             if beyond == math.inf:
-                return None
+                return
             size *= 4
             reach = ranked[min(size, len(ranked) - 1)]
             continue
-        # Far below the ceiling, the objective was too small for the solver to resolve it finely.
-        settled = beyond > value * (1 + ROUNDING) and (value >= ceiling / 100 or value == 0)
         if settled or not proven:
-            bound = value if proven else min(max(relaxed, min(bound, beyond)), value)
-            return Choice(best - problem.starts, problem.use[best].sum(axis=0), bound, proven)
+            return
         reach = max(value - relaxed, excess[best].max()) + 1e-9 * value
 
 
@@ -78,7 +95,7 @@ class _Knapsack:
         self.use, self.limits = np.vstack(tables), limits * (1 + ROUNDING)
         self.table = np.repeat(np.arange(len(tables)), sizes)
         self.starts = np.cumsum([0, *sizes[:-1]])
-        self.cost = self.use[:, column]
+        self.cost, self.interrupted = self.use[:, column], False
         least = self.by_table(np.minimum, self.use)
         extra, room = self.use - least[self.table], self.limits - least.sum(axis=0)
         self.fits = (extra <= room).all(axis=1)
@@ -91,7 +108,7 @@ class _Knapsack:
 
     def relaxation(self) -> tuple[float, Floats]:
         """A bound on every choice, and what each row adds to it. Any prices give a true bound."""
-        prices = self._prices()
+        prices = interruptibly(self._prices)
         priced = np.where(self.fits, self.cost + self.share @ prices, np.inf)
         cheapest = self.by_table(np.minimum, priced)
         return cheapest.sum() - prices.sum(), priced - cheapest[self.table]
@@ -126,17 +143,22 @@ class _Knapsack:
             for row, take in model.take.items():
                 take.value = None if start is None else int(row in start)
             left = deadline - time.monotonic() if deadline < math.inf else None
-            outcome = solve_model(
-                model, time_limit=left, warm_start=start is not None, options=_TIGHT
-            )
-            if outcome.objective is None and start is None and not outcome.infeasible:
-                outcome = solve_model(model, options=_TIGHT | {"mip_max_improving_sols": 1})
+            try:
+                outcome = solve_model(
+                    model, time_limit=left, warm_start=start is not None, options=_TIGHT
+                )
+                if outcome.objective is None and start is None and not outcome.infeasible:
+                    outcome = solve_model(model, options=_TIGHT | {"mip_max_improving_sols": 1})
+            except Interrupted as stop:
+                outcome, self.interrupted = stop.outcome, True
             bound = math.inf if outcome.infeasible else (outcome.bound or 0.0) / scale
             if outcome.objective is None:
                 return None, bound if start is None else 0.0, outcome.infeasible and start is None
             rows = np.array([row for row, take in model.take.items() if take.value > 0.5])
             if (self.use[rows].sum(axis=0) <= self.limits).all():
                 return rows, bound, outcome.proven_optimal
+            if self.interrupted:
+                return None, bound, False
             # It passed a limit by less than the solver's tolerance.
             model.refused.add(sum(model.take[row] for row in rows.tolist()) <= len(rows) - 1)
 

@@ -93,10 +93,10 @@ def _break_even(system: RepairableSystem, name: str) -> tuple[dict[str, Any], st
         lowest, highest = (unit.text(value / unit.size) for value in tried)
         return (
             figures,
-            f"Profit does not cross zero with {in_words(name)} from {lowest} to {highest}.",
+            f"Profit does not cross zero with {in_words(name, varied)} from {lowest} to {highest}.",
         )
     value = crossing.value / unit.size
-    sentence = f"It is profitable with {in_words(name)} {crossing.where(unit)}."
+    sentence = f"It is profitable with {in_words(name, varied)} {crossing.where(unit)}."
     return figures | {"value": value, "profitable": crossing.profitable}, sentence
 
 

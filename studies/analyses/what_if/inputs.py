@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from evaluators.errors import InputError, nearest
 from evaluators.model.checks import HOUR
+from evaluators.numerals import significant
 
 Quantity = Literal["time", "rate", "number", "count"]
 
@@ -17,7 +18,7 @@ class Unit:
     size: float = 1.0  # in seconds, or per second
 
     def text(self, amount: float) -> str:
-        digits = f"{amount:,.0f}" if 1000 <= abs(amount) < 1e15 else f"{amount:.4g}"
+        digits = f"{amount:,.0f}" if abs(amount) >= 1000 else significant(amount, 4)
         return f"{digits} {self.name}".strip()
 
 
@@ -36,6 +37,7 @@ class Input:
     quantity: Quantity
     today: float | None
     set: Callable[[Any, float], Any]
+    owners: tuple[str, ...] = ()  # the names in its own name that the user chose
 
     def inside(self, *path: str) -> "Input":
         """The same input, of an object that holds its owner at this path of fields and keys."""
@@ -62,19 +64,25 @@ def field_inputs(owner: object, quantity: Quantity, *names: str) -> Inputs:
     }
 
 
-def nested(inputs: Inputs, *path: str) -> Inputs:
+def nested(inputs: Inputs, table: str, *owner: str) -> Inputs:
     """The inputs of a part, as inputs of the whole, named by their path."""
-    return {".".join([*path, name]): each.inside(*path) for name, each in inputs.items()}
+    return {
+        ".".join([table, *owner, name]): replace(
+            each.inside(table, *owner), owners=owner + each.owners
+        )
+        for name, each in inputs.items()
+    }
 
 
-def in_words(name: str) -> str:
-    """The input `stations.OP20.mttr` is "OP20 MTTR"."""
-    table, _, rest = name.partition(".")
-    if table == "shared_spares":
-        rest += " shared spares"
-    words = re.sub(r"\.(components\.|events\.)?|_", " ", rest or table)
-    words = words.replace("* ", "every station's ")
-    return re.sub(r"\b(mtbf|mttr)\b", lambda initials: initials[0].upper(), words)
+def in_words(name: str, varied: Input) -> str:
+    """The input `stations.OP20.mttr` is "OP20 MTTR". The user's own names stay as typed."""
+    table, _, keys = name.partition(".")
+    for at, owner in enumerate(varied.owners):
+        keys = keys.partition(".")[2] if at else keys  # past `components` or `events`
+        keys = keys.removeprefix(owner).removeprefix(".")
+    words = re.sub("[._]", " ", keys or table).replace("* ", "every station's ")
+    words = re.sub(r"\b(mtbf|mttr)\b", lambda initials: initials[0].upper(), words)
+    return " ".join([*varied.owners, words])
 
 
 def find_input(name: str, inputs: Inputs) -> Input:

@@ -44,7 +44,9 @@ def line_inputs(case: LineCase) -> Inputs:
         if not case.synchronous:
             inputs[f"shared_spares.{machine_type}"] = _pool_input(case.line, machine_type)
     for prefix, group in groups.items():
-        inputs |= {f"{prefix}.{column}": _column_input(group, column) for column in _QUANTITIES}
+        owners = () if prefix == "stations.*" else (prefix.partition(".")[2],)
+        for column in _QUANTITIES:
+            inputs[f"{prefix}.{column}"] = replace(_column_input(group, column), owners=owners)
     del inputs[f"stations.{stations[-1].name}.buffer"]
     if case.economics:
         money = field_inputs(case.economics, "number", *(f.name for f in fields(Economics)))
@@ -71,7 +73,8 @@ def _pool_input(line: Line, machine_type: str) -> Input:
     def with_spares(line: Line, spares: Any) -> Line:
         return line.changed(shared_spares=dict(line.shared_spares) | {machine_type: spares})
 
-    return Input("count", dict(line.shared_spares).get(machine_type, 0), with_spares).inside("line")
+    today = dict(line.shared_spares).get(machine_type, 0)
+    return Input("count", today, with_spares, (machine_type,)).inside("line")
 
 
 def _model_inputs(case: LineCase, machine_type: str) -> Inputs:
@@ -87,7 +90,7 @@ def _model_inputs(case: LineCase, machine_type: str) -> Inputs:
         return {}
     return {
         f"machine_types.{machine_type}.{name}": replace(
-            inner, set=functools.partial(with_value, inner)
+            inner, set=functools.partial(with_value, inner), owners=(machine_type, *inner.owners)
         )
         for name, inner in model_inputs(case.models[machine_type][0]).items()
         if name.startswith(("components.", "events."))  # the model's prices do not reach the line

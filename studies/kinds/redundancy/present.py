@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from evaluators.model.designs import Integers
+from evaluators.numerals import significant
 from evaluators.reliability.redundant_stage import Stage
 from optimizer.redundancy_allocation.allocation import (
     Allocation,
@@ -22,10 +23,11 @@ from studies.result import Result
 
 _FRONT_ROWS_SHOWN = 10
 _WEAKEST_DRAWN = 25
+_STOPPED = ("The study was stopped, so this is the best so far. Go on with --resume.",)
 
 
 def present(findings: Findings) -> Result:
-    problem, best, front = findings
+    problem, best, front, interrupted = findings
     measure, value = problem.measure, math.exp(-best.loss)
     totals = dict(zip(problem.resources, best.totals.tolist(), strict=True))
     reached = value if problem.target is None else totals[problem.cost]
@@ -42,7 +44,10 @@ def present(findings: Findings) -> Result:
         "stages": stages,
     }
     tables = {"stages": stages}
-    views = [View("The design", stages.drop(columns=f"un{measure}")), _use_view(problem, totals)]
+    views = [
+        View("The design", stages.drop(columns=f"un{measure}"), main=True),
+        _use_view(problem, totals),
+    ]
     charts = [_design_chart(problem, best), _weakest_chart(problem, stages)]
     if front is not None:
         tables["front"] = designs = _front_table(problem, front)
@@ -55,7 +60,8 @@ def present(findings: Findings) -> Result:
         kind="redundancy",
         table=_chosen_table(problem, best),
         figures=figures,
-        summary=_summary(problem, best, totals, gap),
+        summary=_STOPPED * interrupted + _summary(findings, totals, gap),
+        partial=interrupted,
         headline={measure: value, **totals, "proven_optimal": best.proven_optimal},
         tables=tables,
         views=tuple(views),
@@ -65,9 +71,8 @@ def present(findings: Findings) -> Result:
     )
 
 
-def _summary(
-    problem: RedundancyProblem, best: Allocation, totals: Mapping[str, float], gap: float
-) -> tuple[str, ...]:
+def _summary(findings: Findings, totals: Mapping[str, float], gap: float) -> tuple[str, ...]:
+    problem, best = findings.problem, findings.best
     measure, stages = problem.measure, problem.stages
     count = sum(int(counts.sum()) for counts in best.counts)
     spare = count - sum(stage.required for stage in stages)
@@ -87,10 +92,11 @@ def _summary(
         sentences.append(
             f"The weakest is stage {stages[weakest].name}, whose {measure} is {value}."
         )
-    return (*sentences, _certainty(problem, best, gap))
+    return (*sentences, _certainty(findings, gap))
 
 
-def _certainty(problem: RedundancyProblem, best: Allocation, gap: float) -> str:
+def _certainty(findings: Findings, gap: float) -> str:
+    problem, best, _, interrupted = findings
     measure, cost = problem.measure, problem.cost.replace("_", " ")
     if problem.target is None:
         claim, bound = f"has a higher {measure}", f"above {probability_text(best.bound)}"
@@ -100,8 +106,8 @@ def _certainty(problem: RedundancyProblem, best: Allocation, gap: float) -> str:
     if best.proven_optimal:
         return f"It is proven that no design within the limits {claim}."
     return (
-        f"Time ran out, so it may be that another design {claim}. "
-        f"None is {bound}: a gap of {100 * gap:.2g} %."
+        f"{'It' if interrupted else 'Time ran out, so it'} may be that another design {claim}. "
+        f"None is {bound}: a gap of {significant(100 * gap, 2)} %."
     )
 
 

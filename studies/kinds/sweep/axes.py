@@ -36,11 +36,13 @@ class Axis:
 
     @property
     def words(self) -> str:
-        return in_words(self.name)
+        return in_words(self.name, self.input)
 
     @property
     def heading(self) -> str:
-        return self.column.replace(self.name, self.words[0].upper() + self.words[1:])
+        owner = " ".join(self.input.owners)
+        words = f"{self.words.removeprefix(owner).lstrip()} of {owner}" if owner else self.words
+        return words[0].upper() + words[1:] + self.column.removeprefix(self.name)
 
     @property
     def today(self) -> float | None:
@@ -84,7 +86,7 @@ def _parse(amount: Amount, quantity: Quantity) -> float:
     if isinstance(amount, str):
         raise InputError(f"this input is a plain number, not '{amount}'. Write it without quotes.")
     if quantity == "count" and amount != int(amount):
-        raise InputError(f"this input is a count, and cannot be {amount:g}. Give whole numbers.")
+        raise InputError(f"this input is a count, and cannot be {amount}. Give whole numbers.")
     return amount
 
 

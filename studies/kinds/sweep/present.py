@@ -4,22 +4,23 @@ from typing import Any
 
 import pandas as pd
 
+from evaluators.economics import added_and_removed
 from evaluators.errors import warn
 from studies.analyses.what_if.line_inputs import LineCase
 from studies.kinds.sweep.axes import Axis
 from studies.kinds.sweep.run import Findings, profit_column
 from studies.kinds.sweep.wording import CROSSINGS_TOLD, BreakEven, place, span, where_profitable
 from studies.output.content import Chart, Mark, View
-from studies.output.labels import evenly, rounded, title
+from studies.output.labels import evenly, rounded, speeds_in, title
 from studies.result import Result
 
-_ROWS_SHOWN, _CURVES_SHOWN = 25, 5
+_ROWS_SHOWN, _CURVES_SHOWN, _SENTENCES_SHOWN = 25, 5, 7
 
 
 def present(findings: Findings) -> Result:
-    (subject, axes, cases), table, today, break_even = findings
+    (subject, axes, _), table, today, break_even = findings
     if break_even is None:
-        return _stopped(table, len(cases))
+        return _stopped(findings)
     if "converged" in table and not table["converged"].all():
         warn("the method did not converge at some points: see the column `converged`.")
     columns, profit = [axis.column for axis in axes], profit_column(table)
@@ -30,16 +31,26 @@ def present(findings: Findings) -> Result:
         [(c.value / axes[0].unit.size, *others, c.profitable) for others, c in break_even],
         columns=[*columns, "profitable"],
     )
-    summary = [span(axes, table, name) for name in leading if name != profit]
-    headline: dict[str, Any] = {
-        f"{title(name)} today": rounded(name, today[name]) for name in leading if today.get(name)
-    }
+    lines = {"today": subject.today.line} if isinstance(subject.today, LineCase) else {}
+    unit_of_speed = lines["today"].speed_unit if lines else None
+    with speeds_in(unit_of_speed):
+        summary = [span(axes, table, name) for name in leading if name != profit]
+        headline: dict[str, Any] = {
+            f"{title(name)} today": rounded(name, today[name])
+            for name in leading
+            if today.get(name)
+        }
     best = table.loc[table[profit].idxmax()].to_dict() if profit else None
     if profit and best:
         told = _today_first(axes, break_even)
         where = place(axes, tuple(best[column] for column in columns))
         highest = f"{title(profit)} is highest, {rounded(profit, best[profit])}, with {where}."
-        summary = [*where_profitable(axes, table[profit], told), highest, *summary]
+        summary = [
+            *where_profitable(axes, table[profit], told),
+            highest,
+            *_resale(findings),
+            *summary,
+        ]
         if told:
             unit = axes[0].unit
             headline["Break-even"] = unit.text(told[0].crossing.value / unit.size)
@@ -54,19 +65,45 @@ def present(findings: Findings) -> Result:
             "most_profitable": best,
         },
         summary=tuple(summary),
+        lead=_SENTENCES_SHOWN,
         headline=headline,
         views=_views(axes, table[[*columns, *leading]], zeros),
         charts=tuple(_chart(axes, table, name, zeros) for name in leading),
-        lines={"today": subject.today.line} if isinstance(subject.today, LineCase) else {},
+        lines=lines,
         method=subject.method,
     )
 
 
-def _stopped(table: pd.DataFrame, planned: int) -> Result:
+def _stopped(findings: Findings) -> Result:
     """The points that were finished before Ctrl-C."""
-    summary = f"The sweep was stopped after {len(table):,} of its {planned:,} points."
-    figures = {"points": len(table)}
-    return Result(kind="sweep", table=table, figures=figures, summary=(summary,), partial=True)
+    (subject, axes, cases), table, today, _ = findings
+    summary = (
+        f"The sweep was stopped after {len(table):,} of its {len(cases):,} points. "
+        "Go on with --resume."
+    )
+    shown = [axis.column for axis in axes] + [name for name in subject.leading if name in table]
+    rows = table.iloc[evenly(len(table), _ROWS_SHOWN)][shown]
+    return Result(
+        kind="sweep",
+        table=table,
+        figures={"swept": shown[: len(axes)], "points": len(table), "today": today},
+        summary=(summary,),
+        views=(View("The sweep", rows.rename(columns={a.column: a.heading for a in axes})),),
+        method=subject.method,
+        partial=True,
+    )
+
+
+def _resale(findings: Findings) -> list[str]:
+    """What profit assumes, if the point with the least of each input removes something."""
+    subject, axes, cases = findings.question
+    if not subject.resale or any(axis.name == "economics.resale_share" for axis in axes):
+        return []
+    least = cases[tuple(min(axis.values) for axis in axes)]
+    removes = (
+        isinstance(subject.today, LineCase) and added_and_removed(subject.today.line, least.line)[1]
+    )
+    return [subject.resale] if removes else []
 
 
 def _today_first(axes: list[Axis], zeros: list[BreakEven]) -> list[BreakEven]:

@@ -2,11 +2,12 @@
 
 import functools
 from collections.abc import Iterator
+from dataclasses import astuple
 from typing import NamedTuple
 
 import pandas as pd
 
-from studies.analyses.what_if.break_even import crossings
+from studies.analyses.what_if.break_even import Crossing, crossings
 from studies.analyses.what_if.line_inputs import LineCase
 from studies.context import Context
 from studies.formats.text.places import located
@@ -14,6 +15,9 @@ from studies.kinds.sweep.axes import Axis
 from studies.kinds.sweep.settings import Point, Question, case_at, points_of
 from studies.kinds.sweep.subjects import Figures, Subject
 from studies.kinds.sweep.wording import BreakEven, place
+
+RESUMABLE = True
+_POINTS, _CROSSINGS = "points of a sweep", "crossings of a sweep"
 
 
 class Findings(NamedTuple):
@@ -24,20 +28,23 @@ class Findings(NamedTuple):
 
 
 def run(question: Question, context: Context) -> Findings:
-    (subject, axes, cases), rows = question, []
+    subject, axes, cases = question
     evaluate = context.executor if isinstance(subject.today, LineCase) else map
+    rows = list(context.memory.recall(_POINTS) or [])
+    left = list(cases)[len(rows) :]
     with located(context.study):
         today = subject.figures(subject.today)
         try:
-            for row in _rows(axes, list(cases), evaluate(subject.figures, list(cases.values()))):
+            for row in _rows(axes, left, evaluate(subject.figures, [cases[at] for at in left])):
                 rows.append(row)
+                context.memory.keep(_POINTS, rows)
                 context.progress("Sweeping", len(rows), len(cases))
+            table = _table(rows)
+            return Findings(question, table, today, _break_even(subject, axes, table, context))
         except KeyboardInterrupt:
             if not rows:
                 raise
             return Findings(question, _table(rows), today, None)
-        table = _table(rows)
-        return Findings(question, table, today, list(_break_even(subject, axes, table)))
 
 
 def _rows(axes: list[Axis], points: list[Point], outcomes: Iterator[Figures]) -> Iterator[Figures]:
@@ -51,21 +58,29 @@ def _table(rows: list[Figures]) -> pd.DataFrame:
     return pd.DataFrame(rows).dropna(axis=1, how="all")
 
 
-def _break_even(subject: Subject, axes: list[Axis], table: pd.DataFrame) -> Iterator[BreakEven]:
+def _break_even(
+    subject: Subject, axes: list[Axis], table: pd.DataFrame, context: Context
+) -> list[BreakEven]:
     """Along the first input, for each value of the second."""
     first, column = axes[0], profit_column(table)
     if column is None:
-        return
+        return []
 
     def profit(others: Point, size: float) -> float:
         return subject.figures(case_at(subject, axes, (size / first.unit.size, *others)))[column]
 
     sizes = [value * first.unit.size for value in first.values]
     curves = table[column].to_numpy().reshape(-1, len(sizes))
-    for others, profits in zip(points_of(axes[1:]), curves.tolist(), strict=True):
-        whole = first.input.quantity == "count"
-        for crossing in crossings(functools.partial(profit, others), sizes, profits, whole=whole):
-            yield BreakEven(others, crossing)
+    found = list(context.memory.recall(_CROSSINGS) or [])  # a list for each curve
+    others, whole = points_of(axes[1:]), first.input.quantity == "count"
+    for curve in range(len(found), len(curves)):
+        context.progress("Finding where profit is zero", curve, len(curves))
+        along = functools.partial(profit, others[curve])
+        zeros = crossings(along, sizes, curves[curve].tolist(), whole=whole)
+        found.append([astuple(zero) for zero in zeros])
+        context.memory.keep(_CROSSINGS, found)
+    pairs = zip(others, found, strict=True)
+    return [BreakEven(other, Crossing(*zero)) for other, zeros in pairs for zero in zeros]
 
 
 def profit_column(table: pd.DataFrame) -> str | None:

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from evaluators.economics import profit_against
 from evaluators.evaluation import evaluate
+from evaluators.model.line import Line
 from evaluators.reliability.equivalent import Model
 from evaluators.reliability.fault_trees.figures import at_times, tree_figures
 from evaluators.reliability.fault_trees.structure import structure_of
@@ -35,6 +37,7 @@ class Subject:
     figures: Callable[[Any], Figures]  # it pickles, for a cluster
     leading: tuple[str, ...]  # the figures to draw, of those that it has
     method: tuple[str, ...]
+    resale: str = ""  # what profit assumes about whatever a point removes
 
 
 def load_subject(settings: Settings, context: Context) -> Subject:
@@ -67,18 +70,22 @@ def _line_subject(settings: Settings, context: Context) -> Subject:
     return Subject(
         case,
         line_inputs(case),
-        functools.partial(_of_line, settings.evaluator),
+        functools.partial(_of_line, settings.evaluator, line),
         ("profit_per_year", "throughput_per_hour", "availability"),
         assumptions(case.synchronous) if case.synchronous else (approximate,),
+        settings.economics.resale_assumption() if settings.economics else "",
     )
 
 
-def _of_line(method: str, case: LineCase) -> Figures:
+def _of_line(method: str, today: Line, case: LineCase) -> Figures:
     figures = (
         evaluate_synchronous(case.line, case.synchronous, economics=case.economics)
         if case.synchronous
         else evaluate(case.line, method, economics=case.economics)
     ).to_dict()
+    if case.economics and case.economics.resale_share < 1:
+        own = figures["profit_per_year"]
+        figures["profit_per_year"] = profit_against(today, case.line, own, case.economics)
     converged = {"converged": figures.pop("converged")}
     return {name: value for name, value in figures.items() if name not in _NOT_FIGURES} | converged
 

@@ -8,9 +8,14 @@ import pytest
 from evaluators.errors import InfeasibleError, InputError
 from evaluators.reliability.redundant_stage import Component, Stage, stage_loss
 from optimizer.redundancy_allocation.allocation import RedundancyProblem
-from optimizer.redundancy_allocation.knapsack import choose
+from optimizer.redundancy_allocation.knapsack import choices
 
 RESOURCES = ("cost", "weight", "volume")
+
+
+def choose(*question, **keys):
+    *_, last = choices(*question, **keys)
+    return last
 
 
 def random_stages(seed):
@@ -93,7 +98,7 @@ def test_the_front_is_that_of_brute_force(seed, merge, monkeypatch):
     for cost, loss in sorted(designs[:, [0, 3]].tolist()):
         if loss < expected[-1][1] * (1 - 1e-12):
             expected.append((cost, loss))
-    front = problem.front()
+    front = problem.front(problem.solve())
     assert front.whole
     found = np.column_stack([front.totals[:, 0], front.losses])
     np.testing.assert_allclose(found, expected[1:], rtol=1e-9)

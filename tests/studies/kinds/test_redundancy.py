@@ -65,6 +65,36 @@ def test_limits_that_no_design_meets_give_status_3_and_the_least_of_each(study, 
     assert "limit on weight 3. Any design needs at least cost 3 and weight 4." in run.stderr
 
 
+@pytest.mark.parametrize("step", [2, 3, 9])
+def test_ctrl_c_gives_the_best_so_far_and_resume_repeats_nothing(
+    study, examples, tmp_path, monkeypatch, step
+):
+    monkeypatch.setattr("optimizer.redundancy_allocation.allocation._FULL_MERGE", 0)
+    keys = "front = true\nmax_per_stage = 4\n[limits]\ncost = 42\nweight = 100"
+    path = study(keys, (examples / "fyffe_components.csv").read_text(encoding="utf-8"))
+
+    def run(stop_at=None, **how):
+        steps = []
+
+        def progress(*told):
+            steps.append(told)
+            if len(steps) == stop_at:
+                raise KeyboardInterrupt
+
+        return run_study(path, progress=progress, **how), len(steps)
+
+    (whole, steps), (stopped, _) = run(), run(step, out=tmp_path / "out")
+    assert json.loads((tmp_path / "out" / "result.json").read_bytes())["partial"]
+    assert stopped.figures["reliability"] <= whole.figures["reliability"] * (1 + 1e-12)
+    assert stopped.figures["bound"] >= whole.figures["reliability"] * (1 - 1e-12)
+    assert stopped.figures["totals"]["cost"] <= 42
+    assert not stopped.figures.get("front_complete")
+    resumed, more = run(out=tmp_path / "out", resume=True)
+    assert resumed.tables["front"].equals(whole.tables["front"])
+    assert (resumed.summary, resumed.partial) == (whole.summary, False)
+    assert more <= steps - (step - 3)
+
+
 def test_the_default_size_of_a_stage_warns_when_it_binds(study):
     with pytest.warns(LinewrightWarning, match="stage pump holds 8"):
         run_study(study("[limits]\ncost = 50", REPAIRED))

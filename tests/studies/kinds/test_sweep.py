@@ -1,10 +1,12 @@
+import json
 import math
 import pickle
 import shutil
 
+import pandas as pd
 import pytest
 
-from evaluators import InputError
+from evaluators import InputError, LinewrightWarning
 from studies import run_study
 from studies.context import Context
 from studies.kinds import read_study
@@ -99,16 +101,83 @@ def test_a_tree_over_time_and_the_shape_of_a_life(study):
     assert list(table["reliability_at_time"]) == pytest.approx([others * p for p in pumps])
 
 
-def test_ctrl_c_keeps_the_points_that_are_done(study):
-    def progress(task, done, total):
-        if done == 3:
+def stopping_at(task, step):
+    def progress(*told):
+        if told[:2] == (task, step):
             raise KeyboardInterrupt
 
-    result = run_study(
-        study(CNC, ("profit.cost_per_visit", "from = 0\nto = 20")), progress=progress
+    return progress
+
+
+def test_ctrl_c_keeps_the_points_that_are_done_and_resume_does_only_the_rest(study, tmp_path):
+    path = study(CNC, ("profit.revenue_per_up_hour", "from = 0\nto = 200"))
+    result = run_study(path, tmp_path / "out", progress=stopping_at("Sweeping", 3))
+    assert (result.partial, list(result.table.iloc[:, 0])) == (True, [0, 10, 20])
+    stop = stopping_at("Finding where profit is zero", 0)
+    result = run_study(path, tmp_path / "out", resume=True, progress=stop)
+    assert (result.partial, len(result.table)) == (True, 21)
+    resumed = run_study(path, tmp_path / "out", resume=True, progress=stopping_at("Sweeping", 21))
+    afresh = run_study(path)
+    assert resumed.table.equals(afresh.table)
+    assert (resumed.partial, resumed.summary) == (False, afresh.summary)
+
+
+def test_an_unfinished_run_goes_beside_finished_results(study, tmp_path):
+    path, out = study(CNC, ("profit.cost_per_visit", "from = 0\nto = 20")), tmp_path / "out"
+    run_study(path, out, progress=stopping_at("Sweeping", 2))
+    with pytest.warns(LinewrightWarning, match="starts afresh"):
+        run_study(path, out, progress=stopping_at("Sweeping", 3))
+    assert len(pd.read_csv(out / "sweep.csv")) == 3
+    run_study(path, out, resume=True)
+    finished = {file: file.read_bytes() for file in out.iterdir()}
+    with pytest.warns(LinewrightWarning, match="keeps its finished results"):
+        run_study(path, out, progress=stopping_at("Sweeping", 4))
+    assert {file: file.read_bytes() for file in finished} == finished
+    assert json.loads((out / "unfinished" / "result.json").read_bytes())["partial"]
+    run_study(path, out, resume=True)
+    assert set(out.iterdir()) == set(finished)
+
+
+def test_a_checkpoint_that_is_refused_warns_once_and_the_run_goes_on(study, tmp_path, monkeypatch):
+    monkeypatch.setattr("studies.checkpoint._SECONDS_BETWEEN", 0)
+    (tmp_path / "out" / ".linewright-checkpoint").mkdir(parents=True)
+    with pytest.warns(LinewrightWarning, match="could not be saved for --resume"):
+        result = run_study(
+            study(CNC, ("profit.cost_per_visit", "values = [1, 2]")), tmp_path / "out"
+        )
+    assert (len(result.table), len(result.warnings), result.partial) == (2, 1, False)
+
+
+def test_a_users_file_with_the_name_of_a_result_is_refused_before_the_work(study, tmp_path):
+    (tmp_path / "today.csv").write_text("mine", encoding="utf-8")
+    told = []
+    with pytest.raises(InputError, match=r"today\.csv exists"):
+        path = study(OF_LINE, ("stations.A.machines", "values = [1]"))
+        run_study(path, tmp_path, progress=lambda *step: told.append(step))
+    assert not told
+    assert (
+        len(run_study(study(CNC, ("profit.cost_per_visit", "values = [1]")), tmp_path).table) == 1
     )
-    assert result.partial
-    assert list(result.table["profit.cost_per_visit"]) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("name", ["OP10.1", "Leak_test", "mttr.events.a_b"])
+def test_a_station_is_named_as_typed(study, linewright, name):
+    path = study(OF_LINE, (f"stations.{name}.cycle_time", 'values = ["50 s", "70 s"]'))
+    (path.parent / "line.csv").write_text(LINE.replace("A,", f"{name},"), encoding="utf-8")
+    printed = " ".join(linewright("run", path).stdout.split())
+    assert f"Cycle time of {name} (s)" in printed
+    assert f"with {name} cycle time at 50 s" in printed
+
+
+@pytest.mark.parametrize(("share", "capital"), [(0, 3000), (0.25, 2500), (1, 1000)])
+def test_machines_that_a_point_removes_fetch_only_their_resale_share(study, share, capital):
+    head = OF_LINE.replace("life_years", f"resale_share = {share}, life_years")
+    path = study(head, ("stations.A.machines", "values = [1, 4]"))
+    three = LINE.replace("station,", "station,machines,").replace("A,", "A,3,")
+    (path.parent / "line.csv").write_text(three, encoding="utf-8")
+    result = run_study(path)
+    assert list(result.table["profit_per_year"]) == pytest.approx([5400 - capital, 21600 - 4000])
+    assert f"resale_share = {share}" in " ".join(result.summary)
 
 
 @pytest.mark.parametrize(
