@@ -1,9 +1,10 @@
 """Read a file of any kind as a run would, and describe what was understood."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Unpack
 
 import pandas as pd
 
@@ -18,10 +19,12 @@ from studies.formats.lines import columns as line_columns
 from studies.formats.lines.table import line_table, read_line
 from studies.formats.models.model_file import read_model
 from studies.formats.study_file import MODELS, read_toml
-from studies.formats.tables import Column
+from studies.formats.tables import Column, Reading
 from studies.formats.tables.reader import table_fit, tables_read
 from studies.formats.tables.sources.grid import Fit
+from studies.formats.tables.vocabulary import Vocabulary
 from studies.formats.tasks import table as task_table
+from studies.formats.tasks.graphs import is_task_graph
 from studies.kinds import read_study
 from studies.output.content import View
 from studies.output.labels import counted
@@ -51,18 +54,18 @@ class _Reading(NamedTuple):
     line: Line | None = None
 
 
-def check_file(path: Path, *, time_unit: str | None = None, sheet: str | None = None) -> Result:
+def check_file(path: Path, **given: Unpack[Reading]) -> Result:
     suffix = path.suffix.lower()
     with recorded_warnings() as noted, tables_read() as tables:
-        if suffix in (".toml", ".xml", ".opsa"):
-            if time_unit or sheet:
-                warn("--time-unit and --sheet are for a table. A study has time_unit and sheet.")
+        if is_task_graph(path):
+            reading = _task_graph(path, given)
+        elif suffix in (".toml", ".xml", ".opsa", ".dft"):
+            if any(given.values()):
+                warn("the options for reading a table are ignored. A study has keys for them.")
             is_study = suffix == ".toml" and read_toml(path)["kind"] not in MODELS
             reading = _study(path) if is_study else _model(path)
         else:
-            reading = (
-                _task_graph(path) if task_table.is_alb(path) else _table(path, time_unit, sheet)
-            )
+            reading = _table(path, given)
     distinct = list({table.grid.name: table for table in tables}.values())
     count = counted(len(noted), "warning") if noted else "no warning"
     result = Result(
@@ -100,20 +103,20 @@ def _with_line(result: Result, line: Line) -> Result:
     )
 
 
-def _table(path: Path, time_unit: str | None, sheet: str | None) -> _Reading:
-    kind = _table_kind(path, sheet)
-    read = kind.read(path, time_unit=time_unit, sheet=sheet)
+def _table(path: Path, given: Reading) -> _Reading:
+    kind = _table_kind(path, given)
+    read = kind.read(path, **given)
     return _Reading(kind.name, {}, line=read if isinstance(read, Line) else None)
 
 
-def _table_kind(path: Path, sheet: str | None) -> _TableKind:
+def _table_kind(path: Path, given: Reading) -> _TableKind:
     """The kind that knows the most of the table's columns."""
     fits: list[tuple[Fit, _TableKind]] = []
     errors = []
-    for kind in _TABLE_KINDS:
+    for kind in [kind for kind in _TABLE_KINDS if _takes(kind, given)] or _TABLE_KINDS:
         try:
             with recorded_warnings(quietly=True):  # the real reading gives them
-                fits.append((table_fit(path, kind.columns, sheet), kind))
+                fits.append((table_fit(path, kind.columns, given), kind))
         except InputError as error:
             if not fits:
                 raise
@@ -124,8 +127,15 @@ def _table_kind(path: Path, sheet: str | None) -> _TableKind:
     return best
 
 
-def _task_graph(path: Path) -> _Reading:
-    tasks, takt, _ = task_table.read_tasks(path)
+def _takes(kind: _TableKind, given: Reading) -> bool:
+    """Whether it has the columns that the user names."""
+    with suppress(InputError):
+        return bool(Vocabulary(kind.columns, given.get("columns") or {}))
+    return False
+
+
+def _task_graph(path: Path, given: Reading) -> _Reading:
+    tasks, takt, stations = task_table.read_tasks(path, **given)
     rows = [
         {
             {"name": "task", "time": "time_s"}.get(key, key): value
@@ -135,8 +145,10 @@ def _task_graph(path: Path) -> _Reading:
     ]
     shown = in_full(rows)
     note = "" if takt is None else f"The takt is {takt:g} s."
-    view = View("The tasks as read", shown.loc[:, shown.ne("").any()], note=note)
-    return _Reading("task graph", {"takt_s": takt, "tasks": rows}, (view,))
+    note += "" if stations is None else f" The number of stations is {stations}."
+    view = View("The tasks as read", shown.loc[:, shown.ne("").any()], note=note.strip())
+    figures = {"takt_s": takt, "number_of_stations": stations, "tasks": rows}
+    return _Reading("task graph", figures, (view,))
 
 
 def _study(path: Path) -> _Reading:

@@ -8,7 +8,11 @@ from typing import Annotated, Any
 
 import typer
 
-LineFile = Annotated[Path, typer.Argument(metavar="LINE", help="A line table: CSV, TSV or XLSX.")]
+from evaluators.errors import InputError
+
+LineFile = Annotated[
+    Path, typer.Argument(metavar="LINE", help="A line table: CSV, TSV or a workbook.")
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Verbose = Annotated[bool, typer.Option("--verbose", "-v", help="Print every sentence and table.")]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same result.")]
@@ -31,8 +35,27 @@ def _reading(
     sheet: Annotated[
         str | None, typer.Option(metavar="NAME", help="The sheet of a workbook to read.")
     ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=HEADER",
+            help="Read your column HEADER as our column NAME. Repeat it for each. HEADER= leaves "
+            "a column out.",
+        ),
+    ] = None,
+    encoding: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="The encoding of a text file, such as cp1252 or gbk."),
+    ] = None,
 ) -> Reading:
-    return {"time_unit": time_unit, "sheet": sheet}
+    columns: dict[str, str] = {}
+    for pair in column or ():
+        name, sign, header = map(str.strip, pair.partition("="))
+        if not (name and sign):
+            raise InputError(f"--column {pair}: write NAME=HEADER, as in --column buffer=Queue.")
+        if columns.setdefault(name, header) != header:
+            raise InputError(f"--column names {name} twice. Keep one.")
+    return {"time_unit": time_unit, "sheet": sheet, "columns": columns, "encoding": encoding}
 
 
 def reads_a_table(command: Callable[..., None]) -> Callable[..., None]:

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Unpack
 from unicodedata import normalize
 
 from evaluators.errors import InputError, warn
 from evaluators.reliability.redundant_stage import Component
-from studies.formats.tables import Column, Row, Source, read_table
+from studies.formats.tables import Column, Reading, Row, Source, Unread, read_table
+from studies.formats.tables.cells import is_number_like
+from studies.formats.text.headers import plain_name
 from studies.formats.text.places import located
 
 COST = Column("cost", "money", "the price of one component", aliases=("price", "unit_cost"))
@@ -42,24 +45,9 @@ class ComponentTable:
         ]
 
 
-def read_components(
-    source: Source,
-    *,
-    time_unit: str | None = None,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-) -> ComponentTable:
-    """The options of each stage, from a CSV, TSV or XLSX file, or from a DataFrame."""
-    rows = read_table(
-        source,
-        COLUMNS,
-        time_unit=time_unit,
-        sheet=sheet,
-        columns=columns,
-        encoding=encoding,
-        other_columns=True,
-    )
+def read_components(source: Source, **reading: Unpack[Reading]) -> ComponentTable:
+    """The options of each stage, from a file or a DataFrame."""
+    rows = read_table(source, COLUMNS, _resource, **reading)
     names = (name for row in rows for name in row.values if name not in _NOT_RESOURCES)
     resources = tuple(dict.fromkeys(names))
     _check_names(rows)
@@ -89,6 +77,16 @@ def component(
         if measure == "reliability":
             return Component(name, amounts, _failures_a_mission(row, mission_time))
         return Component(name, amounts, *_failure_and_repair_rates(row))
+
+
+def _resource(unread: Unread) -> Column | None:
+    """A further column is a resource if it holds numbers."""
+    cells, key = [cell for cell in unread.cells if cell], plain_name(unread.heading.title)
+    if unread.heading.column or not key or 2 * sum(map(is_number_like, cells)) <= len(cells):
+        return None
+    if key in unread.beside:
+        raise InputError(f"it gives {key}, as '{unread.beside[key]}' does. Remove or rename one.")
+    return Column(key, "number", "a further column of numbers")
 
 
 def _check_names(rows: Sequence[Row]) -> None:

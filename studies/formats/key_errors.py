@@ -48,6 +48,9 @@ def described(invalid: ValidationError, document: Any) -> tuple[str, str]:
         return key, str(error["ctx"]["error"])
     if error["type"] == "missing":
         return key, f"this is missing. {_SECTIONS.get(key, 'Add it.')}"
+    if error["type"] in ("too_long", "too_short") and isinstance(error["input"], dict):
+        bound = _wanted(error).removeprefix("a list of ")
+        return key, f"there are {len(error['input'])} of them, and there must be {bound}."
     alike = rivals if error["type"].endswith("_type") else [error]
     wanted = dict.fromkeys(_wanted(e) for e in alike if _keys(e, document) == keys)
     return key, f"must be {' or '.join(wanted)}, not {toml_value(error['input'])}.{_hint(error)}"

@@ -59,6 +59,7 @@ class TableSettings(StudySettings):
 
     time_unit: str | None = None
     sheet: str | None = None
+    encoding: str | None = None
     columns: dict[str, str] = Field(default_factory=dict)
 
     def reading(self) -> dict[str, Any]:

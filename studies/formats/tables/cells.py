@@ -16,6 +16,7 @@ from studies.formats.text.random_times import RANDOM_TIME, random_time
 from studies.formats.text.units import DAY, finite, spelled_seconds
 
 LONGEST_NAME = 200
+EMPTY_CELL = "the cell is empty. Fill it in or, if the row is a note, begin it with '# '."
 
 _UNLIMITED = re.compile(r"\+?(?:inf|infinite|infinity|∞)|unlimited|unbounded|no limit|never")
 _NUMBER_LIKE = re.compile(  # a sign or a currency, digits, and units such as those of "1 h 30 min"
@@ -31,6 +32,11 @@ def is_number_like(cell: Cell | None) -> bool:
     text = cell.lower()
     forms = (_NUMBER_LIKE, _UNLIMITED) if len(text) < 40 else ()
     return len(text) < 100 and any(form.fullmatch(text) for form in (*forms, RANDOM_TIME))
+
+
+def listed(cell: Cell | None) -> list[str]:
+    parts = (part.strip() for part in re.split("[,;|\n，、；]", shown(cell)))
+    return [part for part in parts if not is_empty(part)]
 
 
 class CellReader:
@@ -49,18 +55,15 @@ class CellReader:
         if isinstance(cell, Fault):
             raise InputError(cell.problem)
         if cell is None or is_empty(cell) or (column.kind != "text" and _is_none(cell)):
-            if column.required:
-                raise InputError(
-                    "the cell is empty. Fill it in or, if the row is a note, begin it with '# '."
-                )
+            if column.required and not column.may_be_empty:
+                raise InputError(EMPTY_CELL)
             return None
         if not column.is_numeric and self._are_names_whole and POINT_ZERO.fullmatch(shown(cell)):
             cell = shown(cell).removesuffix(".0")
         if column.kind == "text":
             return _name(shown(cell)) if column.required else as_name(shown(cell))
         if column.kind == "list":
-            parts = (part.strip() for part in re.split("[,;|\n，、；]", shown(cell)))
-            return tuple(_name(part) for part in parts if part)
+            return tuple(map(_name, listed(cell)))
         if column.kind == "time" and (varying := self._random_time(cell, heading, column)):
             return varying
         value = self._number(cell, heading, column)

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from evaluators.errors import InputError, warn
 from studies.formats.tables.cells import is_number_like
-from studies.formats.tables.column_sums import ColumnSums, possible_values
 from studies.formats.tables.columns import Column
 from studies.formats.tables.sources.grid import GridRow, is_empty, quoted, shown
-from studies.formats.text.literal_text import HINT_OF_TOTALS, TOTALS, is_escaped
+from studies.formats.tables.totals import label_of, stem, weighed
+from studies.formats.text.literal_text import TOTALS
 
 _NOTE = re.compile(r"(?:notes?|nb|remarks?|comments?|sources?)\b|[#*]+ |\*+\w|//|\W*$", re.I)
 _CAPTION = re.compile(r"[^:]{1,40}:(?: |$)")  # as in "Shifts: 2", but also in "Cell B: wash"
@@ -26,7 +26,6 @@ class DataRows:
     ) -> None:
         """`columns` are by position. The first of them names a row."""
         self._header, self._columns, self._name = header, columns, name
-        self._label_at = next(iter(columns))
         self._numeric = [at for at, column in columns.items() if column.is_numeric]
         self.skipped: dict[int, str] = {}
         filled = [row for row in below if self._has_content(row)]
@@ -37,8 +36,7 @@ class DataRows:
                 warn(f"{self._where(row)}: it looks commented out, but is read. Delete it if so.")
 
     def _label(self, row: GridRow) -> str:
-        cell = row.cells.get(self._label_at)
-        return "" if is_empty(cell) else shown(cell)
+        return label_of(row, self._columns)
 
     def _has_content(self, row: GridRow) -> bool:
         if row.cells == self._header.cells:
@@ -60,15 +58,17 @@ class DataRows:
 
     def _without_notes(self, rows: list[GridRow]) -> list[GridRow]:
         """Notes stand at the end. A name that stands alone there may be a row left unfinished."""
-        end = max((at for at, row in enumerate(rows) if self._is_data(row, rows[0])), default=-1)
-        if end < 0:
+        data = {self._label(row): at for at, row in enumerate(rows) if self._is_data(row, rows[0])}
+        if not data:
             return rows
-        stems = {_stem(self._label(row)) for row in rows[: end + 1]}
+        further = (at for at, row in enumerate(rows) if (self._label(row) or None) in data)
+        end = max(*data.values(), *further, 0)  # a station may take several rows
+        stems = {stem(self._label(row)) for row in rows[: end + 1]}
         is_apart, unsure = False, []
         for before, row in zip(rows[end:], rows[end + 1 :], strict=False):
             is_apart |= row.number > before.number + 1 or self._is_totals(before)
             text, label = _first_text(row), self._label(row)
-            is_named_alike = 0 < len(label.split()) <= 3 and _stem(label) in stems
+            is_named_alike = 0 < len(label.split()) <= 3 and stem(label) in stems
             if self._is_totals(row):
                 self.skipped[row.number] = "totals"
             elif is_named_alike or not (is_apart or _is_prose(row)):
@@ -94,19 +94,30 @@ class DataRows:
         return bool(TOTALS.fullmatch(self._label(row) or _first_text(row)))
 
     def _without_totals(self, rows: list[GridRow]) -> list[GridRow]:
-        totals = [row for row in rows if self._is_totals(row)]
-        data = [row for row in rows if not self._is_totals(row)]
-        self.skipped |= {row.number: "totals" for row in totals}
-        sums = ColumnSums(data)
-        for row in totals if data else ():
-            if row.number < data[-1].number:
-                self._check_totals_above(row, data[-1], totals[-1].number > data[-1].number)
-            elif self._is_complete(row) and not any(
-                sums.is_sum(row, at) or sums.is_mean(row, at) for at in self._numeric
-            ):
-                self._warn_of_totals(row)
-        if len(data) > 2 and self._are_unmarked_totals(data[-1], data[:-1]):
-            self.skipped[data.pop().number] = "totals"
+        named = [row for row in rows if self._is_totals(row)]
+        self.skipped |= {row.number: "totals" for row in named}
+        adding_up = set()
+        for row, text, verdict in weighed(rows, self._columns):
+            if verdict == "adds up":
+                adding_up.add(row.number)
+            if row.number in self.skipped:
+                continue
+            if verdict == "may be":
+                warn(
+                    f"{self._where(row)}: {quoted(text)} may be a row of totals, but is read as "
+                    "data. If it is totals, name it Total."
+                )
+            else:
+                self.skipped[row.number] = "totals"
+                if text or sum(is_number_like(row.cells.get(at)) for at in self._numeric) == 1:
+                    self._warn_of_totals(row, text)
+        data = [row for row in rows if row.number not in self.skipped]
+        for row in named if data else ():
+            is_heading = row.number < data[0].number and row.number in adding_up
+            if row.number < data[-1].number and not is_heading:
+                self._check_totals_above(row, data[-1], named[-1].number > data[-1].number)
+            elif self._is_complete(row) and row.number not in adding_up:
+                self._warn_of_totals(row, self._label(row))
         return data
 
     def _is_complete(self, row: GridRow) -> bool:
@@ -123,36 +134,11 @@ class DataRows:
                 f"{last.number} below it looks like data. Delete the one that is not data, "
                 "or give the row another name."
             )
-        self._warn_of_totals(totals)
+        self._warn_of_totals(totals, self._label(totals))
 
-    def _are_unmarked_totals(self, row: GridRow, above: Sequence[GridRow]) -> bool:
-        """Three stations may well take 10, 20 and 30 s, so a sum alone is no proof."""
-        label = self._label(row)
-        is_hinted = bool(HINT_OF_TOTALS.search(label)) and not is_escaped(label)
-        is_like_the_rest = _stem(label) in {_stem(self._label(other)) for other in above}
-        if label and not is_hinted and (is_like_the_rest or len(label) <= 2):
-            return False
-        numbers = [at for at in self._numeric if any(possible_values(row, at))]
-        columns = ColumnSums(above)
-        sums = [at for at in numbers if columns.is_sum(row, at)]
-        if not label:  # unless it adds up, it is refused as a row that lacks its name
-            is_totals = 2 * len(sums) > len(numbers)
-            if is_totals and len(sums) == 1:
-                self._warn_of_totals(row)
-            return is_totals
-        if is_hinted and sums and (sums == numbers or not self._is_complete(row)):
-            self._warn_of_totals(row)
-            return True
-        if is_hinted or (sums and sums == numbers):
-            warn(
-                f"{self._where(row)}: {quoted(label)} may be a row of totals, but is read as data. "
-                "If it is totals, name it Total."
-            )
-        return False
-
-    def _warn_of_totals(self, row: GridRow) -> None:
-        label = quoted(self._label(row)) if self._label(row) else "it"
-        warn(f"{self._where(row)}: {label} is taken for totals, and is ignored.")
+    def _warn_of_totals(self, row: GridRow, text: str) -> None:
+        named = quoted(text) if text else "it"
+        warn(f"{self._where(row)}: {named} is taken for totals, and is ignored.")
 
     def _where(self, row: GridRow) -> str:
         return f"{self._name}, row {row.number}"
@@ -198,8 +184,3 @@ def _is_prose(row: GridRow) -> bool:
     return bool(
         len(text.split()) >= _WORDS_IN_A_SENTENCE or _NOTE.match(text) or _CAPTION.match(text)
     )
-
-
-def _stem(label: str) -> str:
-    """What OP10 and OP20 have in common."""
-    return re.sub(r"\d.*", "0", label.lower())

@@ -16,24 +16,32 @@ from studies.formats.tables.sources.grid import (
     quoted,
     shown,
 )
+from studies.formats.tables.suggestions import has_unit, option, suggested
 from studies.formats.tables.vocabulary import Heading, Vocabulary, with_unit
 from studies.formats.text.headers import plain_name
 from studies.formats.text.units import time_size
 
 Headings = dict[int, Heading]  # by position
 
+_UNREAD_NAMED = 20  # columns; a wide export would bury every other warning
 _UNITS_LABELS = ("unit", "units", "uom", "einheit", "text", "name", "id", "")
 
 
 def find_header(rows: Sequence[GridRow], vocabulary: Vocabulary) -> tuple[int, Headings]:
     """The first of the rows that name the most columns: its index, and its headings."""
+
+    def merit(headings: Headings) -> Fit:
+        has_all, count = fit(headings, vocabulary)
+        words = sum(not is_number_like(heading.title) for heading in headings.values())
+        return has_all, count if has_all else 2 * count + words  # a header may be all its own
+
     best: tuple[int, Headings] = (0, {})
     above: Headings = {}
     for index, row in enumerate(rows[:HEADER_ROWS]):
         own = {at: vocabulary.heading(c) for at, c in row.cells.items() if isinstance(c, str)}
         is_next = index > 0 and rows[index - 1].number == row.number - 1
         headings = _stacked(own, above, vocabulary) if is_next else own
-        if not index or fit(headings, vocabulary) > fit(best[1], vocabulary):
+        if not index or merit(headings) > merit(best[1]):
             best = index, headings
         above = own
     return best
@@ -81,46 +89,47 @@ def with_units_row(headings: Headings, row: GridRow) -> Headings | None:
     return headings | stated if gives_a_unit or (stated and is_labelled) else None
 
 
-def chosen(headings: Headings, vocabulary: Vocabulary, name: str) -> Headings:
-    """The one heading that each column is read from."""
-    for theirs, ours in vocabulary.mapped.items():
-        if not any(h.rank < 0 and h.column is ours.column for h in headings.values()):
-            raise InputError(
-                f"{name}: there is no column '{theirs}', which `columns` names. {_listed(headings)}"
-            )
+def chosen(found: Headings, rows: Sequence[GridRow], vocabulary: Vocabulary, name: str) -> Headings:
+    """The headings that are read. Only a list may take several."""
     kept: Headings = {}
     for column in vocabulary.columns:
-        rivals = {at: heading for at, heading in headings.items() if heading.column is column}
-        if rivals:
-            at = _one_of(rivals, column, name)
-            kept[at] = rivals[at]
-        elif column.required:
-            raise InputError(f"{name}: {_missing(column, headings, vocabulary)}")
+        rivals = {at: heading for at, heading in found.items() if heading.column is column}
+        kept |= {at: rivals[at] for at in _best_of(rivals, column, name)}
+    _check_missing(found, kept, rows, vocabulary, name)
     for heading in kept.values():
         if heading.problem:
             raise InputError(f"{name}, column {quoted(heading.title)}: {heading.problem}")
     return dict(sorted(kept.items()))
 
 
-def warn_of_unread(title: str, at: int, read: Headings, vocabulary: Vocabulary, name: str) -> None:
-    if not title:
-        warn(f"{name}: column {column_letter(at)} has no header, and is ignored.")
-        return
+def warn_of_unread(
+    found: Headings, read: Headings, rows: Sequence[GridRow], vocabulary: Vocabulary, name: str
+) -> None:
     titles = {heading.column: heading.title for heading in read.values()}
-    own, like = vocabulary.heading(title).column, vocabulary.resembled(title, titles)
-    start = f"{name}: the column {quoted(title)}"
-    if like and not (own and own.is_numeric):
-        warn(
-            f"{start} is not known, and is ignored. Did you mean '{like.name}'? "
-            f"If so, rename it: as it is, the table is read with NO {like.name}."
-        )
-    elif own and own in titles:
-        warn(f"{start} is ignored, as {quoted(titles[own])} is read as {own.name}.")
-    else:
-        warn(f"{start} is not known, and is ignored.")
+    unread = {at: h for at, h in found.items() if at not in read and (h.column or h.rank >= 0)}
+    unknown = {at: h for at, h in unread.items() if not (h.column and h.column.is_numeric)}
+    meant = suggested(unknown, rows, vocabulary, titles)
+    for count, (at, heading) in enumerate(unread.items()):
+        start = f"{name}: the column {quoted(heading.title)}"
+        if like := meant.get(at):
+            warn(
+                f"{start} is not known, and is ignored. Did you mean '{like.name}'? If so, rename "
+                f"it or give {option(like.name, heading.title)}: as it is, the table is read with "
+                f"NO {like.name}."
+            )
+        elif count >= _UNREAD_NAMED:
+            continue
+        elif not heading.title:
+            warn(f"{name}: column {column_letter(at)} has no header, and is ignored.")
+        elif own := heading.column:
+            warn(f"{start} is ignored, as {quoted(titles[own])} is read as {own.name}.")
+        else:
+            warn(f"{start} is not known, and is ignored.")
+    if len(unread) > _UNREAD_NAMED:
+        warn(f"{name}: {len(unread)} columns are ignored in all. `linewright check` lists them.")
 
 
-def _one_of(rivals: Headings, column: Column, name: str) -> int:
+def _best_of(rivals: Headings, column: Column, name: str) -> list[int]:
     def precedence(at: int) -> tuple[bool, bool, int]:
         heading = rivals[at]
         # "MTBF (source)", or a bare "Capacity", beside a sound column is about something else.
@@ -128,30 +137,44 @@ def _one_of(rivals: Headings, column: Column, name: str) -> int:
         is_uncertain = bool(heading.problem) or is_bare
         return heading.rank >= 0, is_uncertain, 0 if column.is_numeric else heading.rank
 
-    first, *others = sorted(rivals, key=precedence)
-    if others and precedence(first) == precedence(others[0]):
+    best = [at for at in rivals if precedence(at) == min(map(precedence, rivals))]
+    if len(best) > 1 and column.kind != "list":
+        first, second = (rivals[at].title for at in best[:2])
         raise InputError(
-            f"{name}: two columns, {quoted(rivals[first].title)} and "
-            f"{quoted(rivals[others[0]].title)}, both give {column.name}. Remove or rename one."
+            f"{name}: two columns, {quoted(first)} and {quoted(second)}, both give {column.name}. "
+            f"Remove or rename one, or choose with {option(column.name, first)}."
         )
-    return first
+    return best
 
 
-def _missing(column: Column, headings: Headings, vocabulary: Vocabulary) -> str:
-    for heading in headings.values():
-        if not heading.column and vocabulary.resembled(heading.title) is column:
-            return (
-                f"there is no column '{column.name}'. If {quoted(heading.title)} is meant, "
-                "rename it, or map it under [columns] in a study."
-            )
-    return (
-        f"there is no column '{column.name}' ({column.meaning}). "
-        f"Add it, or rename yours. {_listed(headings)}"
+def _check_missing(
+    found: Headings, kept: Headings, rows: Sequence[GridRow], vocabulary: Vocabulary, name: str
+) -> None:
+    """One message names all that is missing, with the options that would supply it."""
+    titles = [quoted(heading.title) for heading in found.values()]
+    header = f"The header is {', '.join(titles[:12])}{', ...' if len(titles) > 12 else ''}."
+    header = header if titles else "The first row must name the columns."
+    met = [heading.column for heading in kept.values() if heading.rank < 0]
+    if absent := [quoted(theirs) for theirs, h in vocabulary.mapped.items() if h.column not in met]:
+        raise InputError(
+            f"{name}: there is no column {' or '.join(absent)}, which --column or [columns] names. "
+            + header
+        )
+    read = [heading.column for heading in kept.values()]
+    if not (missing := [c for c in vocabulary.columns if c.required and c not in read]):
+        return
+    unread = {at: h for at, h in found.items() if at not in kept and h.rank >= 0}
+    meant = suggested(unread, rows, vocabulary, read)
+    options = [option(*pair) for pair in vocabulary.given.items()]
+    options += [option(column.name, found[at].title) for at, column in meant.items()]
+    options += [option(column.name, "HEADER") for column in missing if column not in meant.values()]
+    cells = {at: [row.cells[at] for row in rows[:20] if at in row.cells] for at in meant}
+    if any(
+        c.kind == "time" and not has_unit(found[at].title, cells[at]) for at, c in meant.items()
+    ):
+        options.append("--time-unit UNIT")
+    lacks = " and no column ".join(f"'{column.name}' ({column.meaning})" for column in missing)
+    raise InputError(
+        f"{name}: there is no column {lacks}. {header} Add or rename columns, or say which is "
+        f"which, here as a guess to check (in a study, under [columns]):\n  {' '.join(options)}"
     )
-
-
-def _listed(headings: Headings) -> str:
-    titles = [quoted(heading.title) for heading in headings.values()]
-    if not titles:
-        return "The first row must name the columns."
-    return f"The header is {', '.join(titles[:10])}{', ...' if len(titles) > 10 else ''}."

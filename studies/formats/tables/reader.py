@@ -1,17 +1,17 @@
 """From a file to its rows: find the header and the data, and read each cell."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict, Unpack
 
 import pandas as pd
 
 from evaluators.errors import InputError, warn
 from evaluators.model.distributions import Distribution
-from studies.formats.tables.cells import CellReader, is_number_like
+from studies.formats.tables.cells import CellReader
 from studies.formats.tables.columns import Column, Unit
 from studies.formats.tables.data_rows import DataRows
 from studies.formats.tables.decimal_marks import DecimalMarks
@@ -25,22 +25,45 @@ from studies.formats.tables.header_row import (
 )
 from studies.formats.tables.sources.grid import (
     MAX_ROWS,
+    Cell,
     Fit,
     Grid,
     GridRow,
     HeaderFit,
+    column_letter,
     quoted,
     shown,
     too_large,
 )
 from studies.formats.tables.sources.loading import Source, load_grid
+from studies.formats.tables.suggestions import resembled
+from studies.formats.tables.totals import label_of
 from studies.formats.tables.vocabulary import Heading, Vocabulary, bracketed_unit
-from studies.formats.text.headers import plain_name
 from studies.formats.text.places import located
 from studies.formats.text.units import not_a_time_unit, time_size
 
 _DECIMAL = re.compile(r"\d+\.(?!0$)\d+")
-_UNREAD_NAMED = 20  # columns; a wide export would bury every other warning
+
+
+class Reading(TypedDict, total=False):
+    """What a user may say of how a table is to be read."""
+
+    time_unit: str | None  # of the times that state none
+    sheet: str | None
+    columns: Mapping[str, str] | None  # as `Vocabulary` takes them
+    encoding: str | None
+
+
+@dataclass(frozen=True)
+class Unread:
+    """A column that is not declared, or that another has beaten."""
+
+    where: str
+    heading: Heading
+    cells: list[Cell | None]  # of each row
+    names: list[str]  # of the rows
+    beside: dict[str, str]  # the header of each column that is read
+    resembles: Column | None
 
 
 @dataclass(frozen=True)
@@ -87,31 +110,30 @@ def tables_read() -> Iterator[list[Table]]:
 def read_table(
     source: Source,
     declared: Sequence[Column],
-    *,
-    time_unit: str | None = None,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-    other_columns: bool = False,
+    further: Callable[[Unread], Column | None] | None = None,
+    **reading: Unpack[Reading],
 ) -> list[Row]:
-    """The rows of a table. `columns` maps our name of a column to the file's own.
-
-    With `other_columns`, a column that is not declared is read as numbers, under its `plain_name`.
-    """
-    unit = _default_unit(time_unit)
-    with located("columns" if isinstance(source, pd.DataFrame) else f"{source}, [columns]"):
-        vocabulary = Vocabulary(declared, columns or {})
-    grid = load_grid(source, _header_fit(vocabulary), sheet, encoding)
-    table = _understood(grid, vocabulary, unit, other_columns)
+    """The rows of a table. `further` may give a meaning to a column that would be ignored."""
+    unit = _default_unit(reading.get("time_unit"))
+    grid, vocabulary = _loaded(source, declared, reading)
+    table = _understood(grid, vocabulary, unit, further)
     if (collected := _tables_read.get()) is not None:
         collected.append(table)
     return table.rows
 
 
-def table_fit(source: Source, columns: Sequence[Column], sheet: str | None) -> Fit:
+def table_fit(source: Source, declared: Sequence[Column], reading: Reading) -> Fit:
     """How well a table's header fits these columns."""
-    header_fit = _header_fit(Vocabulary(columns, {}))
-    return header_fit(load_grid(source, header_fit, sheet, None).rows)
+    grid, vocabulary = _loaded(source, declared, reading)
+    return _header_fit(vocabulary)(grid.rows)
+
+
+def _loaded(source: Source, declared: Sequence[Column], how: Reading) -> tuple[Grid, Vocabulary]:
+    table = "" if isinstance(source, pd.DataFrame) else f"{source}, --column or "
+    with located(f"{table}[columns]"):
+        vocabulary = Vocabulary(declared, how.get("columns") or {})
+    grid = load_grid(source, _header_fit(vocabulary), how.get("sheet"), how.get("encoding"))
+    return grid, vocabulary
 
 
 def _header_fit(vocabulary: Vocabulary) -> HeaderFit:
@@ -127,7 +149,10 @@ def _default_unit(time_unit: str | None) -> Unit | None:
 
 
 def _understood(
-    grid: Grid, vocabulary: Vocabulary, time_unit: Unit | None, other_columns: bool
+    grid: Grid,
+    vocabulary: Vocabulary,
+    time_unit: Unit | None,
+    further: Callable[[Unread], Column | None] | None,
 ) -> Table:
     if not grid.rows:
         raise InputError(f"{grid.name}: there is nothing in it. Check that it is the right file.")
@@ -136,16 +161,24 @@ def _understood(
     skipped = {row.number: "above the header" for row in grid.rows[:index]}
     if below and (with_units := with_units_row(found, below[0])):
         found, skipped[below[0].number], below = with_units, "units", below[1:]
-    headings = chosen(found, vocabulary, grid.name)
+    headings = chosen(found, below, vocabulary, grid.name)
     in_order = {at: c for c in vocabulary.columns for at in headings if headings[at].column is c}
     data = DataRows(header, below, in_order, grid.name)
     _check_count(data.rows, grid.name)
-    if other_columns:
-        headings |= _other_columns(found, headings, data.rows, grid.name)
     filled = {at for row in data.rows for at in row.cells} | header.cells.keys() | found.keys()
-    titles = {at: shown(header.cells.get(at)) for at in sorted(filled)}
-    titles |= {at: heading.title for at, heading in found.items()}
-    _warn_of_unread(titles, headings, vocabulary, grid.name)
+    found = {at: found.get(at) or Heading(shown(header.cells.get(at))) for at in sorted(filled)}
+    names = [label_of(row, in_order) for row in data.rows]
+    for at, heading in found.items():
+        if further and at not in headings and (heading.column or heading.rank >= 0):
+            where = f"{grid.name}, column {quoted(heading.title or column_letter(at))}"
+            beside = {h.column.name: h.title for h in headings.values() if h.column}
+            like = heading.column or resembled(heading.title, vocabulary, ())
+            cells = [row.cells.get(at) for row in data.rows]
+            with located(where):
+                if column := further(Unread(where, heading, cells, names, beside, like)):
+                    headings[at] = Heading(heading.title, column, bracketed_unit(heading.title))
+    warn_of_unread(found, headings, data.rows, vocabulary, grid.name)
+    titles = {at: heading.title for at, heading in found.items()}
     rows, units, decimal = _values(data.rows, headings, grid, time_unit)
     return Table(
         grid, header.number, titles, headings, units, decimal, rows, skipped | data.skipped
@@ -157,38 +190,6 @@ def _check_count(rows: Sequence[GridRow], name: str) -> None:
         raise InputError(f"{name}: there are no rows under the header. Add them.")
     if len(rows) > MAX_ROWS:
         raise too_large(name, f"{MAX_ROWS:,} rows")
-
-
-def _other_columns(found: Headings, read: Headings, rows: Sequence[GridRow], name: str) -> Headings:
-    """The undeclared columns that hold numbers."""
-    titles = {heading.column.name: heading.title for heading in read.values() if heading.column}
-    others: Headings = {}
-    for at, heading in found.items():
-        cells = [row.cells[at] for row in rows if at in row.cells]
-        key = plain_name(heading.title)
-        if heading.column or not key or 2 * sum(map(is_number_like, cells)) <= len(cells):
-            continue
-        if key in titles:
-            raise InputError(
-                f"{name}: two columns, {quoted(titles[key])} and {quoted(heading.title)}, "
-                f"both give {key}. Remove or rename one."
-            )
-        titles[key] = heading.title
-        column = Column(key, "number", "a further column of numbers")
-        others[at] = Heading(heading.title, column, bracketed_unit(heading.title))
-    return others
-
-
-def _warn_of_unread(
-    titles: Mapping[int, str], read: Headings, vocabulary: Vocabulary, name: str
-) -> None:
-    unread = [at for at in titles if at not in read]
-    found = {heading.column for heading in read.values()}
-    for count, at in enumerate(unread):
-        if count < _UNREAD_NAMED or vocabulary.resembled(titles[at], found):
-            warn_of_unread(titles[at], at, read, vocabulary, name)
-    if len(unread) > _UNREAD_NAMED:
-        warn(f"{name}: {len(unread)} columns are ignored in all. `linewright check` lists them.")
 
 
 def _values(
@@ -209,6 +210,8 @@ def _values(
                     value = reader.value(found.cells.get(at), headings[at], column)
                 if isinstance(value, Distribution):
                     row.distributions[column.name], value = value, value.mean
+                if isinstance(value, tuple):  # a list may take several columns
+                    value = (*row.values.get(column.name, ()), *value)
                 if value is not None:
                     row.values[column.name] = value
                 if value is not None and column.is_numeric:

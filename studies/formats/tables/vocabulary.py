@@ -1,8 +1,8 @@
 """What a column's header says: which column it is, and in which unit."""
 
-import difflib
+import functools
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from evaluators.errors import InputError, nearest
@@ -12,8 +12,6 @@ from studies.formats.text.items import ABBREVIATED_SPEED, known_items
 
 _LONGEST = 120  # characters; anything longer is a sentence, not a header
 _MOST_WORDS = 14
-_WORDS_COMPARED = 5
-_ALIKE = 0.82  # difflib's ratio: one letter wrong in six, or one missing in four
 _ASIDE = re.compile(
     r"mean|avg|average|nominal|ideal|optional|required|est|estimated?|approx|each|(per|one) machine"
     r"|rated|design"
@@ -41,20 +39,26 @@ def bracketed_unit(header: str) -> Unit | None:
 
 
 class Vocabulary:
-    """The headers that a table may have. `column_names` maps our name of a column to the file's."""
+    """The headers that a table may have. `column_names` maps our name of a column to the file's,
+    or one of the file's to "", which leaves it out."""
 
     def __init__(self, columns: Sequence[Column], column_names: Mapping[str, str]) -> None:
-        self.columns = columns
-        self._known: dict[str, Heading] = {}
+        self.columns, self.given = columns, column_names
+        self.known: dict[str, Heading] = {}
         for column in reversed(columns):
             for rank, name in enumerate((column.name, *column.aliases, *column.rates)):
-                self._known[name_key(name)] = Heading(
-                    name, column, None, name in column.rates, rank
-                )
-        self._known |= {name_key(column.name): Heading(column.name, column) for column in columns}
-        self.mapped = dict(self._pair(ours, theirs) for ours, theirs in column_names.items())
+                self.known[name_key(name)] = Heading(name, column, None, name in column.rates, rank)
+        self.known |= {name_key(column.name): Heading(column.name, column) for column in columns}
+        self._left_out = {name_key(name) for name, other in column_names.items() if not other}
+        self.mapped: dict[str, Heading] = {}
+        for theirs, ours in (self._pair(*pair) for pair in column_names.items() if pair[1]):
+            if self.mapped.setdefault(theirs, ours) is not ours:
+                raise InputError(f"'{theirs}' is given for two of our columns. Keep one.")
+        self.heading = functools.cache(self._heading)
 
-    def heading(self, title: str) -> Heading:
+    def _heading(self, title: str) -> Heading:
+        if name_key(title) in self._left_out:
+            return Heading(title, rank=-1)
         if len(title) > _LONGEST or len(re.findall(r"[\W_]+", title)) > _MOST_WORDS:
             return Heading(title)
         text = folded(title)
@@ -62,19 +66,6 @@ class Vocabulary:
             if found := self._as_mapped(text, theirs, ours):
                 return replace(found, title=title, rank=-1)
         return replace(self._as_known(text) or self._as_speed(text) or Heading(title), title=title)
-
-    def resembled(self, title: str, found: Container[Column | None] = ()) -> Column | None:
-        """The column, not `found` yet, that a header which is not read may have been meant for."""
-        missing = {key: h.column for key, h in self._known.items() if h.column not in found}
-        words = plain_words(title[:_LONGEST])[:_WORDS_COMPARED]
-        for key in ("".join(words[:count]) for count in range(len(words), 0, -1)):
-            swapped = [k for k in missing if len(k) == len(key) > 3 and sorted(k) == sorted(key)]
-            close = swapped or difflib.get_close_matches(key, missing, n=1, cutoff=_ALIKE)
-            if close:
-                return missing[close[0]]
-            if key in self._known:  # a remark on a column that is there, as "MTBF source" is
-                return None
-        return next((missing[word] for word in words if word in missing), None)
 
     def _pair(self, ours: str, theirs: str) -> tuple[str, Heading]:
         for known, own in ((ours, theirs), (theirs, ours)):  # either way round is clear enough
@@ -90,20 +81,20 @@ class Vocabulary:
             for key, rest in divisions(form):
                 if re.search(r"[\W_]s\W*$", form.removesuffix(rest)):
                     continue  # "Buffer (s)" is not "buffers"
-                if key in self._known and (found := self._qualified(self._known[key], rest)):
+                if key in self.known and (found := self._qualified(self.known[key], rest)):
                     return found
         return None
 
     def _as_speed(self, text: str) -> Heading | None:
         """A header such as "BPM" or "cans/min"."""
         first = "".join(plain_words(text)[:1])
-        if "speed" not in self._known or not (ABBREVIATED_SPEED.match(text) or known_items(first)):
+        if "speed" not in self.known or not (ABBREVIATED_SPEED.match(text) or known_items(first)):
             return None
-        found = self._qualified(self._known["speed"], text)
+        found = self._qualified(self.known["speed"], text)
         return replace(found, is_unit_alone=True) if found and found.unit else None
 
     def _as_mapped(self, text: str, theirs: str, ours: Heading) -> Heading | None:
-        for key, rest in divisions(text):
+        for key, rest in [*divisions(text)] or [("", "")] * (text == theirs):  # as "#" has no word
             if key != name_key(theirs):
                 continue
             if name_key(rest):
@@ -134,7 +125,7 @@ class Vocabulary:
 
     def _adds_nothing(self, words: str, known: Heading) -> bool:
         """As in "MTTR (average)" and "Cycle time (CT)"."""
-        other = self._known.get(name_key(words))
+        other = self.known.get(name_key(words))
         is_synonym = other and (other.column, other.is_rate) == (known.column, known.is_rate)
         return bool(is_synonym or _ASIDE.fullmatch(words))
 

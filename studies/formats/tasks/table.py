@@ -2,15 +2,18 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Sequence
 from pathlib import Path
+from typing import Unpack
 
 import pandas as pd
 
-from evaluators.errors import InputError, warn
+from evaluators.errors import InputError, nearest, warn
 from optimizer.line_balancing.tasks import Task, check_references, check_tasks
-from studies.formats.tables import Column, Row, Source, read_table
-from studies.formats.tasks.alb import TaskList, read_alb
+from studies.formats.tables import Column, Reading, Row, Source, read_table
+from studies.formats.tasks.graphs import TaskList, is_task_graph, read_task_graph
+from studies.formats.tasks.references import PREDECESSORS, SUCCESSORS, names_in, order_column
 from studies.formats.text.places import located
 
 COLUMNS = (
@@ -28,15 +31,8 @@ COLUMNS = (
         required=True,
         aliases=("task_time", "duration", "processing_time", "operation_time", "cycle_time"),
     ),
-    Column(
-        "predecessors",
-        "list",
-        "the tasks that must be done before it",
-        aliases=(
-            *("predecessor", "immediate_predecessors", "immediate_predecessor"),
-            *("after", "preceded_by", "depends_on", "precedence"),
-        ),
-    ),
+    PREDECESSORS,
+    SUCCESSORS,
     Column(
         "setup", "list", "the setups in which it can be done; any if empty", aliases=("setups",)
     ),
@@ -50,23 +46,14 @@ COLUMNS = (
     Column("apart_from", "list", "tasks that must not be at its station", aliases=("apart",)),
     Column("description", "text", "what the task is; copied to the lists of tasks by station"),
 )
-_NO_TASK = ("none", "0")  # as textbooks write it, unless a task has that name
+is_alb = is_task_graph
 
 
-def read_tasks(
-    source: Source,
-    *,
-    time_unit: str | None = None,
-    sheet: str | None = None,
-    columns: Mapping[str, str] | None = None,
-    encoding: str | None = None,
-) -> TaskList:
-    """The tasks of a CSV, TSV, XLSX or .alb file, or of a DataFrame."""
-    if not isinstance(source, pd.DataFrame) and is_alb(Path(source)):
-        return read_alb(Path(source), encoding)
-    rows = read_table(
-        source, COLUMNS, time_unit=time_unit, sheet=sheet, columns=columns, encoding=encoding
-    )
+def read_tasks(source: Source, **reading: Unpack[Reading]) -> TaskList:
+    """The tasks of a table, or of a task graph."""
+    if not isinstance(source, pd.DataFrame) and is_task_graph(Path(source)):
+        return read_task_graph(Path(source), reading.get("encoding"))
+    rows = read_table(source, COLUMNS, order_column, **reading)
     places: dict[str, str] = {}
     for row in rows:
         if (name := row.values["task"]) in places:
@@ -75,7 +62,14 @@ def read_tasks(
                 "Give each task its own name."
             )
         places[name] = row.where
-    tasks = tuple(_task(row, places) for row in rows)
+    followed: defaultdict[str, list[str]] = defaultdict(list)
+    for row in rows:
+        for name in _tasks_in(row, "successors", places):
+            if name not in places:
+                cure = nearest(name, places)
+                raise InputError(f"{row.where}, successors: there is no task '{name}'. {cure}")
+            followed[name].append(row.values["task"])
+    tasks = tuple(_task(row, places, followed[row.values["task"]]) for row in rows)
     table = "the table" if isinstance(source, pd.DataFrame) else str(source)
     with located(table):
         check_tasks(tasks)
@@ -97,34 +91,22 @@ def _warn_of_slips(tasks: Sequence[Task], table: str) -> None:
                 )
 
 
-def is_alb(path: Path) -> bool:
-    return path.suffix.lower() == ".alb"
-
-
-def _task(row: Row, names: Collection[str]) -> Task:
-    def tasks_in(column: str) -> tuple[str, ...]:
-        found = (part for text in row.values.get(column, ()) for part in _names_in(text, names))
-        return tuple(dict.fromkeys(found))
-
+def _task(row: Row, names: Collection[str], followed: Sequence[str]) -> Task:
     with located(row.where):
         task = Task(
             row.values["task"],
             row.values["time"],
-            tasks_in("predecessors"),
+            tuple(dict.fromkeys([*_tasks_in(row, "predecessors", names), *followed])),
             setups=row.values.get("setup", ()),
             machine_types=row.values.get("machine_types", ()),
-            together_with=tasks_in("together_with"),
-            apart_from=tasks_in("apart_from"),
+            together_with=_tasks_in(row, "together_with", names),
+            apart_from=_tasks_in(row, "apart_from", names),
             description=row.values.get("description", ""),
         )
         check_references(task, names)
     return task
 
 
-def _names_in(text: str, names: Collection[str]) -> list[str]:
-    """A name may hold spaces, so they separate names only where the whole is not one."""
-    if text in names:
-        return [text]
-    if text.lower() in _NO_TASK:
-        return []
-    return text.split() if any(part in names for part in text.split()) else [text]
+def _tasks_in(row: Row, column: str, names: Collection[str]) -> tuple[str, ...]:
+    found = (name for text in row.values.get(column, ()) for name in names_in(text, names))
+    return tuple(dict.fromkeys(found))

@@ -1,5 +1,7 @@
 """The bytes of a user's file, within a size limit."""
 
+import io
+import re
 import stat
 from pathlib import Path
 
@@ -7,6 +9,18 @@ from evaluators.errors import InputError
 
 MEGABYTE = 1_000_000
 SAVE_AS = "Open it, and save it as an Excel Workbook (.xlsx) or as CSV UTF-8."
+TASK_GRAPH = re.compile(  # the beginning of an .alb file, or of an .IN2 file
+    rb"(?i)\s*+(?:<(?:number of (?:tasks|stations)|cycle time|task times)>|(?:[\d.]++\s++){2})"
+)
+
+
+def beginning(path: Path) -> bytes:
+    """The first bytes of a file, as ASCII would have them, to tell its format by."""
+    try:
+        with path.open("rb") if path.is_file() else io.BytesIO() as file:
+            return file.read(400).replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    except (OSError, ValueError):
+        return b""  # `read_bytes` says why
 
 
 def read_bytes(path: Path, limit: int, what: str) -> bytes:

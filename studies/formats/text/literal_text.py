@@ -17,7 +17,7 @@ _TOTAL = (
     r"|totale|totaal|somme|suma|summa|soma|razem|celkem|toplam|итого|всего|合计|总计|合計|總計|합계)"
 )
 TOTALS = re.compile(rf"{_TOTAL}(?: line| all| time)?[ :.]*(?:\(.*\):?)?", re.IGNORECASE)
-HINT_OF_TOTALS = re.compile(rf"\b{_TOTAL}\b", re.IGNORECASE)
+HINT_OF_TOTALS = re.compile(rf"(?<![^\W_]|=){_TOTAL}(?![^\W_])", re.IGNORECASE)
 POINT_ZERO = re.compile(r"\d+\.0")
 
 _FORMULA = tuple("=+-@＝＋－＠")

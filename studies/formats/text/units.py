@@ -119,6 +119,12 @@ def is_rate(text: str) -> bool:
     return bool(match and rate_period(match[2]))
 
 
+def states_a_time(text: str) -> bool:
+    """Whether a text such as "5 min" or "0:05:08" is a time or a rate, with its unit."""
+    unit = match[2] if (match := _QUANTITY.fullmatch(text[:100])) else ""
+    return bool(CLOCK.fullmatch(text) or time_size(unit) or rate_period(unit))
+
+
 def finite(number: Decimal, text: str) -> float:
     if math.isinf(value := float(number)):
         raise InputError(f"{text} is too large. Check the number.")

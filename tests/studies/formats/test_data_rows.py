@@ -1,6 +1,7 @@
 import pytest
 
 from evaluators.errors import LinewrightWarning
+from studies.formats.tables import Column, read_table
 
 pytestmark = pytest.mark.filterwarnings("error::evaluators.errors.LinewrightWarning")
 
@@ -92,3 +93,54 @@ def test_a_units_row_must_agree_with_the_header(refusal):
 def test_a_table_without_rows(refusal):
     assert "no rows under the header" in refusal(HEADER)
     assert "nothing in it" in refusal("")
+
+
+AREAS = "Area,Op,CT (s),MTBF (h),MTTR (h),Remark\n"
+CUT, PACK = "Cut,S1,25,8,1,\nCut,S2,45.5,6,1,\n", "Pack,S3,35,7,1,\nPack,S4,15,9,1,\n"
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        f"{CUT}{PACK}Total,L1,120.5,,,\n",
+        f"{CUT}{PACK}TOTAL:,S5,121,7.5,1,\n",
+        f"{CUT}{PACK}Total,S4,45.5,,,\n",
+        f"{CUT}{PACK}Both,S9,120.5,,,line total\n",
+        f"{CUT}{PACK}Gesamt,99,2 min,,,\n",
+        f"{CUT}{PACK}Average,X,30.1,,,\n",
+        f"{CUT}{PACK}Total,,120.5,,,\n,Max,45.5,,,\n",
+        f"{CUT}{PACK},Housings,120.5,30,4,\n",
+        f"Total,L1,120.5,,,\n{CUT}{PACK}",
+        f"{CUT}Cut total,C,70.5,,,\n{PACK}Subtotal,P,50,,,\nGrand total,L,120.5,,,\n",
+    ],
+)
+def test_totals_with_a_code_of_their_own(read, rows):
+    with pytest.warns(LinewrightWarning) as caught:
+        assert [station.name for station in read(AREAS + rows)] == ["S1", "S2", "S3", "S4"]
+    assert any("is taken for totals" in str(warning.message) for warning in caught)
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        "Pack,S5,45,9,1,Bottleneck",
+        "Pack,Bottleneck,60,9,1,",
+        "Pack,S5,44,9,1,check total height",
+    ],
+)
+def test_a_word_alone_makes_no_totals(read, row):
+    assert len(read(f"{AREAS}{CUT}{PACK}{row}\n", columns={"Area": "", "Remark": ""})) == 5
+
+
+def test_a_last_row_that_adds_up_is_never_read_quietly(read):
+    with pytest.warns(LinewrightWarning, match="'S4' may be a row of totals"):
+        read("op,CT (s)\nS1,20\nS2,25\nS3,30\nS4,75\n")
+
+
+def test_a_station_may_take_several_rows(saved):
+    time = Column("time", "time", "", required=True, may_be_empty=True)
+    columns = [Column("op", "text", "", required=True), time, Column("cause", "text", "")]
+    text = "op,time (s),cause\nA,10,\nB,20,\nC,5,\nA,35,x\nC,,jam\n"
+    assert [row.values.get("time") for row in read_table(saved(text), columns)] == [
+        *(10, 20, 5, 35, None)
+    ]

@@ -1,3 +1,6 @@
+import json
+import shlex
+
 import pytest
 
 from evaluators.errors import LinewrightWarning
@@ -78,7 +81,7 @@ def test_values_under_no_header_are_not_dropped_quietly(read):
 def test_a_missing_column_is_named_with_what_is_there(refusal):
     assert "no column 'cycle_time'" in (message := refusal("station,takt\nA,30\n"))
     assert "'station', 'takt'" in message
-    assert "If 'cycel time (s)' is meant" in refusal("station,cycel time (s)\nA,30\n")
+    assert '--column "cycle_time=cycel time (s)"' in refusal("station,cycel time (s)\nA,30\n")
 
 
 def test_of_two_columns_of_names_the_plainer_is_read(read):
@@ -127,9 +130,58 @@ def test_a_header_of_two_rows(read):
 def test_lists_and_further_columns_of_numbers(saved):
     columns = [Column("task", "text", "", required=True), Column("after", "list", "")]
     path = saved('task;after;Floor space (m²);Supplier\nc;"a, b b\nd";2,5 m²;Acme\nd;none;1;Zed\n')
+    space = Column("floor_space", "number", "")
     with pytest.warns(LinewrightWarning, match="'Supplier'"):
-        rows = read_table(path, columns, other_columns=True)
+        rows = read_table(path, columns, lambda unread: space if "m²" in unread.where else None)
     assert [row.values for row in rows] == [
         {"task": "c", "after": ("a", "b b", "d"), "floor_space": 2.5},
         {"task": "d", "floor_space": 1},
     ]
+
+
+OWN = (
+    "Part number,cell_id,Std run time (min),Avg time between stoppages [h],Fix (min),WIP limit\n"
+    "8812,K1,1.5,6,12,3\n8812,K2,1.4,9,15,\n"
+)
+
+
+@pytest.mark.parametrize("title", ["", "Gearbox cell\n\n"])
+def test_one_message_gives_the_whole_line_that_reads_the_table(refusal, saved, linewright, title):
+    message = refusal(title + OWN)
+    assert "no column 'station'" in message and "no column 'cycle_time'" in message
+    options = shlex.split(message.splitlines()[-1])
+    assert not any("Part number" in option for option in options)
+    for command in ("check", "evaluate"):
+        run = linewright(command, saved(title + OWN), "--json", *options)
+        assert run.exit_code == 0, run.stderr
+    first = json.loads(linewright("check", saved(OWN), "--json", *options).stdout)["stations"][0]
+    expected = {"station": "K1", "cycle_time_s": 90, "mtbf_s": 21600, "mttr_s": 720, "buffer": 3}
+    assert first == expected | {"machines": 1}
+
+
+def test_what_cannot_be_guessed_is_left_open(refusal):
+    assert refusal("Platz,Part No\nA,4471\n").endswith("station=Platz --column cycle_time=HEADER")
+    assert refusal("op,Dauer\nA,4\n").endswith("--column cycle_time=Dauer --time-unit UNIT")
+    assert "'Ort' or 'Zeit'" in refusal(OWN, columns={"station": "Ort", "cycle_time": "Zeit"})
+
+
+def test_a_warning_offers_the_option(read):
+    with pytest.warns(LinewrightWarning, match='--column "buffer=Queue size"'):
+        read("op,CT (s),Queue size\nA,4,3\nB,4,\n")
+
+
+def test_a_column_can_be_left_out(read):
+    assert read("op,CT (s),Buffer (m)\nA,4,3\nB,4,\n", columns={"Buffer (m)": ""})[0].buffer == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        (["--column", "buffer"], "write NAME=HEADER"),
+        (["--column", "buffer=a", "--column", "buffer=b"], "names buffer twice"),
+        (["--column", "buffer=a", "--column", "spares=a"], "'a' is given for two"),
+    ],
+)
+def test_a_wrong_option(linewright, saved, options, cause):
+    run = linewright("evaluate", saved(OWN), *options)
+    assert run.exit_code == 2 and cause in run.stderr

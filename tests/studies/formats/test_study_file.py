@@ -21,7 +21,7 @@ class Settings(StudySettings):
     limit: Seconds | None = None
     machines: tuple[int, int] = (1, 1)
     demand: float | list[float] = 0.0
-    searches: dict[str, int | Search] = Field(default_factory=dict)
+    searches: dict[str, int | Search] = Field(default_factory=dict, max_length=2)
     search: Search = Search()
 
 
@@ -97,3 +97,10 @@ def test_a_fault_is_named_with_its_key_and_cure(settings, text, message):
 def test_format_and_kind_come_first(settings, text, message):
     with pytest.raises(InputError, match=message):
         settings(text)
+
+
+def test_too_many_tables_are_counted(settings):
+    with pytest.raises(
+        InputError, match="searches: there are 3 of them, and there must be at most"
+    ):
+        settings(START + "[searches.a]\n[searches.b]\n[searches.c]\n")

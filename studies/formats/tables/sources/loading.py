@@ -10,7 +10,7 @@ import pandas as pd
 from evaluators.errors import InputError, warn
 from studies.formats.tables.sources.delimited import delimited_grid
 from studies.formats.tables.sources.grid import Grid, HeaderFit, frame_grid, too_large
-from studies.formats.text.contents import MEGABYTE, SAVE_AS, read_bytes
+from studies.formats.text.contents import MEGABYTE, SAVE_AS, TASK_GRAPH, beginning, read_bytes
 from studies.formats.text.decoding import decode_verbatim
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
@@ -42,6 +42,10 @@ def load_grid(
         raise InputError(f"a table is a path or a DataFrame, not a {type(source).__name__}.")
     path = Path(source)
     content = read_bytes(path, MAX_WORKBOOK, "a table")
+    if TASK_GRAPH.match(beginning(path)):
+        raise InputError(
+            f"{path}: this is a task graph, and no table. `linewright layout` reads it."
+        )
     if other := _other_format(content):
         raise InputError(f"{path}: this is {other}, which is not read as a table. {SAVE_AS}")
     if content.startswith(_ZIP):
