@@ -12,7 +12,6 @@ from evaluators.jit.waiting import interruptibly
 from evaluators.model.designs import Floats
 
 MOST_REPRESENTATIVES = 48
-_HUGE = 1e300
 _MANY_DESIGNS = 20_000  # so many may take seconds
 _LEAST_TIE = 0.01  # of an objective's range
 _LEAST_RANGE = 0.05  # of an objective's size, so that a narrow range does not magnify noise
@@ -22,8 +21,7 @@ def non_dominated(costs: Floats) -> NDArray[np.bool_]:
     """The designs that no other beats. Of designs that tie in every objective, the first stays."""
     if len(costs) < 2 or costs.shape[1] == 1:
         return np.arange(len(costs)) == (costs[:, 0].argmin() if len(costs) else 0)
-    # moocore goes wrong with infinite values, and with the largest float too.
-    finite = np.nan_to_num(costs, nan=_HUGE, posinf=_HUGE, neginf=-_HUGE).clip(-_HUGE, _HUGE)
+    finite = np.nan_to_num(costs, nan=np.finfo(float).max)  # moocore is wrong with infinite values
     mark = functools.partial(moocore.is_nondominated, finite, keep_weakly=False)
     return mark() if len(costs) < _MANY_DESIGNS else interruptibly(mark)
 

@@ -1,8 +1,7 @@
 """Optuna's samplers, fed in batches through ask and tell."""
 
+import logging
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -36,20 +35,25 @@ class Sampling:
     def __call__(self, state: State, room: int, random: np.random.Generator) -> State:
         if len(state.queue):
             return self.problem.through_queue(state, room)
-        with _quiet():
-            if self._study is None or self._trials >= _TRIALS_PER_STUDY:
-                self._begin(state, random)
-            most = _TPE_BATCH if self.sampler == "tpe" else _POPULATION
-            return self._ask_and_tell(state, min(most, self.problem.batch, room))
+        if self._study is None or self._trials >= _TRIALS_PER_STUDY:
+            self._begin(state, random)
+        most = _TPE_BATCH if self.sampler == "tpe" else _POPULATION
+        return self._ask_and_tell(state, min(most, self.problem.batch, room))
 
     def _begin(self, state: State, random: np.random.Generator) -> None:
         """A new study, whose first generation is spread over the front."""
         import optuna
 
+        # These hide only what our own calls set off, since a host program may use Optuna too.
+        logging.getLogger("optuna.storages._in_memory").addFilter(_is_not_ours)
+        warnings.filterwarnings("ignore", "", optuna.exceptions.ExperimentalWarning, __name__)
         space, goals = self.problem.space, self.problem.goals
         sampler = getattr(optuna.samplers, SAMPLERS[self.sampler])(seed=int(random.integers(2**32)))
         directions = [optuna.study.StudyDirection.MINIMIZE] * len(goals.objectives)
-        self._study, self._trials = optuna.create_study(directions=directions, sampler=sampler), 0
+        self._study = optuna.create_study(
+            directions=directions, sampler=sampler, study_name=__name__
+        )
+        self._trials = 0
         self._ranges = {
             name: optuna.distributions.IntDistribution(int(low), int(high))
             for name, low, high in zip(space.names, space.lowest, space.highest, strict=True)
@@ -106,15 +110,5 @@ class Sampling:
         self._known.update(zip(self.problem.space.keys(points).tolist(), outcomes, strict=True))
 
 
-@contextmanager
-def _quiet() -> Iterator[None]:
-    import optuna
-
-    verbosity = optuna.logging.get_verbosity()
-    optuna.logging.set_verbosity(optuna.logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
-            yield
-    finally:
-        optuna.logging.set_verbosity(verbosity)
+def _is_not_ours(record: logging.LogRecord) -> bool:
+    return __name__ not in record.getMessage()

@@ -1,4 +1,5 @@
 import json
+import signal
 import socket
 import sys
 import time
@@ -7,7 +8,7 @@ from functools import partial
 import pytest
 
 from benchmarks.loopback_cluster import loopback_cluster
-from evaluators import InputError, Line, Station
+from evaluators import InputError, Line, LinewrightWarning, Station
 from optimizer.backends import cluster
 from optimizer.backends.executors import open_executor
 from optimizer.confirmation.simulator import Simulator
@@ -46,15 +47,53 @@ def test_a_command_gives_the_same_answer_on_a_cluster(workers, linewright, tmp_p
     assert there == json.loads(linewright(*words).stdout)
 
 
-def test_a_worker_of_another_version_is_refused(workers, monkeypatch):
-    with cluster.distributed.Client(workers.address, set_as_default=False) as client:
-        monkeypatch.setattr(client, "run", lambda *_, **__: {"tcp://worker": "0.0.0"})
-        with pytest.raises(InputError, match=r"tcp://worker has linewright 0\.0\.0"):
-            cluster.Cluster(client, workers.address).check_workers()
+def test_a_scheduler_without_linewright_is_refused_before_any_work(tmp_path):
+    (tmp_path / "linewright.py").write_text("raise ModuleNotFoundError", encoding="utf-8")
+    with (
+        loopback_cluster(0, PYTHONPATH=str(tmp_path), PYTHONSAFEPATH="1") as running,
+        pytest.raises(InputError, match=r"scheduler at \S+ has no linewright, so install"),
+        open_executor(running.address),
+    ):
+        pass
+
+
+def test_a_worker_of_another_version_is_refused_even_if_it_joins_later(workers, tmp_path):
+    (tmp_path / "linewright.py").write_text("__version__ = '0.0.1'", encoding="utf-8")
+    refused = partial(pytest.raises, InputError, match=r"worker at \S+ has linewright 0\.0\.1")
+    with open_executor(workers.address) as executor:
+        (other,) = workers.add_workers(1, PYTHONPATH=str(tmp_path), PYTHONSAFEPATH="1")
+        with refused():
+            next(executor(repr, [1]))
+    with refused(), open_executor(workers.address):
+        pass
+    other.kill()
+    other.wait()
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="this system cannot freeze a process")
+@pytest.mark.parametrize("after", [None, 3], ids=["before the run", "during it"])
+def test_the_work_of_a_frozen_worker_goes_to_the_others(workers, monkeypatch, after):
+    monkeypatch.setattr("optimizer.backends.workers.FROZEN_SECONDS", 2.5)
+    victim, outcomes = workers.processes[1], []
+    try:
+        if after is None:
+            victim.send_signal(signal.SIGSTOP)
+        told = pytest.warns(LinewrightWarning, match="its work goes to the others")
+        with told, open_executor(workers.address) as executor:
+            for outcome in executor(
+                eval, [f"__import__('time').sleep(0.05) or {n}" for n in range(24)]
+            ):
+                outcomes.append(outcome)
+                if len(outcomes) == after:
+                    victim.send_signal(signal.SIGSTOP)
+            outcomes += executor(abs, range(24, 30))
+    finally:
+        victim.send_signal(signal.SIGCONT)
+    assert outcomes == list(range(30))
 
 
 def test_killing_a_worker_midway_changes_no_result(workers):
-    victim = workers.processes[-1]
+    victim = workers.processes[2]
 
     def kill_after_two(task, done, total):
         if done == 2:
@@ -67,8 +106,9 @@ def test_killing_a_worker_midway_changes_no_result(workers):
     assert [run.to_dict() for run in there] == [run.to_dict() for run in here]
 
 
+@pytest.mark.filterwarnings("ignore:no worker answers")
 def test_a_cluster_that_loses_its_workers_or_its_scheduler_says_so(monkeypatch):
-    monkeypatch.setattr(cluster, "WORKER_SECONDS", 0.5)
+    monkeypatch.setattr("optimizer.backends.workers.WORKER_SECONDS", 0.5)
     with loopback_cluster(workers=0) as running:
         with pytest.raises(InputError, match="no worker"), open_executor(running.address):
             pass

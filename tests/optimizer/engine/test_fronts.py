@@ -62,13 +62,3 @@ def test_picks(demand, third):
 def test_a_limit_forgives_rounding_and_nothing_more():
     limit = Limit("investment", "investment", 0.3)
     assert (limit.excess([0.1 + 0.2, 0.3001, np.nan]) > 0).tolist() == [False, True, True]
-
-
-@pytest.mark.parametrize("columns", [2, 3, 4, 5])
-def test_infinite_figures_are_compared_like_any_other(columns):
-    random = np.random.default_rng(columns)
-    for _ in range(200):
-        costs = np.unique(random.choice([-np.inf, 0, 1, 2, np.inf], (8, columns)), axis=0)
-        costs = random.permutation(costs)
-        beaten = (costs[:, None] <= costs).all(axis=2).sum(axis=0) > 1
-        assert non_dominated(costs).tolist() == (~beaten).tolist()

@@ -8,6 +8,7 @@ import pytest
 from evaluators.errors import InfeasibleError, InputError
 from evaluators.reliability.redundant_stage import Component, Stage, stage_loss
 from optimizer.redundancy_allocation.allocation import RedundancyProblem
+from optimizer.redundancy_allocation.configurations import undominated
 from optimizer.redundancy_allocation.knapsack import choices
 
 RESOURCES = ("cost", "weight", "volume")
@@ -152,3 +153,13 @@ def test_too_many_mixtures_are_refused():
     problem = RedundancyProblem((replace(stage, mix_options=True),), ("cost",), {}, "cost")
     with pytest.raises(InputError, match="stage A has too many mixtures of 4"):
         problem.solve()
+
+
+@pytest.mark.parametrize("columns", [2, 3, 4, 5])
+def test_infinite_entries_are_compared_like_any_other(columns):
+    random = np.random.default_rng(columns)
+    for _ in range(200):
+        table = np.unique(random.choice([0, 1, 2, np.inf], (8, columns)), axis=0)
+        table = random.permutation(table)
+        beaten = (table[:, None] <= table).all(axis=2).sum(axis=0) > 1
+        assert undominated(table).tolist() == np.flatnonzero(~beaten).tolist()
