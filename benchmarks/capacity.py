@@ -1,4 +1,4 @@
-"""Capacity plans: against brute force, against a full scan, and the time of a ten-year plan.
+"""Capacity plans: against brute force, a full scan and a plain descent, and their time.
 
 python benchmarks/capacity.py [--only PART ...]
 """
@@ -9,7 +9,8 @@ import warnings
 from unittest import mock
 
 import numpy as np
-from capacity_cases import Books, planned, random_case, yearly_lines
+from capacity_cases import Books, planned, random_case, slow_growth_case, yearly_lines
+from capacity_descent import descended
 from choice_of_parts import run_parts
 
 from evaluators import simulate
@@ -27,7 +28,8 @@ def value(result):
     return -math.inf if result is None else result.figures["net_present_value"]
 
 
-def against_brute_force(cases=60):
+def against_brute_force():
+    cases = 60
     equal = infeasible = 0
     for seed in range(cases):
         table, study = random_case(seed, 3, 3, more_machines=1, more_slots=3, growth=1.35)
@@ -41,7 +43,7 @@ def against_brute_force(cases=60):
     )
 
 
-def search_against_scan(cases=30):
+def search_against_scan(cases):
     """Long lines have no scan to fall back on, so this measures the search without it."""
     losses = []
     for seed in range(100, 100 + cases):
@@ -56,6 +58,33 @@ def search_against_scan(cases=30):
     print(
         f"The search alone finds the proven optimum in {sum(loss < 1e-7 for loss in losses)} of "
         f"{len(losses)} cases of 59,049 designs; its worst is {max(losses):.3f} % below"
+    )
+
+
+def against_descent(cases):
+    gains, seconds = [], []
+    for seed in range(200, 200 + cases):
+        stations, years = 6 + seed % 9, 4 + seed % 5
+        table, study = (
+            slow_growth_case(seed, stations, years)
+            if seed % 3
+            else random_case(seed, stations, years, more_machines=3, more_slots=19)
+        )
+        start = time.process_time()
+        if (result := planned_or_none(table, study)) is not None:
+            seconds.append(time.process_time() - start)
+            books = Books(table, study)
+            gain = descended(books, books.plan_of(result)) - value(result)
+            gains.append(100 * gain / abs(value(result)))
+            print(
+                f"  seed {seed}, {stations} stations, {years} years: {value(result):,.0f} in "
+                f"{seconds[-1]:.0f} s of CPU; the descent adds {gains[-1]:z.3f} %",
+                flush=True,
+            )
+    print(
+        f"A plain descent adds at most 0.05 % to {sum(gain <= 0.05 for gain in gains)} of "
+        f"{len(gains)} plans (target: all). The most is {max(gains):z.3f} %. A plan takes "
+        f"{np.median(seconds):.0f} s of CPU at the median, and {max(seconds):.0f} s at most"
     )
 
 
@@ -82,4 +111,5 @@ def ten_years():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    run_parts(__doc__, against_brute_force, search_against_scan, ten_years)
+    parts = against_brute_force, search_against_scan, against_descent, ten_years
+    run_parts(__doc__, *parts, cases={"type": int, "default": 30})

@@ -59,6 +59,16 @@ def random_case(seed, stations, years, more_machines, more_slots, growth=1.6, op
     return table, study
 
 
+def slow_growth_case(seed, stations, years):
+    """Dear machines with long repairs, and cheap slots, so that either can meet the demand."""
+    random = np.random.default_rng([seed, 1])
+    table, study = random_case(seed, stations, years, 2, 39, random.uniform(1.15, 1.4))
+    table[["mtbf_min", "mttr_min"]] *= 4
+    table["buffer_cost"] //= 4
+    study["meet_demand"] = seed % 4 != 3
+    return table, study
+
+
 def _add_options(study, table, random):
     if random.random() < 0.5:
         study["budget_per_year"] = table["machine_cost"].sum() * random.uniform(0.25, 0.8)
@@ -103,26 +113,40 @@ def yearly_lines(result):
 
 
 class Books:
-    """Every design that a study allows, and the net present value of any sequence of them."""
+    """The net present value of any sequence of designs. Today's line is design number 0."""
 
     def __init__(self, table, study):
-        self.study, stations = study, len(table)
+        self.study, self.stations, self.line = study, len(table), read_line(table)
         most = [study["vary"]["stations"][name]["machines"][1] for name in table["station"]]
-        most += [study["vary"]["buffer"][1]] * (stations - 1)
-        today = [*table["machines"], *table["buffer"][:-1]]
-        self.designs = list(itertools.product(*map(range, today, np.add(most, 1))))
-        counts, terms = np.array(self.designs), study["economics"]
-        figures = evaluate_batch(read_line(table), counts[:, :stations], counts[:, stations:])
-        self.price = counts @ [*table["machine_cost"], *table["buffer_cost"][:-1]]
-        self.rate = figures["throughput_per_hour"].to_numpy()
-        self.repairs = figures["repairs_under_way"].to_numpy() * terms["repair_cost_per_hour"]
-        self.fixed = figures["parts_in_buffers"].to_numpy() * terms["holding_cost_per_part_year"]
-        self.fixed += counts[:, :stations].sum(axis=1) * terms["upkeep_per_machine_year"]
+        self.most = np.array(most + [study["vary"]["buffer"][1]] * (len(table) - 1))
+        self.today = np.array([*table["machines"], *table["buffer"][:-1]])
+        self.prices = np.array([*table["machine_cost"], *table["buffer_cost"][:-1]])
         self.scenarios = list(study.get("scenarios", {"": {"probability": 1} | study}).values())
+        self.known, self.table = {}, np.empty((1, 4 + len(self.today)))
+        self.numbers(self.today)
+
+    def numbers(self, designs):
+        """The number of each design. Its machines and slots are the last axis."""
+        keys = list(map(tuple, np.reshape(designs, (-1, len(self.today))).tolist()))
+        if new := [key for key in dict.fromkeys(keys) if key not in self.known]:
+            self.known |= zip(new, itertools.count(len(self.known)))
+            machines, slots = np.hsplit(np.array(new), [self.stations])
+            figures, terms = evaluate_batch(self.line, machines, slots), self.study["economics"]
+            repairs = figures["repairs_under_way"] * terms["repair_cost_per_hour"]
+            fixed = figures["parts_in_buffers"] * terms["holding_cost_per_part_year"]
+            fixed += machines.sum(axis=1) * terms["upkeep_per_machine_year"]
+            rate, rows = figures["throughput_per_hour"], len(self.known)
+            if rows > len(self.table):
+                self.table = np.resize(self.table, (2 * rows, self.table.shape[1]))
+            columns = [rate, repairs, fixed, np.array(new) @ self.prices, new]
+            self.table[rows - len(new) : rows] = np.column_stack(columns)
+            self.rate, self.repairs, self.fixed, self.price = self.table[:rows, :4].T
+            self.counts = self.table[:rows, 4:]
+        return np.reshape([self.known[key] for key in keys], np.shape(designs)[:-1])
 
     def values(self, sequences, demands):
         """For plans x years of design numbers; minus infinity where a plan breaks a rule."""
-        study, terms, counts = self.study, self.study["economics"], np.array(self.designs)
+        study, terms, counts = self.study, self.study["economics"], self.counts
         interest, delay, years = (
             1 + terms["interest_rate"],
             study.get("delivery_years", 0),
@@ -132,7 +156,7 @@ class Books:
         for year, (now, demand) in enumerate(zip(sequences.T, demands, strict=True)):
             paid = self.price[now] - self.price[before]
             left = paid * max(0, 1 - (years - year) / terms["life_years"])
-            value += self._profit(demand)[now] / interest ** (year + 1)
+            value += self._profit(now, demand) / interest ** (year + 1)
             value += left / interest**years - paid / interest ** (year - delay)
             value[
                 (counts[now] < counts[before]).any(axis=1) | ((year < delay) & (now > 0))
@@ -141,22 +165,22 @@ class Books:
             before = now
         return value
 
-    def _profit(self, demand):
-        best, shifts = np.full(len(self.rate), -np.inf), self.study.get("extra_shifts", {}).values()
+    def _profit(self, designs, demand):
+        best, shifts = -np.inf, self.study.get("extra_shifts", {}).values()
         for worked in itertools.product((0, 1), repeat=len(shifts)):
             hours = HOURS + sum(s["hours_per_year"] for s in itertools.compress(shifts, worked))
             cost = sum(s["cost_per_year"] for s in itertools.compress(shifts, worked))
-            margin = (
-                np.minimum(self.rate * hours, demand) * self.study["economics"]["margin_per_part"]
-            )
-            allowed = (self.rate * hours >= demand) | (not self.study["meet_demand"])
-            profit = margin - self.repairs * hours - self.fixed - cost
+            made = self.rate[designs] * hours
+            margin = np.minimum(made, demand) * self.study["economics"]["margin_per_part"]
+            allowed = (made >= demand * (1 - 1e-8)) | (not self.study["meet_demand"])
+            profit = margin - self.repairs[designs] * hours - self.fixed[designs] - cost
             best = np.maximum(best, np.where(allowed, profit, -np.inf))
         return best
 
     def best(self):
         """The highest expected value of all sequences in which nothing is removed."""
-        counts, sequences = np.array(self.designs), np.arange(len(self.designs))[:, None]
+        self.numbers(list(itertools.product(*map(range, self.today, self.most + 1))))
+        counts, sequences = self.counts, np.arange(len(self.counts))[:, None]
         grows = (counts[:, None] <= counts).all(axis=2)
         for _ in self.scenarios[0]["demand_per_year"][1:]:
             earlier, later = np.nonzero(grows[sequences[:, -1]])
@@ -168,14 +192,20 @@ class Books:
             expected += scenario["probability"] * values.groupby(first_order).max()
         return expected.max()
 
-    def value_of(self, result):
-        """The expected value of the plan in a result's table."""
-        counts = result.table.filter(regex=r"^(machines|buffer)\.")
-        numbers = [self.designs.index(row) for row in counts.itertuples(index=False, name=None)]
-        plans = np.reshape(numbers, (len(self.scenarios), -1))
-        if np.ptp(plans[:, self.study.get("delivery_years", 0)]):
-            return -math.inf
-        return sum(
-            scenario["probability"] * self.values(plan[None], scenario["demand_per_year"])[0]
-            for scenario, plan in zip(self.scenarios, plans, strict=True)
+    def plan_of(self, result):
+        """The counts in a result's table, as scenarios x years x counts."""
+        counts = result.table.filter(regex=r"^(machines|buffer)\.").to_numpy()
+        return counts.reshape(len(self.scenarios), -1, len(self.today))
+
+    def expected(self, plans):
+        """The expected value of each of several plans."""
+        numbers = self.numbers(plans)
+        value = sum(
+            scenario["probability"] * self.values(numbers[:, at], scenario["demand_per_year"])
+            for at, scenario in enumerate(self.scenarios)
         )
+        foresees = np.ptp(numbers[:, :, self.study.get("delivery_years", 0)], axis=1) > 0
+        return np.where(foresees, -np.inf, value)
+
+    def value_of(self, result):
+        return self.expected(self.plan_of(result)[None])[0]

@@ -39,6 +39,7 @@ class Context:
             economics=economics,
             executor=self.executor,
             progress=self.progress,
+            memory=self.memory,
         )
 
     def digests(self) -> dict[str, str]:

@@ -1,13 +1,15 @@
 """The designs that have been evaluated, and what simulation has taught about them."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from evaluators.bounds import ceiling
 from evaluators.economics import investment_figures, upkeep_per_year
-from evaluators.evaluation import score, solve
+from evaluators.evaluation import nominal_seconds, score, solve
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
 from evaluators.model.line import Line
@@ -16,11 +18,14 @@ from optimizer.capacity_planning.problem import CapacityProblem, Performance, Sc
 from optimizer.confirmation.rule import assured_per_hour, nearest_simulated
 from optimizer.engine.space import Points
 from optimizer.engine.state import stacked
+from optimizer.progress import Progress
+from optimizer.replay import Replay
 
 TODAY = 0  # the row of today's line
 _SLOT_DISTANCE = 0.02  # against 1 for a machine, in telling which designs are alike
 _TIE = 1e-11  # of the money scale
-_ROWS_AT_ONCE = 50_000
+_MOST_AT_ONCE, _SECONDS_AT_ONCE = 50_000, 1.0  # between two reports of progress
+_SECONDS_OF_A_STEP = 8.0  # of the search, in nominal seconds
 
 
 class Candidates:
@@ -30,8 +35,12 @@ class Candidates:
     the ratio of the two at the simulated design that is most like it, less the share `caution`.
     """
 
-    def __init__(self, problem: CapacityProblem, method: str) -> None:
+    def __init__(
+        self, problem: CapacityProblem, method: str, progress: Progress, replay: Replay
+    ) -> None:
         self.problem, self.method = problem, method
+        self._progress, self._replay = progress, replay
+        self._seconds_each = nominal_seconds(method, len(problem.space.line.stations))
         self.points: Points = np.empty((0, len(problem.space.names)), np.int32)
         self.figures: dict[str, np.ndarray] = {}
         self.simulations: dict[int, Simulation] = {}
@@ -43,6 +52,15 @@ class Candidates:
     def __len__(self) -> int:
         return len(self.points)
 
+    @property
+    def affordable(self) -> int:
+        """The most designs for one step of the search."""
+        return int(_SECONDS_OF_A_STEP / self._seconds_each) + 1
+
+    def thinned(self, points: Points) -> Points:
+        """As many as one step can afford, evenly spread and with the last."""
+        return points[::-1][:: len(points) // self.affordable + 1][::-1]
+
     def add(self, points: Points) -> Integers:
         """The row of each of these designs, after evaluating those that are new."""
         every = self.problem.space.keys(points)
@@ -50,10 +68,8 @@ class Candidates:
         new = self._keys.get_indexer(keys) < 0
         if new.any():
             fresh = points[np.sort(first[new])].astype(np.int32)
-            starts = range(0, len(fresh), _ROWS_AT_ONCE)
-            parts = [self._evaluated(fresh[at : at + _ROWS_AT_ONCE]) for at in starts]
-            parts = [self.figures, *parts] if self.figures else parts
-            self.figures = stacked(parts)
+            figures = self._evaluated(fresh)
+            self.figures = stacked([self.figures, figures]) if self.figures else figures
             self.points = np.vstack([self.points, fresh])
             self._keys = self._keys.append(pd.Index(self.problem.space.keys(fresh)))
         return self._keys.get_indexer(every)
@@ -61,6 +77,7 @@ class Candidates:
     def flow(self, points: Points) -> tuple[Floats, np.ndarray]:
         """Analytic parts per hour, and the stations' figures, of designs that need not be kept."""
         self.evaluations += len(points)
+        self._progress("Searching designs", self.evaluations, None)
         throughput, _, stations = solve(self.problem.space.designs(points), self.method)
         return throughput * HOUR, stations
 
@@ -76,9 +93,18 @@ class Candidates:
         self.simulations |= zip(rows, simulations, strict=True)
         self.figures |= self._corrections(self.points)
 
+    def probed(self, points: Points) -> dict[str, np.ndarray]:
+        """The figures of designs that need not be kept, in the shape of all but the last axis."""
+        flat = points.reshape(-1, points.shape[-1])
+        _, first, back = np.unique(self.problem.space.keys(flat), True, True)
+        figures = self._evaluated(flat[first])
+        return {name: values[back].reshape(points.shape[:-1]) for name, values in figures.items()}
+
     def performance(self, rows: Integers) -> Performance:
-        of = {name: values[rows] for name, values in self.figures.items()}
-        simulated = np.isin(rows, list(self.simulations))
+        figures = {name: values[rows] for name, values in self.figures.items()}
+        return self.estimated(figures, np.isin(rows, list(self.simulations)))
+
+    def estimated(self, of: dict[str, np.ndarray], simulated: ArrayLike = False) -> Performance:
         trusted = of["analytic"] * np.where(simulated, 1.0, 1 - self.caution)
         most = np.where(simulated, np.inf, of["ceiling"])
         rate, sure = (np.minimum(trusted * of[name], most) for name in ("ratio", "sure_ratio"))
@@ -106,12 +132,16 @@ class Candidates:
         return Performance(rate, rate, np.zeros(len(rate)), upkeep, price)
 
     def _evaluated(self, points: Points) -> dict[str, np.ndarray]:
+        parts, rows = [], min(int(_SECONDS_AT_ONCE / self._seconds_each) + 1, _MOST_AT_ONCE)
+        for part in np.split(points, range(rows, len(points), rows)):
+            self._progress("Searching designs", self.evaluations, None)
+            parts.append(self._replay(partial(self._scored, part), self.method, part))
+            self.evaluations += len(part)
+        return stacked(parts) | self._corrections(points)
+
+    def _scored(self, points: Points) -> dict[str, np.ndarray]:
         problem, designs = self.problem, self.problem.space.designs(points)
         figures = score(designs, self.method, problem.economics)
-        self.evaluations += len(points)
-        allowed = (points >= problem.least).all(axis=1)
-        for limit in problem.limits:
-            allowed &= limit.excess(figures[limit.figure]) == 0
         return {
             "analytic": figures["throughput_per_hour"],
             "ceiling": ceiling(designs) * HOUR,
@@ -119,8 +149,8 @@ class Candidates:
             "yearly_cost": figures["upkeep_per_year"] + figures["holding_cost_per_year"],
             "price": figures["added_investment"],
             "converged": figures["converged"],
-            "allowed": allowed,
-        } | self._corrections(points)
+            "allowed": problem.allows(points),
+        }
 
     def _corrections(self, points: Points) -> dict[str, Floats]:
         if not self.simulations:

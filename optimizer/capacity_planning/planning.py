@@ -9,14 +9,17 @@ from optimizer.capacity_planning.candidates import TODAY, Candidates
 from optimizer.capacity_planning.feasibility import check_reach, first_shortfall, why_short
 from optimizer.capacity_planning.problem import CapacityProblem
 from optimizer.capacity_planning.program import choose_plan
-from optimizer.capacity_planning.search.exploration import first_plan, improved
+from optimizer.capacity_planning.search.exploration import first_plan, improvements
 from optimizer.capacity_planning.search.scan import scan_all, scanned_the_rest
 from optimizer.capacity_planning.sequencing import best_sequence
 from optimizer.confirmation.simulator import Simulator
+from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
+from optimizer.replay import Replay
 
 SMALL_SPACE = 2000  # designs; all of them are evaluated at once
 _SEARCH_EFFORT = 4e5  # designs times stations
+_LONG_LINE = 25  # stations, beyond which the effort allows for the cost of a design
 _ALLOWANCE = 0.01  # of throughput
 _FREE_ROUNDS, _FREE_WORK = 15, 1.5e8  # before caution sets in; work is parts times stations
 _MOST_ROUNDS = 30
@@ -30,69 +33,91 @@ class Plan:
     complete: bool  # every design that could be in a better plan was evaluated
     rounds: int  # of simulation
     unconfirmed_gain: float  # of the best plan that trusts designs that were not simulated
+    partial: bool = False
+
+    @property
+    def confirmed(self) -> bool:
+        return self.rounds > 0 and not self.partial
 
     @property
     def proven_optimal(self) -> bool:
         return self.complete and not self.unconfirmed_gain
 
 
-@dataclass(frozen=True, kw_only=True)
-class Planner:
-    method: str = "fast"
-    simulator: Simulator | None = None
-    progress: Progress = silent
+def best_plan(
+    problem: CapacityProblem,
+    method: str = "fast",
+    simulator: Simulator | None = None,
+    progress: Progress = silent,
+    memory: Memory = forgetful,
+) -> Plan:
+    """The plan with the highest expected net present value, or `InfeasibleError`.
 
-    def plan(self, problem: CapacityProblem) -> Plan:
-        """The plan with the highest expected net present value, or `InfeasibleError`."""
-        candidates = Candidates(problem, self.method)
-        check_reach(candidates)
-        rows = candidates.add(problem.least[None]).repeat(len(problem.decisions))
-        if problem.space.size <= SMALL_SPACE:
+    At Ctrl-C it is the best so far, and `partial`.
+    """
+    candidates = Candidates(problem, method, progress, Replay(memory))
+    check_reach(candidates)
+    planner = _Planner(candidates)
+    try:
+        return planner.finished(simulator)
+    except KeyboardInterrupt:
+        candidates.caution = 0.0
+        return Plan(candidates, planner.rows, False, planner.rounds, 0.0, partial=True)
+
+
+class _Planner:
+    """`rows` is a plan within the budgets at every moment."""
+
+    def __init__(self, candidates: Candidates) -> None:
+        problem, self._candidates = candidates.problem, candidates
+        self.rows = candidates.add(problem.least[None]).repeat(len(problem.decisions))
+        self.rounds = 0
+        self._complete = self._small = problem.space.size <= SMALL_SPACE
+
+    def finished(self, simulator: Simulator | None) -> Plan:
+        candidates = self._candidates
+        if self._small:
             scan_all(candidates)
         else:
-            rows = first_plan(candidates, rows)
+            self.rows = first_plan(candidates, self.rows)
         # With simulation, most of the effort waits until the analytic figures are corrected.
-        effort = _SEARCH_EFFORT * (0.1 if self.simulator else 3)
-        rows, complete = self._replanned(candidates, rows, effort)
-        rounds = 0
-        if self.simulator:
-            rows, complete, rounds = self._confirmed(self.simulator, candidates, rows, complete)
-        if first_shortfall(candidates, rows):
-            raise why_short(candidates, rows, complete)
+        self._replan(_SEARCH_EFFORT * (0.5 if simulator else 3))
+        if simulator:
+            self._confirm(simulator)
+        if first_shortfall(candidates, self.rows):
+            raise why_short(candidates, self.rows, self._complete)
         candidates.caution = 0.0
-        hopeful = best_sequence(candidates, np.arange(len(candidates)), rows)
-        gain = candidates.worth_of(hopeful).sum() - candidates.worth_of(rows).sum()
-        return Plan(candidates, rows, complete, rounds, gain * (gain > 1e-9 * problem.money_scale))
+        hopeful = best_sequence(candidates, np.arange(len(candidates)), self.rows)
+        gain = candidates.worth_of(hopeful).sum() - candidates.worth_of(self.rows).sum()
+        gain *= gain > 1e-9 * candidates.problem.money_scale
+        return Plan(candidates, self.rows, self._complete, self.rounds, gain)
 
-    def _replanned(
-        self, candidates: Candidates, rows: Integers, effort: float
-    ) -> tuple[Integers, bool]:
-        complete = candidates.problem.space.size <= SMALL_SPACE
-        if not complete:
-            rows = best_sequence(candidates, np.arange(len(candidates)), rows)
-            designs = effort / len(candidates.problem.space.line.stations)
-            rows = improved(candidates, rows, designs, self.progress)
-            complete = scanned_the_rest(candidates, rows)
-        return choose_plan(candidates, np.arange(len(candidates)), rows), complete
+    def _replan(self, effort: float) -> None:
+        candidates = self._candidates
+        if not self._small:
+            self.rows = best_sequence(candidates, np.arange(len(candidates)), self.rows)
+            stations = len(candidates.problem.space.line.stations)
+            designs = effort / stations / max(stations / _LONG_LINE, 1)
+            for better in improvements(candidates, self.rows, designs):
+                self.rows = better
+            self._complete = scanned_the_rest(candidates, self.rows)
+        self.rows = choose_plan(candidates, np.arange(len(candidates)), self.rows)
 
-    def _confirmed(
-        self, simulator: Simulator, candidates: Candidates, rows: Integers, complete: bool
-    ) -> tuple[Integers, bool, int]:
-        rounds = short_rounds = 0
-        while new := sorted({TODAY, *rows.tolist()} - candidates.simulations.keys()):
-            _simulate(simulator, candidates, new, rows)
-            rounds += 1
-            if rounds == _MOST_ROUNDS or short_rounds == _MOST_SHORT_ROUNDS:
+    def _confirm(self, simulator: Simulator) -> None:
+        candidates, short_rounds = self._candidates, 0
+        while new := sorted({TODAY, *self.rows.tolist()} - candidates.simulations.keys()):
+            _simulate(simulator, candidates, new, self.rows)
+            self.rounds += 1
+            if self.rounds == _MOST_ROUNDS or short_rounds == _MOST_SHORT_ROUNDS:
                 simulated = np.array(sorted(candidates.simulations))
-                return choose_plan(candidates, simulated, rows), complete, rounds
-            candidates.caution = _caution(candidates, rounds, simulator.precision)
-            effort = _SEARCH_EFFORT / rounds**2
-            rows, complete = self._replanned(candidates, rows, effort)
-            if candidates.caution > 0 and first_shortfall(candidates, rows):
+                self.rows = choose_plan(candidates, simulated, self.rows)
+                return
+            candidates.caution = _caution(candidates, self.rounds, simulator.precision)
+            self._replan(_SEARCH_EFFORT / self.rounds**2)
+            if candidates.caution > 0 and first_shortfall(candidates, self.rows):
                 candidates.caution = 0.0
-                rows, complete = self._replanned(candidates, rows, effort)
-            short_rounds += first_shortfall(candidates, rows) is not None
-        return rows, complete, rounds
+                self._replan(_SEARCH_EFFORT / self.rounds**2)
+            short_rounds += first_shortfall(candidates, self.rows) is not None
 
 
 def _caution(candidates: Candidates, rounds: int, precision: float) -> float:

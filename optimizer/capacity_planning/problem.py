@@ -5,9 +5,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from evaluators.bounds import ceiling
 from evaluators.economics import Economics, investment_figures
@@ -18,6 +20,7 @@ from optimizer.engine.space import Points
 from optimizer.pareto.space import LineSpace
 
 ROUNDING = 1e-8  # the share by which a demand may be missed, or a budget passed
+SHORTFALL_WEIGHT = 100  # money scales, for missing a whole demand that must be met
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,14 @@ class YearlyChoice:
     year: int
     scenarios: tuple[Scenario, ...]
     earlier: int | None  # the decision before it; None if that is today's line
+
+
+class Cases(NamedTuple):
+    """Each decision in each of its scenarios."""
+
+    decision: Integers
+    demand: Floats
+    weight: Floats  # the probability times the discount, for the money of that year
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +107,35 @@ class CapacityProblem:
         return tuple(decisions)
 
     @cached_property
+    def cases(self) -> Cases:
+        rows = [
+            (at, case.demand[decision.year], case.probability * self.discount(decision.year + 1))
+            for at, decision in enumerate(self.decisions)
+            for case in decision.scenarios
+        ]
+        return Cases(*map(np.array, zip(*rows, strict=True)))
+
+    @cached_property
+    def growth(self) -> sparse.csr_array:
+        """Times what each decision has, this gives what it has more than the one before it."""
+        matrix = np.eye(len(self.decisions))
+        for at, decision in enumerate(self.decisions[1:], 1):
+            matrix[at, decision.earlier] = -1
+        return sparse.csr_array(matrix)
+
+    @cached_property
+    def follows(self) -> NDArray[np.bool_]:
+        """Whether the decision of the row keeps what that of the column bought."""
+        return np.linalg.inv(self.growth.toarray()) > 0.5
+
+    @cached_property
+    def rents(self) -> Floats:
+        """For each decision, the expected present cost of having a unit of money's worth."""
+        return np.array(
+            [self._rent(d) * sum(case.probability for case in d.scenarios) for d in self.decisions]
+        )
+
+    @cached_property
     def schedules(self) -> tuple[Shift, ...]:
         """The normal hours with each combination of extra shifts, the cheapest first."""
         sizes = range(len(self.shifts) + 1)
@@ -109,10 +149,24 @@ class CapacityProblem:
         return Shift(" + ".join(s.name for s in extra), hours, sum(s.cost for s in extra))
 
     @cached_property
+    def of_one(self) -> dict[str, Floats]:
+        """What one unit of each variable of the space adds to each of `investment_figures`."""
+        size = len(self.space.names)
+        one_more = self.space.lowest + np.eye(size + 1, size, dtype=np.int32)
+        figures = investment_figures(self.space.designs(one_more))
+        with np.errstate(invalid="ignore"):  # a buffer may be unlimited
+            return {name: np.nan_to_num(sums[:-1] - sums[-1]) for name, sums in figures.items()}
+
+    @property
     def prices(self) -> Floats:
-        """Of one unit of each variable of the space."""
-        one_more = self.space.lowest + np.eye(len(self.space.names), dtype=np.int32)
-        return investment_figures(self.space.designs(one_more))["added_investment"]
+        return self.of_one["added_investment"]
+
+    def allows(self, points: Points) -> NDArray[np.bool_]:
+        allowed: NDArray[np.bool_] = np.all(points >= self.least, axis=1)
+        figures = investment_figures(self.space.designs(points)) if self.limits else {}
+        for limit in self.limits:
+            allowed &= limit.excess(figures[limit.figure]) == 0
+        return allowed
 
     @cached_property
     def is_buffer(self) -> NDArray[np.bool_]:
@@ -148,6 +202,11 @@ class CapacityProblem:
         best = np.where(barred, -np.inf, profit).argmax(axis=0), np.arange(len(designs.rate))
         return Operation(best[0], profit[best], shortfall[best])
 
+    def schedules_of(self, plan: Performance) -> Integers:
+        """The best extra shifts of each case, given the design of each decision."""
+        cases = zip(self.cases.decision, self.cases.demand, strict=True)
+        return np.array([self.operation(plan, demand).schedule[at] for at, demand in cases])
+
     def worth(self, designs: Performance, decision: YearlyChoice) -> Floats:
         """What each design would add to the expected net present value, as this decision.
 
@@ -155,14 +214,13 @@ class CapacityProblem:
         the worth of a plan is a sum over its decisions. Missing a demand that must be met costs
         more than any plan earns.
         """
-        rent = self._net_price(decision.year) - self._net_price(decision.year + 1)
-        worth = np.zeros(len(designs.rate))
+        rent, worth = self._rent(decision), np.zeros(len(designs.rate))
         for scenario in decision.scenarios:
             run = self.operation(designs, scenario.demand[decision.year])
             present = run.profit * self.discount(decision.year + 1) - rent * designs.price
             worth += scenario.probability * present
             if self.meet_demand:
-                worth -= self.money_scale * ((run.shortfall > 0) + 100 * run.shortfall)
+                worth -= self.money_scale * ((run.shortfall > 0) + SHORTFALL_WEIGHT * run.shortfall)
         return worth
 
     @cached_property
@@ -186,6 +244,9 @@ class CapacityProblem:
             + self.schedules[-1].cost
         )
         return 1 + self.years * yearly + size["added_investment"]
+
+    def _rent(self, decision: YearlyChoice) -> float:
+        return self._net_price(decision.year) - self._net_price(decision.year + 1)
 
     def _net_price(self, arrival: int) -> float:
         """The present cost of a unit of money's worth of equipment, less its value at the end."""

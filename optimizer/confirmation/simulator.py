@@ -1,16 +1,21 @@
 """Check by simulation what an analytic method says of a few designs."""
 
+import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import partial
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from evaluators.economics import Economics
 from evaluators.errors import warn
-from evaluators.model.line import Line
-from evaluators.simulation.replications import Simulation, simulate_quietly
+from evaluators.model.line import Line, SpeedUnit
+from evaluators.numerals import speed
+from evaluators.simulation.replications import Simulation, Watcher, simulate_quietly
 from optimizer.backends.executors import Executor, local
+from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
 
 TOLERANCE = 0.03  # between analytic and simulated throughput
@@ -28,6 +33,7 @@ class Simulator:
     economics: Economics | None = None
     executor: Executor = local
     progress: Progress = silent
+    memory: Memory = forgetful
     parts: int | None = None  # the first call of `confirm` sets it
 
     def confirm(
@@ -40,18 +46,32 @@ class Simulator:
         runs = (
             self.run(lines, self.parts, "Simulating rivals") if self.parts else self._first(lines)
         )
-        warn_of_disagreement(runs, analytic_per_hour, names)
+        warn_of_disagreement(runs, analytic_per_hour, names, lines[0].speed_unit if lines else None)
         return runs
 
     def run(self, lines: Sequence[Line], parts: int, task: str = "Simulating") -> list[Simulation]:
         """Each line for that many parts. Equal lines run only once."""
-        distinct, done = list(dict.fromkeys(lines)), {}
-        self.progress(task, 0, len(distinct))
-        outcomes = self.executor(partial(_simulate, parts, self.seed, self.economics), distinct)
-        for line, simulation in zip(distinct, outcomes, strict=True):
+        names = {line: self._name(line, parts) for line in lines}
+        done = {line: _revived(kept) for line in names if (kept := self.memory.recall(names[line]))}
+        new = [line for line in names if line not in done]
+
+        def watch(finished: float, planned: float) -> None:
+            self.progress(task, len(done) + finished / max(planned, parts), len(names))
+
+        watch(0, parts)
+        work = partial(_simulate, parts, self.seed, self.economics)
+        outcomes = self.executor(
+            partial(work, watch=watch) if self.executor is local else work, new
+        )
+        for line, simulation in zip(new, outcomes, strict=True):
             done[line] = simulation
-            self.progress(task, len(done), len(distinct))
+            self.memory.keep(names[line], _plain(simulation))
+            watch(0, parts)
         return [done[line] for line in lines]
+
+    def _name(self, line: Line, parts: int) -> str:
+        run = repr((line, parts, self.seed, self.economics))
+        return f"simulation {hashlib.sha256(run.encode()).hexdigest()[:24]}"
 
     def _first(self, lines: Sequence[Line]) -> list[Simulation]:
         """A pilot run sets the length, which aims at the precision within a bounded effort."""
@@ -66,12 +86,28 @@ class Simulator:
         return self.run(lines, self.parts)
 
 
-def _simulate(parts: int, seed: int, economics: Economics | None, line: Line) -> Simulation:
-    return simulate_quietly(line, parts=parts, seed=seed, economics=economics)[0]
+def _simulate(
+    parts: int, seed: int, economics: Economics | None, line: Line, watch: Watcher = lambda *_: None
+) -> Simulation:
+    return simulate_quietly(line, parts=parts, seed=seed, economics=economics, watch=watch)[0]
+
+
+def _plain(run: Simulation) -> dict[str, Any]:
+    """The run in the form that a memory keeps."""
+    values = {field.name: getattr(run, field.name) for field in fields(run)}
+    tables = {n: v.to_dict("list") for n, v in values.items() if isinstance(v, pd.DataFrame)}
+    return {"tables": tables, "others": {n: v for n, v in values.items() if n not in tables}}
+
+
+def _revived(kept: dict[str, Any]) -> Simulation:
+    return Simulation(**kept["others"], **{n: pd.DataFrame(t) for n, t in kept["tables"].items()})
 
 
 def warn_of_disagreement(
-    simulations: Sequence[Simulation], analytic_per_hour: Sequence[float], names: Sequence[str]
+    simulations: Sequence[Simulation],
+    analytic_per_hour: Sequence[float],
+    names: Sequence[str],
+    unit: SpeedUnit | None = None,
 ) -> None:
     """One warning for all designs that are off by more than `TOLERANCE`, the worst first."""
     errors = [
@@ -82,8 +118,8 @@ def warn_of_disagreement(
     if not off:
         return
     cases = [
-        f"{name}, {analytic:.4g} against a simulated {s.throughput_per_hour:.4g} "
-        f"± {s.half_width_95:.2g} parts per hour ({100 * error:+.1f} %)"
+        f"{name}, {speed(analytic, unit, bare=True)} against a simulated "
+        f"{speed(s.throughput_per_hour, unit, s.half_width_95)} ({100 * error:+.1f} %)"
         for error, name, analytic, s in off[:_NAMED]
     ]
     more = f"; and {len(off) - _NAMED} more" if len(off) > _NAMED else ""

@@ -1,42 +1,52 @@
 """The search for good candidates: start from balanced lines, then try designs near the plan."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
 from evaluators.model.designs import Integers
 from optimizer.capacity_planning.candidates import Candidates
-from optimizer.capacity_planning.search.growth import buffer_paths, machine_ladder
+from optimizer.capacity_planning.search.growth import bargain_ladder, buffer_paths, machine_ladder
+from optimizer.capacity_planning.search.trades import Trades
 from optimizer.capacity_planning.sequencing import best_sequence, regrets
 from optimizer.engine.space import Points
-from optimizer.progress import Progress
 
 _MOST_SWAPS, _MOST_SHAKES = 600, 4000  # designs from one round
 _LEADERS = 3  # of each decision, for which the other years are made to fit
 _PATH_EFFORT = 10_000  # paths times the square of the stations
+_SHARE_FOR_TRADES = 0.8  # of the effort
 _RIVALS, _TUNING_ROUNDS = 6, 8
 
 
 def first_plan(candidates: Candidates, plan: Integers) -> Integers:
-    """The best plan of balanced machine counts, each with its buffers grown slot by slot."""
+    """The best plan of lines that grow in two simple ways, with buffers grown slot by slot."""
     problem = candidates.problem
     goal = problem.highest_demand / problem.economics.hours_per_year
-    ladder = machine_ladder(candidates, goal)
-    starts = ladder[:: 2 * len(ladder) // _most_paths(candidates) + 1]
+    ladder = np.vstack([machine_ladder(candidates, goal), bargain_ladder(candidates, goal)])
+    starts = ladder[:: len(ladder) // _most_paths(candidates) + 1]
     paths = buffer_paths(candidates, starts, np.full(len(starts), goal))
-    rows = candidates.add(np.vstack([ladder, paths, problem.space.highest]))
+    rows = _added(candidates, np.vstack([ladder, paths, problem.space.highest]))
     return best_sequence(candidates, _with_bridges(candidates, rows, plan), plan)
 
 
-def improved(candidates: Candidates, plan: Integers, effort: float, progress: Progress) -> Integers:
-    """Try ever wider changes, from the first again at each gain, for about `effort` designs."""
-    changes = (_steps, _swaps, _trades, _shakes, _rivals)
+def improvements(candidates: Candidates, plan: Integers, effort: float) -> Iterator[Integers]:
+    """Ever better plans, from about `effort` designs.
+
+    It tries ever wider changes, and starts again from the first at each gain.
+    """
     start, at = candidates.evaluations, 0
-    while at < len(changes) and candidates.evaluations < start + effort:
-        progress("Searching designs", candidates.evaluations, None)
+
+    def left(share: float = 1.0) -> float:
+        return start + share * effort - candidates.evaluations
+
+    changes = (Trades(lambda: left(_SHARE_FOR_TRADES)), _steps, _swaps, _shakes, _rivals)
+    while at < len(changes) and left() > 0:
         better = best_sequence(candidates, changes[at](candidates, plan), plan)
-        gained = candidates.worth_of(better).sum() > candidates.worth_of(plan).sum()
-        plan, at = (better, 0) if gained else (plan, at + 1)
-    return plan
+        at += 1
+        if candidates.worth_of(better).sum() > candidates.worth_of(plan).sum():
+            plan, at = better, 0
+            yield plan
 
 
 def _steps(candidates: Candidates, plan: Integers) -> Integers:
@@ -46,7 +56,7 @@ def _steps(candidates: Candidates, plan: Integers) -> Integers:
 def _steps_from(candidates: Candidates, rows: Integers) -> Integers:
     """One more or one less of anything, and for large buffers, a stride of several."""
     designs = candidates.points[rows]
-    unit = np.eye(designs.shape[1], dtype=np.int32)
+    unit = candidates.thinned(np.eye(designs.shape[1], dtype=np.int32))
     stride = unit * np.maximum(designs * candidates.problem.is_buffer // 8, 1)[:, None]
     near = [designs[:, None] + move for move in (unit, -unit, stride, -stride)]
     return _added(candidates, np.vstack(near))
@@ -56,6 +66,8 @@ def _swaps(candidates: Candidates, plan: Integers) -> Integers:
     """A slot or a machine in another place, where the single steps promise most for the pair."""
     problem, rows = candidates.problem, np.unique(plan)
     unit = np.eye(len(problem.least), dtype=np.int32)
+    if 2 * len(unit) * len(rows) > candidates.affordable:
+        return plan
     more, less = np.nonzero((problem.is_buffer[:, None] == problem.is_buffer) & (unit == 0))
     pairs: set[int] = set()
     for row in rows:
@@ -66,26 +78,6 @@ def _swaps(candidates: Candidates, plan: Integers) -> Integers:
         pairs.update(np.argsort(-promise, kind="stable")[: max(_MOST_SWAPS // len(rows) ** 2, 4)])
     moves = (unit[more] - unit[less])[sorted(pairs)]
     return _added(candidates, candidates.points[rows, None] + moves)
-
-
-def _trades(candidates: Candidates, plan: Integers) -> Integers:
-    """A machine more or less, with the year's new slots placed afresh."""
-    problem = candidates.problem
-    unit = np.eye(len(problem.least), dtype=np.int32)[~problem.is_buffer]
-    moves = np.vstack([0 * problem.least, unit, -unit])
-    starts, goals, hopes, worth = [], [], [], candidates.worth_of(plan)
-    for at, (row, decision) in enumerate(zip(plan, problem.decisions, strict=True)):
-        earlier = problem.least if at == 0 else candidates.points[plan[decision.earlier]]
-        near = np.where(problem.is_buffer, earlier, candidates.points[row]) + moves
-        starts.append(np.unique(np.clip(near, problem.least, problem.space.highest), axis=0))
-        # The most that each could gain in this year, were buffers free and without limit.
-        hopes.append(problem.worth(candidates.at_best(starts[-1]), decision) - worth[at])
-        demand = max(scenario.demand[decision.year] for scenario in decision.scenarios)
-        goals += [demand / problem.economics.hours_per_year] * len(starts[-1])
-    hope = np.concatenate(hopes)
-    tried = np.argsort(-hope, kind="stable")[: min(_most_paths(candidates), (hope > 0).sum())]
-    paths = buffer_paths(candidates, np.vstack(starts)[tried], np.array(goals)[tried])
-    return _with_bridges(candidates, candidates.add(paths), plan)
 
 
 def _shakes(candidates: Candidates, plan: Integers) -> Integers:
@@ -123,7 +115,7 @@ def _most_paths(candidates: Candidates) -> int:
 
 def _added(candidates: Candidates, points: Points) -> Integers:
     problem = candidates.problem
-    points = points.reshape(-1, len(problem.least))
+    points = candidates.thinned(points.reshape(-1, len(problem.least)))
     return candidates.add(np.clip(points, problem.least, problem.space.highest))
 
 
@@ -139,6 +131,7 @@ def _with_bridges(
     for (at, earlier), (last, before_last) in zip(links, links[::-1], strict=True):
         grown[at] = np.maximum(grown[at], grown[earlier])
         shrunk[before_last] = np.minimum(shrunk[before_last], shrunk[last])
-    ours = candidates.points[np.unique(plan)][:, None, None]
-    bridges = [grown, shrunk, *np.maximum(leaders, ours), *np.minimum(leaders, ours)]
+    ours = candidates.points[np.unique(plan)][:, None]
+    leaders = np.unique(np.concatenate(leaders), axis=0)
+    bridges = [*grown, *shrunk, *np.maximum(leaders, ours), *np.minimum(leaders, ours)]
     return np.union1d(rows, _added(candidates, np.vstack(bridges)))

@@ -1,4 +1,4 @@
-"""Good ways to grow a line, one machine or a few slots at a time."""
+"""Good ways to grow a line, one purchase or a few slots at a time."""
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from optimizer.engine.space import Points
 _AMPLE = 2.0  # a station this many times as fast as the goal needs no more machines
 _NEARLY_BEST = 0.6  # slots that promise this share of the most are added in the same round
 _LEAST_GAIN = 1e-5  # of throughput, from a round
+_SOME_SLOTS = 10  # in each gap, while other purchases are compared
 _OVERSHOOT = 1.02  # simulation may find a design slower than the analytic method does
 
 
@@ -28,8 +29,28 @@ def machine_ladder(candidates: Candidates, goal: float) -> Points:
             break
         ladder.append(ladder[-1].copy())
         ladder[-1][variables[rates.argmin()]] += 1
-    enough = np.append(candidates.flow(np.array(ladder))[0] >= _OVERSHOOT * goal, True)
-    return np.array(ladder[: enough.argmax() + 1])
+    rungs = candidates.thinned(np.array(ladder))
+    enough = np.append(candidates.flow(rungs)[0] >= _OVERSHOOT * goal, True)
+    return rungs[: enough.argmax() + 1]
+
+
+def bargain_ladder(candidates: Candidates, goal: float) -> Points:
+    """Keep buying what adds most throughput for its cost, other than slots, up to the goal."""
+    problem, space = candidates.problem, candidates.problem.space
+    unit = np.eye(len(problem.least), dtype=np.int32)[~problem.is_buffer]
+    slots = np.minimum((space.highest - problem.least) // 4, _SOME_SLOTS) * problem.is_buffer
+    ladder, end = [problem.least], candidates.evaluations + candidates.affordable / 10
+    while candidates.evaluations + len(unit) < end:
+        near = np.vstack([ladder[-1], ladder[-1] + unit])
+        near = near[(near <= space.highest).all(axis=1)]
+        figures = candidates.probed(near + slots)
+        rate, cost = figures["analytic"], figures["price"] * problem.rents.sum()
+        cost += figures["yearly_cost"] * problem.cases.weight.sum()
+        merit = (rate - rate[0]) / np.maximum(cost - cost[0], 1e-9 * problem.money_scale)
+        if rate[0] >= _OVERSHOOT * goal or not merit.argmax():
+            break
+        ladder.append(near[merit.argmax()])
+    return np.array(ladder)
 
 
 def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Points:
@@ -45,7 +66,8 @@ def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Point
     unit = np.eye(len(problem.least), dtype=np.int32)[gaps]
     prices = np.maximum(problem.prices[gaps], 1e-3 * problem.prices[gaps].max(initial=0) or 1.0)
     path, walkers, before = [starts], starts, np.zeros(len(starts))
-    while len(walkers) and len(gaps):
+    end = candidates.evaluations + 4 * candidates.affordable
+    while len(walkers) and len(gaps) and candidates.evaluations < end:
         rates, stations = candidates.flow(walkers)
         room = (problem.space.highest - walkers)[:, gaps]
         merit = stations["blocked"][:, after] * stations["starved"][:, fed] * (room > 0) / prices
@@ -54,6 +76,6 @@ def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Point
         stride = np.minimum(np.maximum(walkers[:, gaps] // 6, 1), room) * taken
         order = np.arange(len(walkers))[:, None], np.argsort(-merit, axis=1, kind="stable")
         passed = walkers[:, None] + (unit * stride[:, :, None])[order].cumsum(axis=1)
-        path.append(passed[taken[order]])
+        path.append(candidates.thinned(passed[taken[order]]))
         walkers, goals, before = passed[going, -1], goals[going], rates[going]
     return np.vstack(path)

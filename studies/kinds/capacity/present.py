@@ -45,7 +45,7 @@ def present(findings: Findings) -> Result:
         table=table,
         figures=headline
         | {
-            "confirmed": plan.rounds > 0,
+            "confirmed": plan.confirmed,
             "proven_optimal": plan.proven_optimal,
             "optimal_over": "all designs" if plan.proven_optimal else "candidates",
             "candidates": len(candidates),
@@ -62,6 +62,7 @@ def present(findings: Findings) -> Result:
         charts=_charts(accounts.assign(capacity_today=today)),
         method=method(plan),
         seed=findings.seed,
+        partial=plan.partial,
     )
 
 
@@ -87,8 +88,10 @@ def _views(plan: Plan, table: pd.DataFrame, purchases: pd.DataFrame) -> list[Vie
         (*map(str, key), in_words(order), order["cost"].sum())
         for key, order in purchases.groupby(when, sort=False)
     ]
+    bought = pd.DataFrame(by_year, columns=[*when, "buy", "cost"])
+    note = "purchases.csv has the place and the price of each."
     views = [
-        *[View("Purchases", pd.DataFrame(by_year, columns=[*when, "buy", "cost"]))] * bool(by_year),
+        *[View("Purchases", bought, note=note)] * bool(by_year),
         View(
             "Capacity against demand, in parts per year",
             columns("demand", "capacity", "sold", "meets_demand", "extra_shifts"),

@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 from evaluators.errors import InfeasibleError, warn
-from optimizer.capacity_planning.planning import SMALL_SPACE, Plan, Planner
+from optimizer.capacity_planning.planning import SMALL_SPACE, Plan, best_plan
 from studies.context import Context
 from studies.kinds.capacity.settings import Question
 
+RESUMABLE = True
 _FINE, _ROUGH = 0.003, 0.005  # the precision of simulation
-
-
 _LARGE_PLAN = 60  # stations times yearly designs
 
 
@@ -28,9 +27,9 @@ def run(question: Question, context: Context) -> Findings:
     precision = search.precision or (_ROUGH if large else _FINE)
     simulator = context.simulator(search.seed, precision) if search.confirm else None
     try:
-        plan = Planner(method=method, simulator=simulator, progress=context.progress).plan(problem)
+        plan = best_plan(problem, method, simulator, context.progress, context.memory)
     except InfeasibleError as error:
-        raise InfeasibleError(f"{context.study}: {error}") from None
+        raise error.at(context.study) from None
     if not plan.candidates.figures["converged"][plan.rows].all():
         warn(f"the {method} method did not converge on a design of the plan. Go by simulation.")
     return Findings(plan, search.seed)

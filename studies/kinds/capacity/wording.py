@@ -8,6 +8,7 @@ from evaluators.model.decisions import BUFFER, DECISIONS
 from optimizer.capacity_planning.planning import Plan
 from studies.output.labels import counted, joined, number
 
+_MOST_NAMED = 3  # places of slots, and twice as many of anything else
 _SLOTS_LAST = sorted(DECISIONS.values(), key=lambda decision: decision is BUFFER)
 
 
@@ -23,12 +24,14 @@ def summary(
             f"{abs(gain):,} {'more' if gain >= 0 else 'less'} than buying nothing and selling what "
             "today's line makes"
         )
+    stopped = "The study was stopped early, so this is the best plan so far, and not confirmed."
     return (
+        *[stopped] * plan.partial,
         _decision(plan, orders),
         *_shifts(accounts),
         f"{money}.",
         _demand(plan, accounts),
-        _certainty(plan),
+        *[_certainty(plan)] * (not plan.partial),
     )
 
 
@@ -37,8 +40,11 @@ def in_words(order: pd.DataFrame) -> str:
     parts = []
     for item, rows in order.groupby("item", sort=False):
         places = [f"{DECISIONS[item].preposition} {place}" for place in rows["place"]]
-        each = ", ".join(f"{n} {place}" for n, place in zip(rows["count"], places, strict=True))
-        parts.append(f"{_totals(rows)} {places[0] if len(rows) == 1 else f'({each})'}")
+        each = ", ".join(f"{n:,} {place}" for n, place in zip(rows["count"], places, strict=True))
+        where = places[0] if len(rows) == 1 else f"({each})"
+        if len(rows) > _MOST_NAMED * (1 if item == BUFFER.name else 2):
+            where = f"in {len(rows):,} places"
+        parts.append(f"{_totals(rows)} {where}")
     return joined(parts)
 
 
@@ -52,7 +58,7 @@ def method(plan: Plan) -> tuple[str, ...]:
         "year, purchases keep their straight-line value. Today's equipment is neither paid for "
         "nor valued. Tax is left out.",
     ]
-    if plan.rounds:
+    if plan.confirmed:
         sentences.append(
             f"{len(candidates.simulations)} designs were simulated, and the plan was made again "
             "after each round of simulation until it held only simulated designs. Sales rest on "
@@ -80,7 +86,7 @@ def _decision(plan: Plan, orders: pd.DataFrame) -> str:
         return f"Buy {in_words(orders)} in {years}."
     totals = _totals(orders)
     first = orders[orders["year"] == orders["year"].min()]
-    return f"Buy {totals} over {years}, beginning with {_totals(first)}."
+    return f"Buy {totals} over {years}, beginning with {in_words(first)}."
 
 
 def _shifts(accounts: pd.DataFrame) -> list[str]:
@@ -93,7 +99,7 @@ def _shifts(accounts: pd.DataFrame) -> list[str]:
 
 
 def _demand(plan: Plan, accounts: pd.DataFrame) -> str:
-    basis = "Simulation shows" if plan.rounds else "An estimate that was not simulated says"
+    basis = "Simulation shows" if plan.confirmed else "An estimate that was not simulated says"
     short = accounts[~accounts["meets_demand"]]
     several = len(plan.candidates.problem.scenarios) > 1
     if short.empty:

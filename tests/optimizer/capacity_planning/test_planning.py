@@ -2,7 +2,15 @@ import math
 
 import pytest
 
-from benchmarks.capacity_cases import HOURS, Books, planned, random_case, yearly_lines
+from benchmarks.capacity_cases import (
+    HOURS,
+    Books,
+    planned,
+    random_case,
+    slow_growth_case,
+    yearly_lines,
+)
+from benchmarks.capacity_descent import descended
 from evaluators import simulate
 from evaluators.errors import InfeasibleError
 from optimizer.capacity_planning import candidates, planning
@@ -19,7 +27,7 @@ def test_the_plan_is_that_of_brute_force(seed, way, monkeypatch):
         monkeypatch.setattr(planning, "SMALL_SPACE", 0)
     if way == "bound_alone":
         monkeypatch.setattr(planning, "first_plan", lambda _, plan: plan)
-        monkeypatch.setattr(planning, "improved", lambda _, plan, *__: plan)
+        monkeypatch.setattr(planning, "improvements", lambda *_: ())
     table, study = small_case(seed)
     books = Books(table, study)
     if (best := books.best()) == -math.inf:
@@ -40,6 +48,16 @@ def test_without_the_scan_the_search_comes_close_and_claims_no_proof(monkeypatch
     assert (best["proven_optimal"], found.figures["proven_optimal"]) == (True, False)
     assert found.figures["net_present_value"] == pytest.approx(best["net_present_value"], rel=1e-3)
     assert "proven only over" in found.summary[-1]
+
+
+@pytest.mark.parametrize("seed", [6, 13])
+def test_a_plain_descent_does_not_beat_the_search(seed, monkeypatch):
+    monkeypatch.setattr(planning, "scanned_the_rest", lambda *_: False)
+    table, study = slow_growth_case(seed, stations=4, years=3)
+    result, books = planned(table, study), Books(table, study)
+    value = result.figures["net_present_value"]
+    assert books.value_of(result) == pytest.approx(value, rel=1e-9)
+    assert descended(books, books.plan_of(result)) <= 1.0005 * value
 
 
 @pytest.mark.filterwarnings("ignore:analytic and simulated")

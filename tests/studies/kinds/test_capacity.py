@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from evaluators.errors import InfeasibleError, InputError
+from optimizer.capacity_planning import candidates
 from studies import read_line, run_study
 
 # With no failures, a machine at A makes 10,000 parts per year, and one at B 20,000.
@@ -161,3 +162,23 @@ def test_a_demand_within_the_interval_of_capacity_is_too_close_to_tell(study):
     first = run_study(study("demand_per_year = [9000]\nmeet_demand = false", line=line))
     close = f"demand_per_year = [{first.table['capacity'][0] - 1:.0f}]\nmeet_demand = false"
     assert "too close to demand to tell" in " ".join(run_study(study(close, line=line)).summary)
+
+
+def test_a_stopped_study_gives_its_best_plan_and_resumes_to_the_same_end(
+    study, tmp_path, monkeypatch, stop_at
+):
+    line = "station,cycle_time_s,mtbf_h,mttr_h,buffer,machine_cost,buffer_cost\n"
+    line += "A,300,9,1,1,1000,10\nB,200,9,1,1,3000,10\nC,250,9,1,,2000,\n"
+    rest = REST.replace("[0, 2]", "[0, 12]") + "[search]\nprecision = 0.02"
+    path, scored, score = study(GROWTH, rest, line), [], candidates.score
+    monkeypatch.setattr(candidates, "score", lambda *given: scored.append(1) or score(*given))
+    whole, work = run_study(path), len(scored)
+    stopped = run_study(path, tmp_path / "out", progress=stop_at("Simulating", 3))
+    assert stopped.partial
+    assert "stopped early" in stopped.summary[0]
+    assert not stopped.figures["confirmed"]
+    assert not stopped.figures["proven_optimal"]
+    assert stopped.table["meets_demand"].all()
+    resumed = run_study(path, tmp_path / "out", resume=True)
+    pd.testing.assert_frame_equal(resumed.table, whole.table)
+    assert len(scored) <= 2 * work  # nothing was evaluated twice
