@@ -16,6 +16,7 @@ from studies.context import Context
 from studies.kinds import read_study
 from studies.output.files.folder import check_folder, discard_unfinished, folder_for, save
 from studies.output.files.result_files import result_files
+from studies.output.files.workbook import is_slow, to_workbook
 from studies.result import Result
 
 
@@ -51,7 +52,7 @@ def run_study(
                 stack.enter_context(work.saving())
                 context = replace(context, memory=work)
             findings = kind.run(question, context)
-            until_saved.enter_context(_one_interrupt_ignored())
+            interrupted = until_saved.enter_context(_one_interrupt_ignored())
         result = kind.present(findings)
         if folder is not None and (beside := folder_for(folder, result.partial)) != folder:
             warn(f"{folder} keeps its finished results, and these unfinished ones go to {beside}.")
@@ -64,22 +65,32 @@ def run_study(
         if folder is not None:
             with suppress(KeyboardInterrupt):
                 progress("Writing the results", 0, None)
-            save(result_files(result), folder_for(folder, result.partial), inputs=inputs)
-            if not result.partial:
-                discard_checkpoint(folder)
-                discard_unfinished(folder, inputs=inputs)
+            files = result_files(result, hurried=True)
+            save(files, folder_for(folder, result.partial), inputs=inputs)
+    if folder is not None and not result.partial:
+        discard_checkpoint(folder)
+        discard_unfinished(folder, inputs=inputs)
+        # Excel's format takes many seconds for a large table, so all else is safe by now.
+        with suppress(KeyboardInterrupt):
+            if is_slow(result) and not interrupted.is_set():
+                save(files | {"results.xlsx": to_workbook(result)}, folder, inputs=inputs)
     return result
 
 
 @contextmanager
-def _one_interrupt_ignored() -> Iterator[None]:
+def _one_interrupt_ignored() -> Iterator[threading.Event]:
     """Work that is done is worth the moment that saving it takes. A second Ctrl-C gets through."""
-    usual = signal.getsignal(signal.SIGINT)
+    usual, came = signal.getsignal(signal.SIGINT), threading.Event()
     if threading.current_thread() is not threading.main_thread() or not callable(usual):
-        yield
+        yield came
         return
-    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, usual))
+
+    def note(*_: object) -> None:
+        signal.signal(signal.SIGINT, usual)
+        came.set()
+
+    signal.signal(signal.SIGINT, note)
     try:
-        yield
+        yield came
     finally:
         signal.signal(signal.SIGINT, usual)

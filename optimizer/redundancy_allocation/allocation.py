@@ -61,6 +61,7 @@ class RedundancyProblem:
     def solve(self, solver: Solver | None = None) -> Allocation:
         """Of equally reliable designs the cheapest; of equally cheap ones the most reliable."""
         solver = solver or Solver()
+        self._list_configurations(solver)
         first, second = (_LOSS, 0) if self.target is None else (0, _LOSS)
         best = solver.choose(self._tables, first, self._limits)
         if best is None:
@@ -93,8 +94,14 @@ class RedundancyProblem:
 
     @cached_property
     def _configurations(self) -> list[tuple[Integers, Floats]]:
+        return []  # `solve` fills it
+
+    def _list_configurations(self, solver: Solver) -> None:
         counted = [self.resources.index(name) for name in self._columns]
-        return [configurations(stage, counted) for stage in self.stages]
+        for at in range(len(self._configurations), len(self.stages)):
+            solver.progress("Listing the ways to equip each stage", at, len(self.stages))
+            self._configurations.append(configurations(self.stages[at], counted))
+        solver.progress(*solver.task)
 
     @cached_property
     def _tables(self) -> list[Floats]:

@@ -21,7 +21,6 @@ class Findings(NamedTuple):
 def run(question: Question, context: Context) -> Findings:
     settings, problem = question
     solver, front = Solver(settings.time_limit, context.progress, context.memory), None
-    context.progress("Listing the ways to equip each stage", 0, None)
     try:
         best = problem.solve(solver)
     except (InputError, InfeasibleError) as error:

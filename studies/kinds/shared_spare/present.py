@@ -2,6 +2,7 @@
 
 from dataclasses import asdict
 
+import numpy as np
 import pandas as pd
 
 from studies.analyses.reliability.synchronous_result import assumptions, spares_text
@@ -10,7 +11,7 @@ from studies.output.content import Chart, Mark, View
 from studies.output.labels import number
 from studies.result import Result
 
-_ROWS_SHOWN = 12
+_ROWS_SHOWN, _POINTS_DRAWN = 12, 1000
 _GAINS = {"gain_per_hour": "Gain in parts per hour", "gain_percent": "Gain in percent"}
 
 
@@ -25,6 +26,9 @@ def present(findings: Findings) -> Result:
     }
     step = -(-len(table) // _ROWS_SHOWN)
     shown = table.iloc[sorted({*range(0, len(table), step), *best.values(), len(table) - 1})]
+    # A long scan changes fastest among its first machines.
+    spaced = np.geomspace(1, len(table), _POINTS_DRAWN).round().astype(int) - 1
+    drawn = table.iloc[sorted({*spaced, *best.values()})] if len(table) > _POINTS_DRAWN else table
     columns = ["machines", "availability", "availability_without", *_GAINS]
     return Result(
         kind="shared_spare",
@@ -45,8 +49,8 @@ def present(findings: Findings) -> Result:
         ),
         views=(View("The scan", shown[columns], note="Gain (%) is of the output with spares."),),
         charts=(
-            *(_gain_chart(table, gain, row) for gain, row in best.items()),
-            Chart("Availability", "line", table, "machines", tuple(columns[1:3])),
+            *(_gain_chart(drawn, gain, row) for gain, row in best.items()),
+            Chart("Availability", "line", drawn, "machines", tuple(columns[1:3])),
         ),
         method=assumptions(policy),
     )
@@ -57,5 +61,5 @@ def _machines_text(machines: float) -> str:
 
 
 def _gain_chart(table: pd.DataFrame, gain: str, best: int) -> Chart:
-    peak = Mark(_machines_text(best + 1), best + 1, float(table[gain].iloc[best]))
+    peak = Mark(_machines_text(best + 1), best + 1, float(table[gain].loc[best]))
     return Chart(_GAINS[gain], "line", table, "machines", (gain,), marks=(peak,))

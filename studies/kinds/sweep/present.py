@@ -9,6 +9,7 @@ from evaluators.errors import warn
 from studies.analyses.what_if.line_inputs import LineCase
 from studies.kinds.sweep.axes import Axis
 from studies.kinds.sweep.run import Findings, profit_column
+from studies.kinds.sweep.settings import case_at
 from studies.kinds.sweep.wording import CROSSINGS_TOLD, BreakEven, place, span, where_profitable
 from studies.output.content import Chart, Mark, View
 from studies.output.labels import evenly, rounded, speeds_in, title
@@ -76,9 +77,9 @@ def present(findings: Findings) -> Result:
 
 def _stopped(findings: Findings) -> Result:
     """The points that were finished before Ctrl-C."""
-    (subject, axes, cases), table, today, _ = findings
+    (subject, axes, points), table, today, _ = findings
     summary = (
-        f"The sweep was stopped after {len(table):,} of its {len(cases):,} points. "
+        f"The sweep was stopped after {len(table):,} of its {len(points):,} points. "
         "Go on with --resume."
     )
     shown = [axis.column for axis in axes] + [name for name in subject.leading if name in table]
@@ -96,10 +97,10 @@ def _stopped(findings: Findings) -> Result:
 
 def _resale(findings: Findings) -> list[str]:
     """What profit assumes, if the point with the least of each input removes something."""
-    subject, axes, cases = findings.question
+    subject, axes, _ = findings.question
     if not subject.resale or any(axis.name == "economics.resale_share" for axis in axes):
         return []
-    least = cases[tuple(min(axis.values) for axis in axes)]
+    least = case_at(subject, axes, tuple(min(axis.values) for axis in axes))
     removes = (
         isinstance(subject.today, LineCase) and added_and_removed(subject.today.line, least.line)[1]
     )

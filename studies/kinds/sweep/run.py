@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from optimizer.backends.executors import local
 from studies.analyses.what_if.break_even import Crossing, crossings
 from studies.analyses.what_if.line_inputs import LineCase
 from studies.context import Context
@@ -17,6 +18,7 @@ from studies.kinds.sweep.subjects import Figures, Subject
 from studies.kinds.sweep.wording import BreakEven, place
 
 RESUMABLE = True
+_POINTS_A_BATCH = 500  # for a cluster
 _POINTS, _CROSSINGS = "points of a sweep", "crossings of a sweep"
 
 
@@ -28,17 +30,15 @@ class Findings(NamedTuple):
 
 
 def run(question: Question, context: Context) -> Findings:
-    subject, axes, cases = question
-    evaluate = context.executor if isinstance(subject.today, LineCase) else map
+    subject, axes, points = question
     rows = list(context.memory.recall(_POINTS) or [])
-    left = list(cases)[len(rows) :]
     with located(context.study):
         today = subject.figures(subject.today)
         try:
-            for row in _rows(axes, left, evaluate(subject.figures, [cases[at] for at in left])):
+            for row in _rows(subject, axes, points[len(rows) :], context):
                 rows.append(row)
                 context.memory.keep(_POINTS, rows)
-                context.progress("Sweeping", len(rows), len(cases))
+                context.progress("Sweeping", len(rows), len(points))
             table = _table(rows)
             return Findings(question, table, today, _break_even(subject, axes, table, context))
         except KeyboardInterrupt:
@@ -47,11 +47,19 @@ def run(question: Question, context: Context) -> Findings:
             return Findings(question, _table(rows), today, None)
 
 
-def _rows(axes: list[Axis], points: list[Point], outcomes: Iterator[Figures]) -> Iterator[Figures]:
-    for point in points:
-        with located(f"with {place(axes, point)}"):
-            figures = next(outcomes)
-        yield {axis.column: value for axis, value in zip(axes, point, strict=True)} | figures
+def _rows(
+    subject: Subject, axes: list[Axis], points: list[Point], context: Context
+) -> Iterator[Figures]:
+    is_line = isinstance(subject.today, LineCase)
+    size = 1 if context.executor is local or not is_line else _POINTS_A_BATCH
+    evaluate = context.executor if is_line else local
+    for first in range(0, len(points), size):
+        batch = points[first : first + size]
+        outcomes = evaluate(subject.figures, [case_at(subject, axes, at) for at in batch])
+        for point in batch:
+            with located(f"with {place(axes, point)}"):
+                figures = next(outcomes)
+            yield {axis.column: value for axis, value in zip(axes, point, strict=True)} | figures
 
 
 def _table(rows: list[Figures]) -> pd.DataFrame:

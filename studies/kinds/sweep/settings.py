@@ -33,7 +33,7 @@ def case_at(subject: Subject, axes: list[Axis], point: Point) -> Any:
 class Question(NamedTuple):
     subject: Subject
     axes: list[Axis]
-    cases: dict[Point, Any]  # the subject as it is at each point
+    points: list[Point]
 
 
 def read(settings: Settings, context: Context) -> Question:
@@ -43,4 +43,7 @@ def read(settings: Settings, context: Context) -> Question:
             axes.append(axis_of(given, subject.inputs))
             check_size(axes)
     with located(context.study):
-        return Question(subject, axes, {at: case_at(subject, axes, at) for at in points_of(axes)})
+        # The ends are where a value is out of range. Long lines at every point would fill memory.
+        for corner in itertools.product(*((min(a.values), max(a.values)) for a in axes)):
+            case_at(subject, axes, corner)
+    return Question(subject, axes, points_of(axes))

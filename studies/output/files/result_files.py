@@ -13,12 +13,12 @@ from studies.output.json_text import to_json
 from studies.output.report.page import report_html
 
 
-def result_files(result: Content) -> dict[str, bytes]:
+def result_files(result: Content, *, hurried: bool = False) -> dict[str, bytes]:
     lines = {name: line_table(line) for name, line in result.lines.items()}
     tables = {result.kind: result.table, **result.tables, **lines}
     return {f"{name}.csv": to_csv(table) for name, table in tables.items()} | {
         "report.html": report_html(result),
-        "results.xlsx": to_workbook(result),
+        "results.xlsx": to_workbook(result, hurried=hurried),
         SAVED: to_saved(result),
         "result.json": to_json(result.to_dict()).encode(),
     }

@@ -19,42 +19,54 @@ from studies.output.sections import LEFT_OUT, check_views, headline, input_views
 
 _HEADING = {"bold": True, "bg_color": "#E8EEF4", "bottom": 1, "text_wrap": True, "valign": "top"}
 _TEXT_COLUMNS, _LETTERS_A_LINE = 7, 115  # of a paragraph
-_MOST_CELLS_IN_A_HURRY = 30_000  # about 0.2 s
+_MOST_CELLS_IN_A_HURRY = 10_000  # about 0.2 s
 _LONGEST_NAME = 28  # of a sheet; Excel allows 31, and we may add a number
 
 
-def to_workbook(result: Content) -> bytes:
-    file, table = io.BytesIO(), _main_table(result)
-    with xlsxwriter.Workbook(file, {"in_memory": True}) as book:
-        book.set_properties({"created": datetime(2000, 1, 1)})  # the same result, the same bytes
-        _write_summary(_Sheet(book, "Summary"), result, len(table))
-        _Sheet(book, result.kind).table(table)
-        inputs = _Sheet(book, "Inputs")
-        for view in input_views(result):
-            inputs.view(view)
-        for name, table in result.tables.items():
-            _Sheet(book, name).table(table)
+def to_workbook(result: Content, *, hurried: bool = False) -> bytes:
+    """In a hurry, as after Ctrl-C, a large table is cut short."""
+    tables = [(result.kind, result.table), *result.tables.items()]
+    shown = [(n, _abridged(table) if hurried or result.partial else table) for n, table in tables]
+    notices = [
+        f"The sheet {name} has only {len(part):,} "
+        f"{'representative designs' if 'representative' in part else 'rows'}. "
+        f"{name}.csv has all {len(table):,}."
+        for (name, table), (_, part) in zip(tables, shown, strict=True)
+        if len(part) < len(table)
+    ]
+    file = io.BytesIO()
+    book = xlsxwriter.Workbook(file, {"in_memory": True})
+    book.set_properties({"created": datetime(2000, 1, 1)})  # the same result, the same bytes
+    _write_summary(_Sheet(book, "Summary"), result, notices)
+    _Sheet(book, result.kind).table(shown[0][1])
+    inputs = _Sheet(book, "Inputs")
+    for view in input_views(result):
+        inputs.view(view)
+    for name, table in shown[1:]:
+        _Sheet(book, name).table(table)
+    book.close()  # not by `with`, which would pack the cells after Ctrl-C too
     return file.getvalue()
 
 
-def _main_table(result: Content) -> pd.DataFrame:
-    """All rows, unless that would keep a large front from stopping promptly at Ctrl-C."""
-    table = result.table
-    is_slow = table.size > _MOST_CELLS_IN_A_HURRY and "representative" in table
-    return table[table["representative"]] if result.partial and is_slow else table
+def is_slow(result: Content) -> bool:
+    """Whether its workbook would be cut short in a hurry."""
+    return any(t.size > _MOST_CELLS_IN_A_HURRY for t in (result.table, *result.tables.values()))
 
 
-def _write_summary(sheet: "_Sheet", result: Content, rows: int) -> None:
+def _abridged(table: pd.DataFrame) -> pd.DataFrame:
+    if table.size <= _MOST_CELLS_IN_A_HURRY:
+        return table
+    if "representative" in table:
+        return table[table["representative"]]
+    return table.head(_MOST_CELLS_IN_A_HURRY // len(table.columns) + 1)
+
+
+def _write_summary(sheet: "_Sheet", result: Content, cuts: list[str]) -> None:
     sheet.heading(result.title or title(result.kind), size=16)
     notices = [f"Warning: {warning}" for warning in result.warnings]
     if result.partial:
         notices.append("The run was stopped early: these are the best results so far.")
-    if rows < len(result.table):
-        notices.append(
-            f"The next sheet has only the {rows:,} representative designs. "
-            f"{result.kind}.csv has all {len(result.table):,}."
-        )
-    sheet.paragraphs([*result.summary, *notices])
+    sheet.paragraphs([*result.summary, *notices, *cuts])
     if figures := headline(result):
         sheet.view(View("Key figures", pd.DataFrame([{"figure": "Value"} | figures]), True))
     for view in [*(view for view in result.views if not view.check), *check_views(result)]:

@@ -77,8 +77,8 @@ def test_ctrl_c_gives_the_best_so_far_and_resume_repeats_nothing(
         steps = []
 
         def progress(*told):
-            steps.append(told)
-            if len(steps) == stop_at:
+            steps.extend([] if told[0].startswith("Listing") else [told])
+            if len(steps) == stop_at and told[0] != "Writing the results":
                 raise KeyboardInterrupt
 
         return run_study(path, progress=progress, **how), len(steps)
@@ -93,6 +93,20 @@ def test_ctrl_c_gives_the_best_so_far_and_resume_repeats_nothing(
     assert resumed.tables["front"].equals(whole.tables["front"])
     assert (resumed.summary, resumed.partial) == (whole.summary, False)
     assert more <= steps - (step - 3)
+
+
+def test_a_catalogue_of_thousands_of_options_takes_little_memory(study):
+    rows = "".join(f"pump,p{n},{0.5 - n * 1e-5},{2 + n}\n" for n in range(3000))
+    path = study(
+        "max_per_stage = 100\n[limits]\ncost = 9", f"stage,option,reliability,cost\n{rows}"
+    )
+    assert run_study(path).figures["reliability"] == pytest.approx(1 - 0.5**4)
+    rows = "".join(f"pump,p{n},{0.5 + n * 1e-5},{2 + n}\n" for n in range(3000))
+    path = study(
+        "max_per_stage = 100\n[limits]\ncost = 9", f"stage,option,reliability,cost\n{rows}"
+    )
+    with pytest.raises(InputError, match="3,000 options that could be the best, and at most 500"):
+        run_study(path)
 
 
 def test_the_default_size_of_a_stage_warns_when_it_binds(study):

@@ -1,3 +1,7 @@
+import signal
+import zipfile
+
+import pandas as pd
 import pytest
 
 from evaluators import InputError, LinewrightWarning
@@ -78,3 +82,20 @@ def test_unlike_machines_are_added_in_the_order_of_their_table(scan, tmp_path):
 def test_bad_settings_are_refused(scan, text, words):
     with pytest.raises(InputError, match=words):
         scan(text)
+
+
+@pytest.mark.parametrize(("interrupt", "rows"), [(False, 2000), (True, 1429)])
+def test_ctrl_c_while_writing_cuts_only_the_workbook_short(tmp_path, interrupt, rows):
+    machine = 'machine = { mtbf = "100 h", mttr = "1 h", cycle_time = "60 s" }'
+    text = f'format = 1\nkind = "shared_spare"\nmax_machines = 2000\n{machine}'
+    (tmp_path / "long.toml").write_text(text, encoding="utf-8")
+
+    def progress(task, done, total):
+        if interrupt and task == "Writing the results":
+            signal.raise_signal(signal.SIGINT)
+
+    out = tmp_path / "out"
+    assert not run_study(tmp_path / "long.toml", out, progress=progress).partial
+    assert len(pd.read_csv(out / "shared_spare.csv")) == 2000
+    with zipfile.ZipFile(out / "results.xlsx") as book:
+        assert book.read("xl/worksheets/sheet2.xml").count(b"<row ") == 1 + rows
