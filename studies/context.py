@@ -28,6 +28,11 @@ class Context:
         """The path of an input that the study names. It is recorded, and never overwritten."""
         return self.files.setdefault(name, self.study.parent / name.replace("\\", "/"))
 
+    def included(self, path: Path) -> None:
+        """Record a file that an input brings in."""
+        if path not in self.files.values():
+            self.files[path.as_posix().removeprefix(f"{self.study.parent.as_posix()}/")] = path
+
     def simulator(
         self, seed: int, precision: float, economics: "Economics | None" = None
     ) -> "Simulator":

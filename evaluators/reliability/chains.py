@@ -61,7 +61,8 @@ def _iterate(rates: "scipy.sparse.csr_array") -> Floats:
         return forward.solve(above @ backward.solve(below @ shares))
 
     shares = np.zeros(size)
-    shares[0] = 1.0
+    shares[0] = leaving.diagonal()[0]
+    shares = forward.solve(shares)  # a sweep loses all, if no state near the first leads back
     for _ in range(_ROUNDS):
         for _ in range(_SWEEPS):
             shares = sweep(shares)

@@ -36,20 +36,20 @@ def _of_system(system: RepairableSystem) -> tuple[float, float, float]:
 
 
 def _of_tree(tree: FaultTree) -> tuple[float, float, float]:
-    repairs = 0.0
     for name, event in tree.events.items():
-        if event.life is None:
-            raise InputError(
-                f"the event '{name}' has a constant probability, so the tree has no failure rate. "
-                "Give the event a life and a repair."
-            )
-        if event.repair is None:
+        if not event.settles:
             raise InputError(
                 f"the event '{name}' is never repaired, so the tree has no long-run MTBF. "
-                "Give the event a repair."
+                "Give the event a life and a repair."
             )
-        repairs += HOUR / (event.life.mean + event.repair.mean)
+    parts = tree.events.values()
+    repairs = sum(HOUR / (e.life.mean + e.repair.mean) for e in parts if e.life and e.repair)
+    if not repairs:
+        raise InputError(
+            "each event has a constant probability, so the tree has no failure rate. "
+            "Give the events of its running parts a life and a repair."
+        )
     figures = tree_figures(tree, structure_of(tree))
     if figures.mtbf_h is None:
-        raise InputError(f"the top event '{tree.top}' has no MTBF. Check its not and xor gates.")
+        raise InputError(f"the top event '{tree.top}' has no MTBF. Check its gates.")
     return figures.mtbf_h, figures.mttr_h or math.nan, repairs

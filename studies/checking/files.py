@@ -17,7 +17,7 @@ from studies.context import Context
 from studies.formats import component_table
 from studies.formats.lines import columns as line_columns
 from studies.formats.lines.table import line_table, read_line
-from studies.formats.models.model_file import read_model
+from studies.formats.models.model_file import read_model, tree_format
 from studies.formats.study_file import MODELS, read_toml
 from studies.formats.tables import Column, Reading
 from studies.formats.tables.reader import table_fit, tables_read
@@ -54,16 +54,16 @@ class _Reading(NamedTuple):
     line: Line | None = None
 
 
-def check_file(path: Path, **given: Unpack[Reading]) -> Result:
-    suffix = path.suffix.lower()
+def check_file(path: Path, *more: Path, **given: Unpack[Reading]) -> Result:
+    is_toml = path.suffix.lower() == ".toml"
     with recorded_warnings() as noted, tables_read() as tables:
-        if is_task_graph(path):
+        if not more and is_task_graph(path):
             reading = _task_graph(path, given)
-        elif suffix in (".toml", ".xml", ".opsa", ".dft"):
+        elif more or is_toml or tree_format(path):
             if any(given.values()):
                 warn("the options for reading a table are ignored. A study has keys for them.")
-            is_study = suffix == ".toml" and read_toml(path)["kind"] not in MODELS
-            reading = _study(path) if is_study else _model(path)
+            is_study = is_toml and not more and read_toml(path)["kind"] not in MODELS
+            reading = _study(path) if is_study else _model(path, *more)
         else:
             reading = _table(path, given)
     distinct = list({table.grid.name: table for table in tables}.values())
@@ -164,8 +164,8 @@ def _study(path: Path) -> _Reading:
     return _Reading(f"{settings.kind} study", figures, (_keys_view(shown),), line)
 
 
-def _model(path: Path) -> _Reading:
-    model = read_model(path)
+def _model(*paths: Path) -> _Reading:
+    model = read_model(*paths)
     keys = list(model_keys(model))
     read_as = "fault tree" if isinstance(model, FaultTree) else "repairable system"
     return _Reading(read_as, {"settings": keys}, (_keys_view(keys),))

@@ -9,6 +9,7 @@ from pydantic import BaseModel
 from evaluators.model.checks import HOUR
 from evaluators.model.distributions import Distribution
 from studies.checking.tables import as_text
+from studies.formats.models.open_psa.terms import Term
 from studies.formats.text.units import is_rate
 
 
@@ -37,12 +38,14 @@ def model_keys(value: Any, key: str = "") -> Iterator[dict[str, Any]]:
         value = [f"{as_text(time / HOUR)} h" for time in value]
     if isinstance(value, Distribution):
         value = f"{value.family}, mean {as_text(value.mean / HOUR)} h, cv {value.cv:.4g}"
+    if isinstance(value, Term):
+        value = str(value)
     if is_dataclass(value):
         value = {field.name: getattr(value, field.name) for field in fields(value)}
     if isinstance(value, Mapping):
         for name, item in value.items():
             yield from model_keys(item, f"{key}.{name}".lstrip("."))
-    elif value not in (None, []):
+    elif value not in (None, []) and value is not False:
         yield {"key": key, "value": value}
 
 

@@ -20,6 +20,8 @@ from evaluators.numerals import significant
 _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "pace_s": "Effective cycle time (s)",
     "fussell_vesely": "Fussell-Vesely",
+    "mttf_h": "Mean life with no repair (h)",
+    "mttff_h": "Mean time to first failure (h)",
     "throughput_without_per_hour": "Throughput without (parts/h)",
     "simulated_per_hour": "Simulated (parts/h)",
     "standalone_per_hour": "Alone (parts/h)",
@@ -40,6 +42,7 @@ _UNITS = {
 } | {f"_{unit}": f"({unit})" for unit in ("h", "min", "s")}
 _INITIALS = re.compile(r"\b(mtbf|mttr|mtsf|npv|cv)\b")
 _SHARES = (*TIME_SHARES, "utilization")
+_CHANCES = ("probability", "reliability", "birnbaum", "criticality", "fussell_vesely")
 _PER_HOUR = "(parts/h)"  # ends the title of every figure that is a speed
 _speed_unit: ContextVar[SpeedUnit | None] = ContextVar("speed_unit", default=None)
 
@@ -114,9 +117,22 @@ def rounded(name: str, value: object) -> str:
         return significant(value, 2)
     if name in ("error_percent", "difference_percent"):
         return f"{value:+z.1f}"
+    if name in _CHANCES:
+        return chance(float(value))
     if is_share(name):
         return percent(float(value), 1 if name in _SHARES else 2)
     return str(value) if name == "year" and isinstance(value, Integral) else number(float(value))
+
+
+def chance(probability: float) -> str:
+    """A small one as odds, such as "1 in 4.4 million". Only one past all words has an exponent."""
+    if not 0 < probability < 1e-5:
+        return number(probability)
+    odds = float(f"{1 / max(probability, 1e-300):.1e}")
+    for size, word in ((1, ""), (1e6, " million"), (1e9, " billion"), (1e12, " trillion")):
+        if odds < max(1000 * size, 1e6):
+            return f"1 in {significant(odds / size, 2)}{word}"
+    return f"{probability:.1e}"
 
 
 def percent(share: float, decimals: int = 1) -> str:

@@ -49,7 +49,7 @@ class MachineType(Section):
         if self.model is None:
             return stated
         path = context.file(self.model)
-        model = read_model(path)
+        model = read_model(path, noted=context.included)
         with located(path):
             return stated | failure_fields(model, self.failures, priced=self.upkeep is not None)
 

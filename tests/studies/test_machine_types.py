@@ -46,6 +46,16 @@ def test_a_fault_tree_gives_its_type_the_long_run_up_and_down_times(fitted):
     assert (mill.time_mtbf, lathe.mtbf) == (None, 8 * HOUR)
 
 
+def test_a_failure_on_demand_thins_out_the_stops_of_a_type(fitted):
+    mill, _ = fitted(PAIR + "events.b = { probability = 0.1 }", upkeep=900)
+    # One in ten of a's cycles of 12 h has a stop.
+    assert (mill.mtbf, mill.mttr) == pytest.approx((118 * HOUR, 2 * HOUR))
+    with pytest.raises(InputError, match="no failure rate"):
+        fitted(
+            PAIR.replace('life = "10 h", repair = "2 h"', "probability = 0.1").replace(', "b"', "")
+        )
+
+
 def test_a_repairable_system_may_give_time_dependent_failures(fitted):
     with pytest.warns(LinewrightWarning, match="repair costs leave them out"):
         mill, _ = fitted(STANDBY, failures="time")
@@ -57,8 +67,7 @@ def test_a_repairable_system_may_give_time_dependent_failures(fitted):
 @pytest.mark.parametrize(
     ("event", "keys", "words"),
     [
-        ("probability = 0.1", {}, r"machine_types\.mill: .*model\.toml: .*'b' has a constant"),
-        ('life = "1 h"', {}, "'b' is never repaired"),
+        ('life = "1 h"', {}, r"machine_types\.mill: .*model\.toml: .*'b' is never repaired"),
         ('life = "1 h", repair = "1 h"', {"mtbf": "1 h"}, "both the model and the key mtbf"),
         ('life = "1 h", repair = "1 h"', {"retrofit_of": "lath"}, "Did you mean 'lathe'"),
     ],

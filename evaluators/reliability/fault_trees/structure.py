@@ -36,7 +36,7 @@ class Structure:
     events: tuple[str, ...]
     parts: tuple[Part, ...]  # the top is the last
 
-    @property
+    @functools.cached_property
     def nodes(self) -> int:
         return sum(part.diagram.size for part in self.parts)
 
@@ -64,9 +64,15 @@ class Structure:
         return down, up
 
     def birnbaum(self, down: Floats, up: Floats) -> Floats:
-        """For one case: P(top) where the event has occurred, less P(top) where it has not."""
-        down, up = self.rows(down[:, None], up[:, None])
-        return self.along_paths([_slopes(part, down, up) for part in self.parts])
+        """P(top) where the event has occurred, less P(top) where it has not, in the given shape."""
+        if down.ndim == 1:
+            return self.birnbaum(down[:, None], up[:, None])[:, 0]
+        step = max(_VALUES_AT_ONCE // 4 // (self.nodes + len(self.events)), 1)
+        pieces = []
+        for at in range(0, down.shape[1], step):
+            rows = self.rows(down[:, at : at + step], up[:, at : at + step])
+            pieces.append(self.along_paths([_slopes(part, *rows) for part in self.parts]))
+        return np.hstack(pieces)
 
     def decisive(self, down: Floats, up: Floats) -> Floats | None:
         """For one case: the probability that a change of the event changes the top, either way.
@@ -75,15 +81,17 @@ class Structure:
         """
         down, up = self.rows(down[:, None], up[:, None])
         try:
-            return self.along_paths(
-                [(_slopes if part.coherent else _flips)(part, down, up) for part in self.parts]
-            )
+            factors = [
+                _slopes(part, down, up)[:, 0] if part.coherent else _flips(part, down, up)
+                for part in self.parts
+            ]
         except MemoryError:
             return None
+        return self.along_paths(factors)
 
     def along_paths(self, factors: list[Floats]) -> Floats:
         """For each event, the product from the top down of a factor for each part's variables."""
-        products = np.zeros(len(self.events) + len(self.parts))
+        products = np.zeros((len(self.events) + len(self.parts), *factors[-1].shape[1:]))
         products[-1] = 1.0
         for at in reversed(range(len(self.parts))):
             products[self.parts[at].variables] = products[len(self.events) + at] * factors[at]
@@ -136,7 +144,7 @@ def _renumbered(module: Module, constants: Mapping[int, Formula]) -> tuple[list[
 
 
 def _slopes(part: Part, down: Floats, up: Floats) -> Floats:
-    slopes = part.diagram.slopes(down[part.variables], up[part.variables])[:, 0]
+    slopes = part.diagram.slopes(down[part.variables], up[part.variables])
     return np.maximum(slopes, 0.0) if part.coherent else slopes
 
 

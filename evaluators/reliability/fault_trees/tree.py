@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
-from dataclasses import dataclass
-from typing import Literal, TypeVar
+from dataclasses import dataclass, replace
+from typing import Literal, Protocol, TypeVar
 
 from evaluators.errors import InputError, nearest
 from evaluators.model.checks import check_range
+from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
 
 Node = TypeVar("Node", bound=Hashable)
@@ -36,21 +37,39 @@ class Gate:
             raise InputError(f"'{twice}' is an input of this {self.type} gate twice. List it once.")
 
 
+class Course(Hashable, Protocol):
+    """A probability that is any function of time, such as that of a part with periodic tests."""
+
+    @property
+    def repaired(self) -> bool:
+        """Whether repairs are part of it."""
+
+    def at(self, times: Floats, *, repaired: bool) -> Floats:
+        """The probability at each time, with or without those repairs."""
+
+
 @dataclass(frozen=True)
 class Event:
-    """A constant probability, or a part with a life. After a repair it is as good as new."""
+    """A constant probability, a part with a life, or a course. A repair makes a part as new."""
 
     probability: float | None = None
     life: Distribution | None = None
     repair: Distribution | None = None
+    down_at_start: float | None = None  # a probability, for a part with exponential times
+    course: Course | None = None
 
     def __post_init__(self) -> None:
-        if (self.probability is None) == (self.life is None):
+        if [self.probability, self.life, self.course].count(None) != 2:
             raise InputError("give the event either a life or a probability.")
         if self.probability is not None:
             check_range("probability", self.probability, 0, 1)
-            if self.repair is not None:
-                raise InputError("a repair needs a life. Give one in place of the probability.")
+        if self.repair is not None and self.life is None:
+            raise InputError("a repair needs a life. Give one in place of the probability.")
+
+    @property
+    def settles(self) -> bool:
+        """Whether it has a long-run probability other than that of a part lost for good."""
+        return self.probability is not None or self.repair is not None
 
 
 @dataclass(frozen=True)
@@ -59,6 +78,7 @@ class FaultTree:
     gates: Mapping[str, Gate]
     events: Mapping[str, Event]
     times: tuple[float, ...] = ()  # at which availability and reliability are wanted
+    at_mission_time: bool = False  # the probability is for the last of them, with repairs too
 
     def __post_init__(self) -> None:
         known = {**self.gates, **self.events}
@@ -83,11 +103,12 @@ class FaultTree:
     def under_top(self) -> "FaultTree":
         """The tree without the gates and events that do not lead to its top."""
         used = set(inputs_first([self.top], self.inputs_of))
-        return FaultTree(
-            self.top,
-            {name: gate for name, gate in self.gates.items() if name in used},
-            {name: event for name, event in self.events.items() if name in used},
-            self.times,
+        if len(used) == len(self.gates) + len(self.events):
+            return self
+        return replace(
+            self,
+            gates={name: gate for name, gate in self.gates.items() if name in used},
+            events={name: event for name, event in self.events.items() if name in used},
         )
 
     @property
@@ -102,7 +123,7 @@ def only_top(gates: Mapping[str, Gate]) -> str:
     used = {name for gate in gates.values() for name in gate.inputs}
     tops = [name for name in gates if name not in used]
     if not tops:
-        raise InputError("the tree has no gates. Define its top event as a gate.")
+        raise InputError("the tree has no gates. Define its top event, or give the file that does.")
     if len(tops) > 1:
         raise InputError(
             f"{len(tops)} gates could be the top event. Name it with --top. {nearest('', tops)}"

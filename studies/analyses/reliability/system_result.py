@@ -42,7 +42,7 @@ def system_result(system: RepairableSystem, break_even: str | None = None) -> Re
     summary = _summary(solved, components)
     if break_even is not None:
         figures["break_even"], sentence = _break_even(system, break_even)
-        summary.append(sentence)
+        summary.insert(0, sentence)
     ranked = components.sort_values("down_share", ascending=False)
     note = "MTSF starts from a sound system. MTBF and MTTR are the long-run mean up and down times."
     return Result(

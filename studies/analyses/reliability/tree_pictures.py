@@ -57,14 +57,18 @@ def tree_charts(tree: FaultTree, structure: Structure, events: pd.DataFrame) -> 
 
 def _over_time(tree: FaultTree, structure: Structure) -> list[Chart]:
     lives = [event.life.mean for event in tree.events.values() if event.life]
-    if not lives:
+    if all(event.probability is not None for event in tree.events.values()):
         return []
-    times = np.linspace(0, max(tree.times, default=0) or 3 * min(lives), _POINTS)
-    availability, reliability = curves(tree, structure, times)
+    times = np.linspace(0, max(tree.times, default=0) or 3 * min(lives, default=0), _POINTS)
+    times[0] = times[1] * 1e-9  # a formula may divide by the time
+    try:
+        availability, reliability = curves(tree, structure, times)
+    except InputError:  # a formula that is a probability only at the times that were asked for
+        return []
     table = pd.DataFrame(
         {"time_h": times / HOUR, "availability": availability, "reliability": reliability}
     )
     charts = [Chart("Reliability with no repair", "line", table, "time_h", ("reliability",))]
-    if any(event.repair for event in tree.events.values()):
+    if any(e.repair or (e.course and e.course.repaired) for e in tree.events.values()):
         charts.append(Chart("Availability from new", "line", table, "time_h", ("availability",)))
     return charts

@@ -1,6 +1,5 @@
 """The figures of a fault tree: its top event, its minimal sets, and the events that matter."""
 
-import math
 from dataclasses import asdict
 from decimal import Decimal
 from typing import Any
@@ -11,19 +10,19 @@ from evaluators.errors import warn
 from evaluators.model.designs import Floats
 from evaluators.reliability.fault_trees.building import MAX_NODES
 from evaluators.reliability.fault_trees.figures import (
-    TreeFigures,
     at_times,
     event_probabilities,
     tree_figures,
 )
 from evaluators.reliability.fault_trees.importance import importance
+from evaluators.reliability.fault_trees.mean_times.figures import mean_times
 from evaluators.reliability.fault_trees.minimal_sets import MinimalSets, minimal_sets
 from evaluators.reliability.fault_trees.structure import Structure, structure_of
 from evaluators.reliability.fault_trees.tree import FaultTree
 from studies.analyses.reliability.parts import distribution_columns
 from studies.analyses.reliability.tree_pictures import tree_charts, tree_table
+from studies.analyses.reliability.tree_summary import names, tree_summary
 from studies.output.content import View
-from studies.output.labels import number, percent
 from studies.result import Result
 
 MOST_LIKELY = 10
@@ -33,8 +32,12 @@ TREE_METHOD = (
     "Events are independent. Each part has its own repairer, is as good as new after a repair, and "
     "goes on ageing while the system is down. Availability over time starts from new parts, and "
     "comes from the renewal equation; reliability is with no repair (Nieoczym).",
+    "The mean life is the area under the reliability. The mean time to the first failure comes "
+    "from a Markov chain or, where it is marked as approximate, from Vesely's failure rate or a "
+    "simulation. An event of constant probability is a failure on demand.",
 )
 _EVENTS_SHOWN = 10
+_APPROXIMATE = "Approximate time to first failure (h)"
 _MOST_DIGITS = 4000  # Python neither writes nor reads a longer whole number in JSON
 
 
@@ -46,26 +49,28 @@ def tree_result(
     drawn: bool = False,
 ) -> Result:
     """`listed` is how many sets to list, or None to skip the sets. `drawn` adds the pictures."""
-    structure = structure_of(tree, max_nodes)
-    top = tree_figures(tree, structure)
     down, up = event_probabilities(tree)
+    structure = structure_of(tree, max_nodes)
+    top, means = tree_figures(tree, structure), mean_times(tree, structure)
     cuts, paths = (None, None) if listed is None else _both_sets(tree, structure, max_nodes)
     events = pd.DataFrame(importance(structure, cuts, down, up))
     events = events.sort_values("criticality", ascending=False, kind="stable", ignore_index=True)
     figures = {
         "top": tree.top,
         **asdict(top),
+        **{name: value for name, value in asdict(means).items() if name != "missing"},
         "at_times": at_times(tree, structure),
         **_set_figures("cut", cuts, down, listed),
         **_set_figures("path", paths, up, listed),
         "importance": events,
     }
     headline = _headline(figures)
+    likely = [row["events"] for row in figures["most_likely_cut_sets"] or () if row["probability"]]
     return Result(
         kind="fault_tree",
         table=events,
         figures=figures,
-        summary=_summary(tree, top, figures["most_likely_cut_sets"]),
+        summary=tree_summary(tree, top, means, likely[0] if likely else None),
         headline={name: headline[name] for name in list(headline)[:5]},
         tables={"tree": tree_table(tree, down, up, top.probability)} if drawn else {},
         views=_views(headline, figures),
@@ -113,66 +118,44 @@ def _count_text(count: int) -> str:
 
 
 def _headline(figures: dict[str, Any]) -> dict[str, Any]:
-    names = ["probability", "availability", "mtbf_h", "mttr_h"]
+    shown = ["probability", "availability", "mtbf_h", "mttr_h", "mttf_h", "mttff_h"]
     counts = ["minimal_cut_sets", "minimal_path_sets"]
     return {
-        name: _count_text(figures[name]) if name in counts else figures[name]
-        for name in names + counts
+        _APPROXIMATE if name == "mttff_h" and not figures["mttff_exact"] else name: (
+            _count_text(figures[name]) if name in counts else figures[name]
+        )
+        for name in shown + counts
         if figures[name] is not None
     }
-
-
-def _summary(
-    tree: FaultTree, top: TreeFigures, cut_sets: list[dict[str, Any]] | None
-) -> tuple[str, ...]:
-    timed = any(event.life for event in tree.events.values())
-    when = " in the long run" if timed else ""
-    if top.probability_time_h is not None:
-        when = f" at {number(top.probability_time_h)} h"
-    sentences = [f"The probability of {tree.top} is {number(top.probability)}{when}."]
-    if top.mtbf_h is not None and top.mttr_h is not None:
-        sentences.insert(
-            0,
-            f"The system is up {percent(top.availability, 2)} of the time: on average it runs for "
-            f"{number(top.mtbf_h)} h, then stands for {number(top.mttr_h)} h.",
-        )
-    if cut_sets and cut_sets[0]["events"] and cut_sets[0]["probability"]:
-        sentences.append(f"Its most likely cut set is {_names(cut_sets[0]['events'])}.")
-    return tuple(sentences)
 
 
 def _views(headline: dict[str, Any], figures: dict[str, Any]) -> tuple[View, ...]:
     views = [View("The top event", pd.DataFrame([{"figure": "Value"} | headline]), True)]
     if figures["at_times"]:
         table = pd.DataFrame(figures["at_times"])[["time_h", "availability", "reliability"]]
-        views.append(
-            View("Over time", table, note="From new parts. Reliability is with no repair.")
-        )
+        note = "From new parts. Reliability is with no repair."
+        views.append(View("Over time", table, note=note, main=True))
     for name, note in (
         ("cut", "The top event occurs when all the events of any one set have."),
         ("path", "The system works while none of the events of some one set has occurred."),
     ):
         if sets := figures[f"most_likely_{name}_sets"]:
-            table = pd.DataFrame([row | {"events": _names(row["events"])} for row in sets])
+            table = pd.DataFrame([row | {"events": names(row["events"])} for row in sets])
             views.append(View(f"The most likely {name} sets", table, note=note))
     events = figures["importance"]
     if len(events):
-        note = "Criticality is the share of the top event's probability that goes with the event."
+        note = "Criticality is the share of the top event that would go with the event."
         table = events.head(_EVENTS_SHOWN).dropna(axis=1, how="all")
-        views.append(View("The events that matter most", table, note=note))
+        views.append(View("The events that matter most", table, note=note, main=True))
     return tuple(views)
-
-
-def _names(events: list[str]) -> str:
-    more = f" and {len(events) - _EVENTS_SHOWN} more" if len(events) > _EVENTS_SHOWN else ""
-    return (", ".join(events[:_EVENTS_SHOWN]) or "(none)") + more
 
 
 def _given(tree: FaultTree) -> pd.DataFrame:
     rows = [
-        {"event": name, "probability": math.nan if event.life else event.probability}
+        {"event": name, "probability": event.probability, "down_at_start": event.down_at_start}
         | distribution_columns("life", event.life)
         | distribution_columns("repair", event.repair)
+        | ({"formula": str(event.course)} if event.course else {})
         for name, event in tree.events.items()
     ]
     return pd.DataFrame(rows).dropna(axis=1, how="all")

@@ -14,6 +14,10 @@ def command(
             metavar="FILE", help="A table of stations, tasks or components; a study; or a model."
         ),
     ],
+    more: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[MORE]...", help="The other files of an Open-PSA model."),
+    ] = None,
     as_json: AsJson = False,
     *,
     reading: Reading,
@@ -22,4 +26,4 @@ def command(
     from studies.checking.files import check_file
     from studies.output.terminal import show
 
-    show(check_file(file, **reading), as_json)
+    show(check_file(file, *more or (), **reading), as_json)

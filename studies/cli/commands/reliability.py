@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evaluators.errors import InputError
-from studies.cli.options import AsJson, Report
+from studies.cli.options import AsJson, Report, Verbose
 
 if TYPE_CHECKING:
     from studies.result import Result
@@ -13,9 +13,10 @@ if TYPE_CHECKING:
 
 def command(
     model_file: Annotated[
-        Path,
+        list[Path],
         typer.Argument(
-            metavar="MODEL", help="A fault tree (TOML or Open-PSA XML), or a repairable system."
+            metavar="MODEL...",
+            help="A fault tree (TOML, Galileo, or files of Open-PSA XML), or a repairable system.",
         ),
     ],
     no_cut_sets: Annotated[
@@ -44,6 +45,7 @@ def command(
     ] = None,
     report: Report = None,
     as_json: AsJson = False,
+    verbose: Verbose = False,
 ) -> None:
     """How reliable a machine is, from a fault tree or from its components and standby units."""
     from evaluators.reliability.fault_trees.building import MAX_NODES
@@ -51,15 +53,18 @@ def command(
     from studies.analyses.reliability.system_result import system_result
     from studies.analyses.reliability.tree_result import MOST_LIKELY, tree_result
     from studies.cli.answering import answer
-    from studies.formats.models.model_file import read_model
+    from studies.formats.models.model_file import read_model, tree_format
     from studies.formats.text.places import located
     from studies.formats.text.units import parse_time
 
+    first, sources = model_file[0], list(model_file)
+
     def compute() -> "Result":
+        unit = "h" if tree_format(first) == "Galileo" else None  # its times have none
         with located("--time"):
-            seconds = tuple(parse_time(time) for time in times or ())
-        model = read_model(model_file, top=top, times=seconds)
-        with located(model_file):
+            seconds = tuple(parse_time(time, unit) for time in times or ())
+        model = read_model(*model_file, top=top, times=seconds, noted=sources.append)
+        with located(first):
             if not isinstance(model, FaultTree):
                 tree_options = {"top": top, "time": times, "most-likely": most_likely}
                 tree_options |= {"max-nodes": max_nodes, "no-cut-sets": no_cut_sets or None}
@@ -74,7 +79,7 @@ def command(
                 drawn=report is not None,
             )
 
-    answer(compute, model_file, report, as_json)
+    answer(compute, sources, report, as_json, verbose or most_likely is not None)
 
 
 def _refuse(options: Mapping[str, object], kind: str) -> None:

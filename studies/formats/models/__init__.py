@@ -1,1 +1,1 @@
-"""Fault trees and repairable systems, from TOML and Open-PSA."""
+"""Fault trees and repairable systems, from TOML, Open-PSA and Galileo."""

@@ -1,11 +1,13 @@
 """The files of a fault tree or a repairable system."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from evaluators.errors import InputError, warn
+from evaluators.errors import InputError
 from evaluators.reliability.equivalent import Model
 from evaluators.reliability.fault_trees.tree import Event, FaultTree, Gate, GateType, only_top
 from evaluators.reliability.repairable.system import (
@@ -15,11 +17,17 @@ from evaluators.reliability.repairable.system import (
     Replacement,
 )
 from studies.formats.models.distributions import LifeAndRepair, RandomTime
-from studies.formats.models.open_psa import read_open_psa
+from studies.formats.models.galileo import read_galileo
+from studies.formats.models.open_psa.tree import read_open_psa
+from studies.formats.models.unused import warn_of_idle
 from studies.formats.study_file import MODELS, Seconds, Section, StudySettings, read_toml, validate
 from studies.formats.text.places import located
 
-_NAMES_SHOWN = 5
+_SUFFIXES = {".toml": None, ".xml": "Open-PSA", ".opsa": "Open-PSA", ".dft": "Galileo"}
+_SIGNS = {
+    "Open-PSA": re.compile(rb"<opsa-mef"),
+    "Galileo": re.compile(rb"(?m)^\W*toplevel +[^=]+;"),
+}
 
 Names = Annotated[
     tuple[str, ...],
@@ -115,10 +123,25 @@ class SystemFile(StudySettings):
     profit: ProfitSection | None = None
 
 
-def read_model(path: Path, *, top: str | None = None, times: tuple[float, ...] = ()) -> Model:
-    """A model from TOML, or a tree from Open-PSA XML. `top` and `times` replace a tree's own."""
-    if path.suffix.lower() in (".xml", ".opsa"):
-        return _under_top(read_open_psa(path, top, times), path, chosen=top is not None)
+def read_model(
+    path: Path,
+    *more: Path,
+    top: str | None = None,
+    times: tuple[float, ...] = (),
+    noted: Callable[[Path], object] = lambda path: None,
+) -> Model:
+    """A model from TOML, or a tree from Galileo or from one or more files of Open-PSA.
+
+    `top` and `times` replace a tree's own. `noted` is told of each Open-PSA file, included or not.
+    """
+    for each in (path, *more) if more else ():
+        if tree_format(each) != "Open-PSA":
+            raise InputError(f"{each}: only Open-PSA XML can be in several files. Give one model.")
+    match tree_format(path):
+        case "Open-PSA":
+            return read_open_psa((path, *more), top, times, noted)
+        case "Galileo":
+            return read_galileo(path, top, times)
     document = read_toml(path)
     if document["kind"] not in MODELS:
         raise InputError(
@@ -127,7 +150,11 @@ def read_model(path: Path, *, top: str | None = None, times: tuple[float, ...] =
         )
     if document["kind"] == "fault_tree":
         tree = _tree(validate(TreeFile, document, path), path, top, times)
-        return _under_top(tree, path, chosen=top is not None)
+        used = tree.under_top()
+        if top is None:
+            names = {**used.gates, **used.events}
+            warn_of_idle(path, tree.top, [n for n in (*tree.gates, *tree.events) if n not in names])
+        return used
     file = validate(SystemFile, document, path)
     with located(path):
         components = {name: section.make() for name, section in file.components.items()}
@@ -141,14 +168,15 @@ def _tree(file: TreeFile, path: Path, top: str | None, times: tuple[float, ...])
         return FaultTree(top or file.top or only_top(gates), gates, events, times or file.times)
 
 
-def _under_top(tree: FaultTree, path: Path, *, chosen: bool) -> FaultTree:
-    used = tree.under_top()
-    idle = [name for name in tree.gates if name not in used.gates]
-    idle += [name for name in tree.events if name not in used.events]
-    if idle and not chosen:
-        more = f" and {len(idle) - _NAMES_SHOWN} more" if len(idle) > _NAMES_SHOWN else ""
-        warn(
-            f"{path}: the top event '{tree.top}' does not depend on "
-            f"{', '.join(idle[:_NAMES_SHOWN])}{more}. Check for a missing input of a gate."
-        )
-    return used
+def tree_format(path: Path) -> str | None:
+    """Open-PSA or Galileo, by the file's ending or else by how it begins. None for any other."""
+    if path.suffix.lower() in _SUFFIXES:
+        return _SUFFIXES[path.suffix.lower()]
+    try:
+        if not path.is_file():
+            return None
+        with path.open("rb") as file:
+            start = file.read(4096).replace(b"\0", b"")
+    except (OSError, ValueError):
+        return None
+    return next((name for name, sign in _SIGNS.items() if sign.search(start)), None)

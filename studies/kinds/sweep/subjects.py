@@ -43,7 +43,7 @@ class Subject:
 def load_subject(settings: Settings, context: Context) -> Subject:
     if settings.line:
         return _line_subject(settings, context)
-    model = read_model(context.file(settings.model))
+    model = read_model(context.file(settings.model), noted=context.included)
     if isinstance(model, FaultTree):
         drawn = ("probability", "mtbf_h", "availability_at_time", "reliability_at_time")
         return Subject(model, model_inputs(model), _of_tree, drawn, TREE_METHOD)

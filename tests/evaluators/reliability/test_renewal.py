@@ -3,7 +3,7 @@ import pytest
 from scipy import linalg, stats
 
 from evaluators.model.distributions import Distribution
-from evaluators.reliability.fault_trees.renewal import unavailability, unavailability_curve
+from evaluators.reliability.fault_trees.events.renewal import unavailability, unavailability_curve
 
 
 def erlang_unavailability(life, up_stages, repair, down_stages, time):

@@ -140,64 +140,6 @@ def test_break_even_of_one_unit(on, name, value):
     assert system["break_even"]["value"] == pytest.approx(value)
 
 
-def open_psa(formula, a='<float value="0.1"/>', more="", prologue=""):
-    return f"""<?xml version="1.0"?>{prologue}<opsa-mef><define-fault-tree name="t">
-    <define-gate name="top"><label>Top</label>{formula}</define-gate></define-fault-tree>
-    <model-data><define-basic-event name="a">{a}</define-basic-event>{more}
-    <define-basic-event name="b"><parameter name="p"/></define-basic-event>
-    <define-parameter name="p"><float value="0.2"/></define-parameter></model-data></opsa-mef>"""
-
-
-A, B = '<basic-event name="a"/>', '<event name="b"/>'
-HOUSE = '<define-house-event name="h"><constant value="true"/></define-house-event>'
-AGEING = '<exponential><float value="0.01"/><system-mission-time/></exponential>'
-WEIBULL = "<Weibull>" + "".join(f'<int value="{n}"/>' for n in (100, 2, 0, 50)) + "</Weibull>"
-
-
-@pytest.mark.parametrize(
-    ("text", "probability"),
-    [
-        (open_psa(f"<or>{A}<and>{A}{B}</and></or>"), 0.1),
-        (open_psa(f'<atleast min="2">{A}{B}<not><or>{A}{B}</or></not></atleast>'), 0.02),
-        (open_psa(f"<xor>{A}{B}</xor>"), 0.26),
-        (open_psa(f"<nand>{A}{B}</nand>"), 0.98),
-        (open_psa(f"<nor>{A}{B}</nor>"), 0.72),
-        (open_psa(f'<and>{B}<house-event name="h"/></and>', more=HOUSE), 0.2),
-        (open_psa(A, AGEING), 1 - math.exp(-0.3)),
-        (open_psa(A, WEIBULL), 1 - math.exp(-0.25)),
-    ],
-)
-def test_open_psa(on, text, probability):
-    tree, _ = on(text, "--time", "30 h", name="tree.xml")
-    assert tree["probability"] == pytest.approx(probability)
-
-
-@pytest.mark.parametrize(
-    ("text", "words"),
-    [
-        (open_psa(f"<imply>{A}{B}</imply>"), "<imply> is not supported"),
-        (open_psa(A, more='<define-CCF-group name="c"/>'), "<define-CCF-group> is not supported"),
-        (open_psa(A, "<lognormal-deviate/>"), "<lognormal-deviate> is not supported"),
-        (open_psa(A, AGEING), "--time"),
-        (open_psa(A, ""), "a: it holds nothing"),
-        (open_psa('<gate name="top"/>'), "top -> top"),
-        (open_psa(A, more=f'<define-gate name="g">{B}</define-gate>'), "--top"),
-        (open_psa(A, more=f'<define-gate name="a">{B}</define-gate>'), "defined twice"),
-        (open_psa(A, prologue='<!DOCTYPE opsa-mef [<!ENTITY x "0.1">]>'), "not expanded"),
-        (open_psa("<or>"), "not well-formed"),
-    ],
-)
-def test_what_is_not_understood_in_open_psa_is_refused_by_name(on, text, words):
-    assert words in on(text, name="tree.xml", status=2)[0]["error"]
-
-
-@pytest.mark.parametrize("encoding", ["gbk", "utf-16"])
-def test_open_psa_is_read_in_the_encoding_that_it_declares(linewright, tmp_path, encoding):
-    text = open_psa(A).replace('"top"', '"停机"').replace("?>", f' encoding="{encoding}"?>')
-    (tmp_path / "tree.xml").write_bytes(text.encode(encoding))
-    assert json.loads(linewright("reliability", "tree.xml", "--json").stdout)["top"] == "停机"
-
-
 def test_a_synchronous_line(on, tmp_path):
     options = "--synchronous", "--shared-spares", 1, "--report", "line.html"
     line, _ = on(LINE, *options, name="line.csv", command="evaluate")

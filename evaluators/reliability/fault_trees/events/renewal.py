@@ -17,7 +17,8 @@ from evaluators.model.distributions import Distribution
 
 TOLERANCE = 1e-6  # relative
 
-_FEWEST_STEPS, _MOST_STEPS, _CURVE_STEPS = 2**7, 2**18, 2**12
+_FEWEST_STEPS, _MOST_STEPS, _CURVE_STEPS = 2**7, 2**18, 2**11
+_CYCLES_DRAWN = 64
 _SETTLED_CYCLES = 1e7
 _ALIASING = 1e-13
 _ROUNDING = 1e-12  # of the highest unavailability up to the time
@@ -63,9 +64,11 @@ def unavailability_curve(life: Distribution, repair: Distribution, times: Floats
     """The same at many times, from a single grid: close enough to draw, with no error estimate."""
     if _has_closed_form(life, repair):
         return _closed_form(life, repair, times)
-    horizon = min(times.max(), _SETTLED_CYCLES * (life.mean + repair.mean))
+    cycle = life.mean + repair.mean
+    horizon = min(times.max(), _CYCLES_DRAWN * cycle)  # a coarser grid would only blur them
     grid = np.linspace(0, horizon, _CURVE_STEPS + 1)
-    return np.interp(times, grid, _on_grid(life, repair, horizon, _CURVE_STEPS)).clip(0, 1)
+    curve = _on_grid(life, repair, horizon, _CURVE_STEPS).clip(0, 1)
+    return np.interp(times, grid, curve, right=repair.mean / cycle)
 
 
 def _has_closed_form(life: Distribution, repair: Distribution) -> bool:

@@ -1,0 +1,1 @@
+"""The probability of a basic event over time."""
