@@ -11,9 +11,11 @@ if TYPE_CHECKING:
     from evaluators.figures import Evaluation
     from evaluators.model.line import Line
     from evaluators.model.station import Station
+    from evaluators.model.stops import Cause
     from evaluators.simulation.replications import Simulation, simulate
 
 __all__ = [
+    "Cause",
     "Economics",
     "Evaluation",
     "InfeasibleError",
@@ -30,6 +32,7 @@ __all__ = [
 __getattr__, __dir__ = load_on_use(
     __name__,
     {
+        "Cause": "model.stops",
         "Economics": "economics",
         "Evaluation": "figures",
         "Line": "model.line",

@@ -3,6 +3,8 @@
 import numpy as np
 
 from evaluators.decomposition.batch import Batch, batch_of, catalogue_of
+from evaluators.decomposition.corrections import FAST, Corrections
+from evaluators.decomposition.crews import crews_limit
 from evaluators.decomposition.outages import run_flat_out
 from evaluators.decomposition.workspace import Workspace
 from evaluators.jit.compilation import lean_kernel
@@ -11,12 +13,18 @@ from evaluators.model.designs import Designs, Floats
 
 def rated_capacity(designs: Designs) -> Floats:
     """What each design would make if nothing ever stopped."""
-    return (designs.machines / designs.field("cycle_time")).min(axis=1)
+    return (designs.machines * designs.field("parts_per_cycle") / designs.field("cycle_time")).min(
+        axis=1
+    )
 
 
 def ceiling(designs: Designs) -> Floats:
-    """The bound on each design's throughput: no line makes more than its slowest station alone."""
-    return standalone_rates(designs).min(axis=1)
+    """The bound on each design's throughput: its slowest station alone, or its busiest crew."""
+    rates = standalone_rates(designs).min(axis=1)
+    if designs.crew_size.size:
+        batch = batch_of(designs, catalogue_of(designs))
+        _limit_by_crews(FAST, batch, Workspace.of(batch), rates)
+    return rates
 
 
 def slowest_station(design: Designs) -> str:
@@ -27,8 +35,9 @@ def slowest_station(design: Designs) -> str:
 def standalone_rates(designs: Designs) -> Floats:
     """What each station makes when it is never starved or blocked, as designs x stations.
 
-    A station by itself has the shared spares of its type to itself. Without spares, the rate is
-    exact for exponential times.
+    It counts only the parts that would reach the end of the line. A station by itself has its
+    crews and the shared spares of its type to itself. Without those, the rate is exact for
+    exponential times.
     """
     batch = batch_of(designs, catalogue_of(designs))
     # Each station of each design is taken as a line of its own.
@@ -37,15 +46,25 @@ def standalone_rates(designs: Designs) -> Floats:
         machines=batch.machines.reshape(-1, 1),
         spares=batch.spares.reshape(-1, 1),
         shared_spares=batch.shared_spares.repeat(batch.choice.shape[1], axis=0),
+        crew_size=batch.crew_size.repeat(batch.choice.shape[1], axis=0),
     )
     rates = np.empty(designs.choice.size)
-    _fill(alone, Workspace.of(alone), rates)
-    return rates.reshape(designs.choice.shape)
+    _fill(FAST, alone, Workspace.of(alone), rates)
+    table = rates.reshape(designs.choice.shape)
+    table[:, :-1] /= designs.intake()[:, 1:]
+    return table
 
 
 @lean_kernel
-def _fill(alone: Batch, work: Workspace, rates: Floats) -> None:
+def _fill(c: Corrections, alone: Batch, work: Workspace, rates: Floats) -> None:
     """Equation (D3) for lines of one station."""
     for d in range(len(rates)):
-        run_flat_out(alone, d, work)
+        run_flat_out(c, alone, d, work)
         rates[d] = 1 / work.stations[0].flat_out
+
+
+@lean_kernel
+def _limit_by_crews(c: Corrections, batch: Batch, work: Workspace, rates: Floats) -> None:
+    for d in range(len(rates)):
+        run_flat_out(c, batch, d, work)
+        rates[d] = min(rates[d], crews_limit(batch, d, work))

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from evaluators.errors import InputError
 from evaluators.measures import measures_from
 from evaluators.model.checks import check_range
-from evaluators.model.decisions import DECISIONS, MACHINES, SPARES, Decision
+from evaluators.model.decisions import CREW_SIZE, DECISIONS, MACHINES, SPARES, UPGRADE, Decision
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 
@@ -62,9 +62,12 @@ def investment_figures(designs: Designs) -> dict[str, Floats]:
     figures: dict[str, Any] = dict.fromkeys(measures_from("design"), 0)
     figures["added_investment"] = _added_machines(designs)
     for name, decision in DECISIONS.items():
+        if decision.shared_by and not designs.owners[name]:
+            continue
         counts, price = designs.in_use(decision), prices(designs, decision)
         figures["investment"] += _total(counts, price)
-        figures[decision.total] += counts.sum(axis=1)
+        if decision.total:
+            figures[decision.total] += counts.sum(axis=1)
         if decision not in (MACHINES, SPARES):
             today = designs.installed[name]
             more = np.subtract(counts, today, out=np.zeros_like(counts), where=counts > today)
@@ -119,13 +122,21 @@ def _holdings(line: Line) -> dict[tuple[str, str, str | None], tuple[float, floa
 
 def prices(designs: Designs, decision: Decision) -> Floats:
     """Designs x owners: the price of one. A shared spare costs as the dearest machine it serves."""
+    if callable(decision.price):
+        return designs.listed(decision, decision.price)
     return designs.of_owners(decision, designs.field(decision.price))
 
 
 def upkeep_per_year(designs: Designs, economics: Economics) -> Floats:
     each = designs.field("upkeep", economics.upkeep_per_machine_year)
     machines = (decision for decision in DECISIONS.values() if decision.is_machine)
-    return np.sum([_total(designs.in_use(d), designs.of_owners(d, each)) for d in machines], axis=0)
+    upkeep = [_total(designs.in_use(d), designs.of_owners(d, each)) for d in machines]
+    return np.sum(upkeep, axis=0) + running_cost(designs, UPGRADE)
+
+
+def running_cost(designs: Designs, decision: Decision) -> Floats:
+    """The yearly cost that the line lists for a decision, such as the wages of its crews."""
+    return _total(designs.in_use(decision), designs.listed(decision, decision.yearly))
 
 
 def payback_years(added_investment: ArrayLike, gain_per_year: ArrayLike) -> Floats:
@@ -152,7 +163,9 @@ def profit_figures(
     if economics.resale_share < 1:
         tied_up = tied_up + (1 - economics.resale_share) * removed_investment(designs)
     capital = _cost(tied_up, economics.capital_charge)
-    operating = margin - repairs - holding - upkeep
+    scrap = figures["scrap_cost_per_hour"] * economics.hours_per_year
+    crews = running_cost(designs, CREW_SIZE)
+    operating = margin - repairs - holding - upkeep - scrap - crews
     return {
         "profit_per_year": operating - capital,
         "operating_profit_per_year": operating,
@@ -160,6 +173,8 @@ def profit_figures(
         "repair_cost_per_year": repairs,
         "holding_cost_per_year": holding,
         "upkeep_per_year": upkeep,
+        "scrap_cost_per_year": scrap,
+        "crew_cost_per_year": crews,
         "capital_cost_per_year": capital,
     }
 

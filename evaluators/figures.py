@@ -29,6 +29,8 @@ class Evaluation:
     lead_time_h: float
     repairs_under_way: float
     repairs_per_hour: float
+    good_share: float = 1.0
+    scrap_cost_per_hour: float = 0.0
     investment: float
     profit_per_year: float | None
     stations: pd.DataFrame
@@ -48,15 +50,26 @@ def line_figures(
 
     throughput = solution.throughput
     in_buffers, on_machines = total("parts_in_buffer"), total("parts_on_machines")
+    held, scrap_cost, good_share = in_buffers + on_machines, 0 * throughput, 0 * throughput + 1
+    if any(entry.scrap for entry in designs.catalogue):
+        intake, passed = designs.intake(), designs.field("good_share")
+        # Little's law at each station, through which more parts flow than reach the end.
+        parts = (
+            solution.stations["parts_on_machines"] + solution.stations["parts_in_buffer"] / passed
+        )
+        held, good_share = (parts / intake).sum(axis=1), 1 / intake[:, 0]
+        scrap_cost = (intake * (1 - passed) * designs.field("scrap_cost")).sum(axis=1)
     figures = {
         "throughput_per_hour": throughput * HOUR,
         "availability": throughput / rated_capacity(designs),
         "parts_in_buffers": in_buffers,
         "parts_on_machines": on_machines,
         "work_in_process": in_buffers + on_machines,
-        "lead_time_h": (in_buffers + on_machines) / throughput / HOUR,
+        "lead_time_h": held / throughput / HOUR,
         "repairs_under_way": total("repairs_under_way"),
         "repairs_per_hour": total("repair_rate") * HOUR,
+        "good_share": good_share,
+        "scrap_cost_per_hour": scrap_cost * throughput * HOUR,
     } | investment_figures(designs)
     return figures | (profit_figures(designs, figures, economics) if economics else {})
 

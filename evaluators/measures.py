@@ -70,7 +70,7 @@ _DECLARED = (
         "lead_time_h",
         "flow",
         "Lead time (h)",
-        "The mean time that a part spends in the line.",
+        "The mean time that a good part spends in the line.",
         objective="lead_time",
         adds_up=False,
     ),
@@ -82,10 +82,25 @@ _DECLARED = (
     ),
     Measure("repairs_per_hour", "flow", "Repairs per hour", "The repairs that begin per hour."),
     Measure(
+        "good_share",
+        "flow",
+        "Yield",
+        "The share of the parts started that are finished as good parts.",
+        more_is_better=True,
+        is_share=True,
+        adds_up=False,
+    ),
+    Measure(
+        "scrap_cost_per_hour",
+        "flow",
+        "Scrap cost per hour",
+        "The parts scrapped per hour at each station, times its `scrap_cost`.",
+    ),
+    Measure(
         "investment",
         "design",
         "Investment",
-        "The price of all machines, spares and slots.",
+        "The price of all machines, spares, slots and upgrades.",
         objective="investment",
     ),
     Measure(
@@ -110,7 +125,7 @@ _DECLARED = (
         "operating_profit_per_year",
         "economics",
         "Operating profit per year",
-        "The margin less repairs, holding and upkeep.",
+        "The margin less repairs, holding, upkeep, scrap and crews.",
         more_is_better=True,
     ),
     Measure(
@@ -136,7 +151,14 @@ _DECLARED = (
         "upkeep_per_year",
         "economics",
         "Upkeep per year",
-        "The yearly cost of all machines, spares included.",
+        "The yearly cost of all machines, spares included, and of the upgrades.",
+    ),
+    Measure("scrap_cost_per_year", "economics", "Scrap cost per year", "The cost of scrap."),
+    Measure(
+        "crew_cost_per_year",
+        "economics",
+        "Crew cost per year",
+        "The people of each crew, times its `crew_cost`.",
     ),
     Measure(
         "capital_cost_per_year",
@@ -167,6 +189,7 @@ STATION_FIGURES = np.dtype(
             "parts_on_machines",
             "repairs_under_way",
             "repair_rate",
+            "waiting_for_crew",  # the mean number of its stops that wait for a crew
         )
     ]
 )

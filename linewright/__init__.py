@@ -17,6 +17,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from evaluators import (
+        Cause,
         Economics,
         Evaluation,
         InfeasibleError,
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from studies import Result, read_line, run_study
 
 __all__ = [
+    "Cause",
     "Economics",
     "Evaluation",
     "Front",

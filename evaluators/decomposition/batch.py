@@ -1,5 +1,6 @@
 """Designs as the arrays that the analytic kernels read."""
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,12 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.model.station import Station
 from evaluators.model.stops import Stop
 
 MACHINE = np.dtype(
     [
-        ("cycle_time", "f8"),
+        ("cycle_time", "f8"),  # with rework, as is the cv
         ("cycle_cv", "f8"),
+        ("lot", "f8"),  # parts per cycle
+        ("good_share", "f8"),
+        ("transit_time", "f8"),
         ("switch_time", "f8"),
         ("pool", "i8"),  # its column of the shared spares, or -1
     ]
@@ -20,11 +25,16 @@ MACHINE = np.dtype(
 STOP = np.dtype(
     [
         ("on_clock", "?"),  # it ages always, and not only while processing
+        ("holds_part", "?"),
+        ("swappable", "?"),  # a spare can stand in
+        ("crew", "i8"),  # its column of the crews' sizes, or -1
         ("rate", "f8"),  # failures per second at risk
         ("mttr", "f8"),
         ("repair_cv", "f8"),
         ("down_ratio", "f8"),  # seconds lost per second at risk
         ("length", "f8"),  # the mean rest of a repair under way
+        ("regular", "f8"),  # the share of that length which evens out over many stops
+        ("in_cycle", "f8"),  # the share of the stop that is like a part of every cycle
     ],
     align=True,
 )
@@ -36,10 +46,11 @@ class Catalogue(NamedTuple):
 
     machines: Records  # entries of `MACHINE`
     stops: Records  # entries x stops of `STOP`
+    is_plain: bool  # no entry has scrap, a conveyor or several parts at once
 
 
 class Batch(NamedTuple):
-    """The arrays of `Designs`, under the same names."""
+    """The arrays of `Designs`. Its `variants` are the catalogue here."""
 
     catalogue: Catalogue
     choice: Integers
@@ -47,32 +58,68 @@ class Batch(NamedTuple):
     buffers: Floats
     spares: Integers
     shared_spares: Integers
+    crew_size: Integers
 
 
 def catalogue_of(designs: Designs) -> Catalogue:
-    entries = designs.catalogue
-    pools = zip(entries, designs.pool_of_catalogue(), strict=True)
-    machines = np.array(
-        [(s.cycle_time, s.cycle_cv, s.switch_time, pool) for s, pool in pools], MACHINE
-    )
+    entries = designs.variants
+    pools = zip(entries, designs.pool_of_variants(), strict=True)
+    machines = np.array([_machine_record(station, pool) for station, pool in pools], MACHINE)
     stops = np.zeros((len(entries), max(len(s.stops) for s in entries) or 1), STOP)
     stops["mttr"] = stops["length"] = machines["cycle_time"][:, None]
+    stops["crew"] = -1
     for row, station in zip(stops, entries, strict=True):
         for column, stop in enumerate(sorted(station.stops, key=lambda s: s.clock == "time")):
-            row[column] = _stop_record(stop, station.stops)
-    return Catalogue(machines, stops)
+            row[column] = _stop_record(stop, station, designs.owners["crew_size"])
+    is_plain = not any(s.scrap or s.transit_time or s.parts_per_cycle > 1 for s in entries)
+    return Catalogue(machines, stops, is_plain)
 
 
 def batch_of(designs: Designs, catalogue: Catalogue) -> Batch:
-    return Batch(catalogue, *(getattr(designs, name) for name in Batch._fields[1:]))
+    counts = (getattr(designs, name) for name in Batch._fields[2:])
+    return Batch(catalogue, designs.variant, *counts)
 
 
-def _stop_record(stop: Stop, of_machine: Sequence[Stop]) -> tuple[Any, ...]:
-    """Equation (D2). The part of a repair that a time-dependent stop covers costs nothing."""
-    rate, mttr, cv = 1 / stop.up.mean, stop.repair.mean, stop.repair.cv
-    down_ratio, on_clock = rate * mttr, stop.clock == "time"
-    for other in of_machine:
+def _machine_record(s: Station, pool: int) -> tuple[Any, ...]:
+    """Equation (R1): a part that may be reworked takes a geometric number of cycles."""
+    cycle_time, cv = s.cycle_time / (1 - s.rework), s.cycle_cv
+    cv = math.sqrt((1 - s.rework) * cv * cv + s.rework) if s.rework else cv
+    return cycle_time, cv, s.parts_per_cycle, s.good_share, s.transit_time, s.switch_time, pool
+
+
+def _stop_record(stop: Stop, station: Station, crews: Sequence[str]) -> tuple[Any, ...]:
+    """Equations (D2) and (R4). The part of a repair that another stop covers costs nothing."""
+    mttr, cv, on_clock = stop.repair.mean, stop.repair.cv, stop.clock == "time"
+    down_ratio, steady = stop.down_ratio, max(1 - stop.up.cv**2, 0)
+    for other in station.stops:
+        if stop.crew and other.crew == stop.crew:  # one person does one after the other
+            continue
         if other.clock == "time" and not on_clock:
-            begins = 1 / other.up.mean
-            down_ratio *= 1 - begins / (begins + 1 / other.repair.mean + 1 / mttr)
-    return on_clock, rate, mttr, cv, down_ratio, mttr * (1 + cv**2) / 2
+            down_ratio *= 1 - other.rate / (other.rate + 1 / other.repair.mean + 1 / mttr)
+        elif other.clock == stop.clock == "parts" and other is not stop:
+            together = min(station.parts_per_cycle / other.up.mean, 1)
+            share = other.repair.mean / (mttr + other.repair.mean)  # the shorter bears the saving
+            down_ratio *= 1 - together * _overlap(stop, other) * share
+    in_cycle = steady * min(station.parts_per_cycle / stop.up.mean, 1) * (stop.clock == "parts")
+    return (
+        on_clock,
+        stop.clock != "parts",
+        stop.row == 0,
+        crews.index(stop.crew) if stop.crew else -1,
+        stop.rate,
+        mttr,
+        cv,
+        down_ratio,
+        mttr * (1 + cv**2) / 2,
+        (1 - stop.up.cv**2) / (1 + cv**2),
+        in_cycle,
+    )
+
+
+def _overlap(stop: Stop, other: Stop) -> float:
+    """The mean of the shorter of two repairs that begin together, over the first one's mean."""
+    a, b = stop.repair, other.repair
+    spread = min((a.cv**2 + b.cv**2) / 2, 1)
+    return (
+        spread * a.mean * b.mean / (a.mean + b.mean) + (1 - spread) * min(a.mean, b.mean)
+    ) / a.mean

@@ -36,6 +36,33 @@ class Corrections(NamedTuple):
     clustering: float
     clustering_slots: float
     horizon: float
+    regular: float
+    regular_most: float
+    scrap_gaps: float
+    scrap_variance: float
+    held_scrap: float
+    jitter_scrap: float
+    transit_speed: float
+    lot_swing: float
+    lot_swing_both: float
+    lot_held: float
+    lot_idle: float
+    lot_idle_limit: float
+    lot_reach: float
+    lot_slack: float
+    crew_held: float
+    crew_reach: float
+    crew_wide: float
+    crew_crowded: float
+    crew_evened: float
+    step_noise: float
+    step_repair: float
+    step_apart: float
+    step_slots: float
+    wait_length: float
+    wait_queue: float
+    wait_brief: float
+    wait_variance: float
     # `fast` alone: one of several machines as a stop of all (P2)
     wide_length: float = 0.0
     slack: float = 0.0
@@ -72,6 +99,33 @@ FAST = Corrections(
     clustering=1.472,
     clustering_slots=0.031,
     horizon=0.388,
+    regular=0.3,
+    regular_most=0.9,
+    scrap_gaps=1.0,
+    scrap_variance=1.0,
+    held_scrap=1.0,
+    jitter_scrap=0.5,
+    transit_speed=0.7,
+    lot_swing=1.0,
+    lot_swing_both=1.0,
+    lot_held=0.05,
+    lot_idle=0.3,
+    lot_idle_limit=0.3,
+    lot_reach=0.2,
+    lot_slack=0.5,
+    crew_held=1.0,
+    crew_reach=0.3,
+    crew_wide=1.0,
+    crew_crowded=0.5,
+    crew_evened=0.3,
+    step_noise=0.5,
+    step_repair=0.5,
+    step_apart=1.0,
+    step_slots=0.3,
+    wait_length=1.0,
+    wait_queue=0.5,
+    wait_brief=1.0,
+    wait_variance=1.0,
     wide_length=0.237,
     slack=0.381,
     slack_square=1.083,
@@ -102,6 +156,33 @@ MARKOV = Corrections(
     clustering=1.488,
     clustering_slots=0.321,
     horizon=6.319,
+    regular=0.3,
+    regular_most=0.9,
+    scrap_gaps=1.0,
+    scrap_variance=1.0,
+    held_scrap=1.0,
+    jitter_scrap=0.5,
+    transit_speed=0.7,
+    lot_swing=1.0,
+    lot_swing_both=1.0,
+    lot_held=0.05,
+    lot_idle=0.3,
+    lot_idle_limit=0.3,
+    lot_reach=0.2,
+    lot_slack=0.5,
+    crew_held=1.0,
+    crew_reach=0.3,
+    crew_wide=1.0,
+    crew_crowded=0.5,
+    crew_evened=0.3,
+    step_noise=0.5,
+    step_repair=0.5,
+    step_apart=1.0,
+    step_slots=0.3,
+    wait_length=1.0,
+    wait_queue=0.5,
+    wait_brief=1.0,
+    wait_variance=1.0,
     brief_repair=2.041,
     memory=1.315,
     speed_clustering=0.638,

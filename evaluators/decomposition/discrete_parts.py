@@ -1,7 +1,7 @@
 """Fluid is not parts: what a block of continuous flow needs, to behave as the real stations do.
 
-Everything is counted for one part. A station takes its `takt` to work it, and loses further seconds
-to stops of several kinds, each with its mean length.
+Everything is counted for one good part of the line. A station takes its `takt` to work it, and
+loses further seconds to stops of several kinds, each with its mean length.
 """
 
 import math
@@ -9,10 +9,10 @@ from typing import Any
 
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.outages import effective_cycle_time
+from evaluators.decomposition.transfers import free_slots
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined
 
-UNLIMITED = 1e8  # the slots that stand for an unlimited buffer
 _LEAST_NOISE = 1e-9  # so that a station that never stops is no special case
 
 
@@ -25,28 +25,42 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
     """
     for i in range(len(work.stations)):
         station = work.stations[i]
-        m, cv, alone = station.machines, station.cycle_cv, effective_cycle_time(station)
-        takt, others = station.cycle_time / m, (1 - 1 / m) / alone
-        at_risk, unrest = 1.0, 0.0  # `at_risk` is the time so far, per second of processing
+        m, work_time = station.machines, station.cycle_time / station.machines
+        alone, transfers = effective_cycle_time(station), station.filling + station.emptying
+        takt, others = work_time + transfers, (1 - 1 / m) / alone
+        at_risk = takt / work_time  # the time so far, per second of processing
+        unrest = variance = 0.0
         for k in range(work.outages.shape[1]):
             outage = work.outages[i, k]
             waits = _waits_within(c, work, i, outage.length)
             if outage.on_clock:
-                outage.loss = takt * at_risk * outage.down_ratio * (1 + waits / (m * alone))
+                outage.loss = work_time * at_risk * outage.down_ratio * (1 + waits / (m * alone))
                 at_risk *= 1 + outage.down_ratio
             else:
-                ratio = outage.down_ratio / (1 + others * waits)
-                outage.loss = takt * ratio
-                at_risk += ratio
+                steady = outage.down_ratio * outage.in_cycle
+                ratio = (outage.down_ratio - steady) / (1 + others * waits)
+                outage.loss, takt = work_time * ratio, takt + work_time * steady
+                at_risk, variance = at_risk + ratio + steady, variance + outage.variance
             outage.loss_length = outage.length / (1 + c.repair_while_waiting * others * waits)
-            unrest += outage.loss / (outage.loss_length + c.jitter_stop * takt)
+            if outage.regular != 0:
+                bridged = c.regular * station.room * m / (rate * station.outflow * outage.length)
+                outage.loss_length *= 1 - outage.regular * bridged / (1 + bridged) * c.regular_most
+            unrest += outage.loss / (
+                station.cycles * outage.loss_length + c.jitter_stop * work_time
+            )
+        cv, beat = station.cycle_cv, takt / station.cycles
+        if takt > work_time:
+            cv = math.sqrt((cv * work_time / takt) ** 2 + variance / (beat * m) ** 2)
         root = math.sqrt(m)
         noise = c.noise * cv / root + _LEAST_NOISE
         station.takt, station.noise = takt, takt * noise / (1 + noise)
-        variance = takt * takt * (c.noise_variance * cv * cv + _LEAST_NOISE)
+        station.beat, station.takt_cv = beat, cv
+        variance = takt * beat * (c.noise_variance * cv * cv + _LEAST_NOISE)
         station.noise_length = variance / (2 * station.noise)
-        station.idle, station.width = (m - 1) * max(1 - rate * alone, 0.0), root - 1
+        station.idle = (m - 1) * max(1 - rate * (alone + transfers), 0.0)
+        station.width = root - 1
         station.unrest = unrest + c.jitter_cv * cv / (1 + c.jitter_cv_peak * cv * cv)
+        station.unrest += c.jitter_scrap * station.scrap
 
 
 @inlined
@@ -69,36 +83,49 @@ def storage(c: Corrections, work: Workspace, gap: int, slots: float, rate: float
     An idle machine holds a part. So does a working one, which is of use only while the two sides
     are out of step: after each stop, and always if cycle times vary.
     """
-    slots = min(slots, UNLIMITED)
+    before, after = work.stations[gap], work.stations[gap + 1]
+    slots, between = free_slots(c, before, after, slots, rate), 1 / (rate * before.outflow)
     size, stops, failures, noise = c.slot * slots + c.held, 0.0, 0.0, 0.0
     for side in (UPSTREAM, DOWNSTREAM):
         i = gap + side
-        station, cv = work.stations[i], work.stations[i].cycle_cv
+        station, cv = work.stations[i], work.stations[i].takt_cv
         size += station.idle * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
-        noise = max(noise, cv * (c.held_cv + c.held_cv_wide * station.width))
+        noise = max(noise, station.lot * cv * (c.held_cv + c.held_cv_wide * station.width))
         for kind in range(work.lengths.shape[2]):
-            stops += work.lost[side, i, kind] / (work.lengths[side, i, kind] + 1 / rate)
+            stops += work.lost[side, i, kind] / (work.lengths[side, i, kind] + between)
         for k in range(work.outages.shape[1]):
-            failures += work.outages[i, k].loss / (work.outages[i, k].loss_length + 1 / rate)
-    before, after = work.stations[gap], work.stations[gap + 1]
+            failures += work.outages[i, k].loss / (work.outages[i, k].loss_length + between)
+    stops, failures = stops / before.outflow, failures / before.outflow
     both_wide = min(before.width, after.width)
-    size += noise + c.held_both_wide * both_wide * (before.cycle_cv + after.cycle_cv)
+    size += (
+        noise
+        + c.held_both_wide * both_wide * (before.takt_cv + after.takt_cv)
+        + c.held_scrap * before.scrap
+    )
     size += stops * (c.held_stop + c.held_stop_square * stops)
-    return size + c.held_failure * failures * slots / (1 + slots)
+    return (size + c.held_failure * failures * slots / (1 + slots)) / before.outflow
 
 
 @inlined
-def jitter(c: Corrections, station: Any, neighbour: Any) -> tuple[float, float]:
+def jitter(c: Corrections, station: Any, neighbour: Any, side: int) -> tuple[float, float]:
     """Equation (P4): the seconds of the takt that a neighbour feels as stops, and their length.
 
     Each disturbance bunches the parts of parallel machines. A neighbour with as many machines takes
-    a bunch as it comes, and a narrower one needs slots to even it out.
+    a bunch as it comes, and a narrower one needs slots to even it out. By (R3), scrap leaves gaps
+    in what a station delivers, though not in what it takes.
     """
     wider = max(station.width - c.jitter_neighbour * neighbour.width, 0.0)
     ratio = c.jitter * wider * station.unrest / (1 + c.jitter_limit * station.unrest)
     ratio /= 1 + c.jitter_idle * station.idle
-    loss = (station.takt - station.noise) * ratio / (1 + ratio)
-    return loss, c.jitter_length * station.takt * (1 + ratio)
+    running, length = station.takt - station.noise, c.jitter_length * station.beat * (1 + ratio)
+    loss = running * ratio / (1 + ratio)
+    if side == UPSTREAM and station.scrap > 0:
+        gaps = (
+            (running - loss) * station.scrap / (station.scrap + c.scrap_gaps * (1 - station.scrap))
+        )
+        variance = c.scrap_variance * station.scrap * station.takt**2 / station.outflow
+        loss, length = loss + gaps, (loss * length + variance / 2) / (loss + gaps)
+    return loss, length
 
 
 @inlined

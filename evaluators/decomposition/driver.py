@@ -19,8 +19,9 @@ from evaluators.decomposition.acceleration import (
 from evaluators.decomposition.batch import Batch, Records
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.discrete_parts import describe_stations, storage
-from evaluators.decomposition.outages import has_spares, run_at, run_flat_out
-from evaluators.decomposition.waiting import conclude, parts_in_buffer, start_from_bottleneck
+from evaluators.decomposition.outages import depends_on_load, run_at, run_flat_out
+from evaluators.decomposition.transfers import set_transfer_waits
+from evaluators.decomposition.waiting import conclude, start_from_bottleneck
 from evaluators.decomposition.workspace import Workspace
 from evaluators.jit.compilation import pasted
 from evaluators.measures import Solution
@@ -62,14 +63,16 @@ def driver(
         """Sweep there and back until (D1) holds at every station, for each design in turn."""
         work, gaps = sweeps.work, batch.buffers.shape[1]
         for d in range(len(batch.choice)):
-            run_flat_out(batch, d, work)
+            run_flat_out(c, batch, d, work)
+            if not batch.catalogue.is_plain:
+                set_transfer_waits(work, batch.buffers[d])
             rate = found = low = high = start_from_bottleneck(work)
             begin_tracks(sweeps.losses, sweeps.tracks)
             share, move, may_leap, reach = 1.0, 0.0, False, FIRST_REACH
-            wears = has_spares(batch, d)
+            wears = depends_on_load(batch, d)
             for sweep in range(most_sweeps if gaps else 0):
                 if wears:
-                    run_at(rate, batch, d, work)
+                    run_at(c, rate, batch, d, work)
                 describe_stations(c, work, rate)
                 if sweep == 0:
                     begin(c, work, own, rate)
@@ -81,7 +84,7 @@ def driver(
                     slots = batch.buffers[d, gap]
                     size = storage(c, work, gap, slots, rate)
                     found, level = solve_gap(c, work, own, gap, size, rate)
-                    out.stations[d, gap].parts_in_buffer = parts_in_buffer(slots, level / size)
+                    out.stations[d, gap].parts_in_buffer = level / size
                     low, high = min(low, found), max(high, found)
                 if not high - low > tolerance * high:
                     break

@@ -8,28 +8,44 @@ import math
 from typing import Any
 
 from evaluators.decomposition.batch import Batch, Records
-from evaluators.decomposition.workspace import Workspace
+from evaluators.decomposition.corrections import Corrections
+from evaluators.decomposition.crews import lengthen, wait_for_crews
+from evaluators.decomposition.workspace import UNLIMITED, Workspace
 from evaluators.jit.compilation import inlined, inner
 
 
 @inlined
-def run_flat_out(batch: Batch, d: int, work: Workspace) -> None:
-    """Take up design d, with every station at full load."""
-    for i in range(len(work.stations)):
+def run_flat_out(c: Corrections, batch: Batch, d: int, work: Workspace) -> None:
+    """Take up design d, with every station at full load and with its crews to itself."""
+    last, outflow, place = len(work.stations) - 1, 1.0, 0.0
+    for i in range(last, -1, -1):
         machine, station = batch.catalogue.machines[batch.choice[d, i]], work.stations[i]
         station.machines, station.pool, station.load = batch.machines[d, i], machine.pool, 1.0
-        station.cycle_time, station.cycle_cv = machine.cycle_time, machine.cycle_cv
-    _describe_outages(batch, d, work.stations, work.outages)
+        station.lot, station.scrap, station.outflow = machine.lot, 1 - machine.good_share, outflow
+        outflow /= machine.good_share
+        station.cycles, station.transit_time = outflow / machine.lot, machine.transit_time
+        station.cycle_time, station.cycle_cv = machine.cycle_time * station.cycles, machine.cycle_cv
+        before = min(batch.buffers[d, i - 1], UNLIMITED) if i > 0 else UNLIMITED
+        after = min(batch.buffers[d, i], UNLIMITED) if i < last else UNLIMITED
+        sides = 2 if 0 < i < last else 1
+        station.room = sides / (1 / (1 + before) + 1 / (1 + after))
+        station.place, place = place, place - before - c.crew_held
+        station.filling = station.emptying = 0.0
+    if batch.crew_size.shape[1]:
+        wait_for_crews(c, batch, d, work, 0.0)
+    _describe_outages(c, batch, d, work.stations, work.outages)
     for station in work.stations:
         station.flat_out = effective_cycle_time(station)
 
 
 @inlined
-def run_at(rate: float, batch: Batch, d: int, work: Workspace) -> None:
-    """Load the stations with `rate` parts per second, which sets how often spares are needed."""
+def run_at(c: Corrections, rate: float, batch: Batch, d: int, work: Workspace) -> None:
+    """Load the stations with `rate` parts per second, which sets the need for spares and crews."""
     for station in work.stations:
         station.load = min(rate * station.flat_out, 1.0)
-    _describe_outages(batch, d, work.stations, work.outages)
+    if batch.crew_size.shape[1]:
+        wait_for_crews(c, batch, d, work, rate)
+    _describe_outages(c, batch, d, work.stations, work.outages)
 
 
 @inlined
@@ -47,8 +63,9 @@ def highest_rate(station: Any) -> float:
 
 
 @inlined
-def has_spares(batch: Batch, d: int) -> bool:
-    total = 0
+def depends_on_load(batch: Batch, d: int) -> bool:
+    """Whether the design has spares or crews."""
+    total = batch.crew_size.shape[1]
     for count in batch.spares[d]:
         total += count
     for count in batch.shared_spares[d]:
@@ -57,14 +74,19 @@ def has_spares(batch: Batch, d: int) -> bool:
 
 
 @inner
-def _describe_outages(batch: Batch, d: int, stations: Records, outages: Records) -> None:
+def _describe_outages(
+    c: Corrections, batch: Batch, d: int, stations: Records, outages: Records
+) -> None:
     """A station's own spares cover its stops first, and those of its pool cover what is left."""
     catalogue, spares, shared = batch.catalogue, batch.spares[d], batch.shared_spares[d]
     for i in range(len(stations)):
         for k in range(outages.shape[1]):
             stop, outage = catalogue.stops[batch.choice[d, i], k], outages[i, k]
             outage.on_clock, outage.down_ratio = stop.on_clock, stop.down_ratio
-            outage.length = stop.length
+            outage.length, outage.swappable = stop.length, stop.swappable
+            outage.regular, outage.in_cycle, outage.variance = stop.regular, stop.in_cycle, 0.0
+            if stop.in_cycle > 0 or stop.crew >= 0:
+                lengthen(c, stop, stations[i], outage)
         if spares[i] > 0:
             _cover(stations[i : i + 1], outages[i : i + 1], stations[i].pool, spares[i])
     for pool in range(len(shared)):
@@ -77,7 +99,7 @@ def _describe_outages(batch: Batch, d: int, stations: Records, outages: Records)
         station.work_ratio = station.clock_ratio = 0.0
         for k in range(outages.shape[1]):
             outage = outages[i, k]
-            if switch_time > 0 and covered and catalogue.stops[entry, k].rate > 0:
+            if switch_time > 0 and covered and outage.swappable:
                 _add_switching(outage, catalogue.stops[entry, k], switch_time)
             if outage.on_clock:
                 station.clock_ratio += outage.down_ratio * (1 + station.clock_ratio)
@@ -108,14 +130,17 @@ def _cover(stations: Records, outages: Records, pool: int, spares: int) -> None:
     for i in range(len(stations)):
         if stations[i].pool == pool:
             for outage in outages[i]:
-                shorter = 1 / (1 + spare_rate * outage.length)
-                outage.down_ratio *= min(shorter * uncovered * load / left, 1.0)
-                outage.length *= shorter
+                if outage.swappable:
+                    shorter = 1 / (1 + spare_rate * outage.length)
+                    outage.down_ratio *= min(shorter * uncovered * load / left, 1.0)
+                    outage.length *= shorter
 
 
 @inlined
 def _repairs(station: Any, outage: Any) -> float:
     """The repairs under way at a station whose places are never empty."""
+    if not outage.swappable:
+        return 0.0
     return station.machines * outage.down_ratio * (1.0 if outage.on_clock else station.load)
 
 

@@ -1,10 +1,9 @@
 """How long each station waits: where the sweeps start, and the figures that follow at their end."""
 
-import math
-
 from evaluators.decomposition.batch import Batch, Records
-from evaluators.decomposition.discrete_parts import UNLIMITED
+from evaluators.decomposition.crews import crews_limit
 from evaluators.decomposition.outages import highest_rate
+from evaluators.decomposition.transfers import parts_in_buffer
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined
 
@@ -31,8 +30,11 @@ def start_from_bottleneck(work: Workspace) -> float:
 
 @inlined
 def conclude(batch: Batch, d: int, work: Workspace, rate: float, figures: Records) -> float:
-    """Equation (D11): the throughput, from the last block's `rate`, and the stations' figures."""
-    ceiling = math.inf
+    """Equation (D11): the throughput, from the last block's `rate`, and the stations' figures.
+
+    Until now, `parts_in_buffer` holds the share of each block that is filled.
+    """
+    ceiling = crews_limit(batch, d, work)
     for station in work.stations:
         ceiling = min(ceiling, highest_rate(station))
     if rate > ceiling * (1 - _ROUNDING):
@@ -44,26 +46,30 @@ def conclude(batch: Batch, d: int, work: Workspace, rate: float, figures: Record
         out.busy = rate * station.cycle_time / station.machines
         out.down = max(min(off + out.busy * station.work_ratio, 1 - out.busy), 0.0)
         idle = max(1 - out.busy - out.down, 0.0)
-        starved, blocked = 1e-300, 0.0
+        starved, blocked = station.filling + 1e-300, station.emptying
         for kind in range(work.lost.shape[2]):
             starved += work.lost[UPSTREAM, i, kind]
             blocked += work.lost[DOWNSTREAM, i, kind]
         out.starved = idle * (starved / (starved + blocked)) if i > 0 else 0.0
         out.blocked = idle - out.starved if i < last else 0.0
-        out.parts_on_machines = station.machines * (1 - out.starved / (1 - off))
-        failures = under_repair = 0.0
-        for stop in batch.catalogue.stops[batch.choice[d, i]]:
-            each = (1 - off if stop.on_clock else out.busy) * stop.rate
+        failures = under_repair = waiting = 0.0
+        empty = out.starved / (1 - off)
+        for k in range(work.outages.shape[1]):
+            stop, outage = batch.catalogue.stops[batch.choice[d, i], k], work.outages[i, k]
+            each = stop.rate * (1 / (1 + outage.down_ratio) if stop.on_clock else out.busy)
             failures, under_repair = failures + each, under_repair + each * stop.mttr
-        out.repair_rate = station.machines * failures
-        out.repairs_under_way = station.machines * under_repair
+            waiting += each * outage.wait if stop.crew >= 0 else 0.0
+            empty += 0.0 if stop.holds_part else out.busy * outage.down_ratio
+        m = station.machines
+        out.repair_rate, out.repairs_under_way = m * failures, m * under_repair
+        out.waiting_for_crew = m * waiting
+        # One machine at a time is filled, and one is emptied.
+        part_full = min(m * out.starved, 1.0) - min(m * out.blocked, 1.0)
+        out.parts_on_machines = (
+            m * max(1 - empty, 0.0) * station.lot + part_full * (station.lot - 1) / 2
+        )
+        if i < last:
+            after, slots = work.stations[i + 1], batch.buffers[d, i]
+            out.parts_in_buffer = parts_in_buffer(station, after, slots, out.parts_in_buffer, rate)
     figures[last].parts_in_buffer = 0.0
     return rate
-
-
-@inlined
-def parts_in_buffer(slots: float, filled: float) -> float:
-    """The slots are as full as the block is. An unlimited buffer that fills has no bound."""
-    if slots > UNLIMITED and filled > 0.01:
-        return math.inf
-    return min(max(filled, 0.0), 1.0) * min(slots, UNLIMITED)

@@ -8,21 +8,34 @@ from evaluators.decomposition.batch import Batch, Records
 from evaluators.model.designs import Floats
 
 UPSTREAM, DOWNSTREAM = range(2)
+UNLIMITED = 1e8  # the slots that stand for an unlimited buffer
 
 STATION = np.dtype(
     [
         # Of the design
         ("machines", "f8"),
-        ("cycle_time", "f8"),
+        ("cycle_time", "f8"),  # a machine's processing, for one good part of the line
         ("cycle_cv", "f8"),
         ("pool", "i8"),
+        ("lot", "f8"),  # parts per cycle
+        ("cycles", "f8"),  # for one good part of the line
+        ("outflow", "f8"),  # the parts that it passes on, for one good part of the line
+        ("scrap", "f8"),  # the share of its parts
+        ("transit_time", "f8"),
+        ("room", "f8"),  # the typical slots next to it
+        ("place", "f8"),  # the parts that fit between the first station and this one
+        # Written by `transfers`: seconds per part for which it waits even if nothing ever stops
+        ("filling", "f8"),
+        ("emptying", "f8"),
         # Written by `outages`
         ("load", "f8"),  # throughput over what it can make by itself
         ("work_ratio", "f8"),  # seconds down per second of processing
         ("clock_ratio", "f8"),  # seconds down per second of all other time
         ("flat_out", "f8"),  # its seconds per part when every station runs at full load
         # Written by `discrete_parts`
-        ("takt", "f8"),  # the cycle time over the machines
+        ("takt", "f8"),  # the cycle time over the machines, with all that is part of every cycle
+        ("beat", "f8"),  # the takt for one of its own cycles
+        ("takt_cv", "f8"),
         ("noise", "f8"),  # the seconds of the takt that stand for its variation, as stops
         ("noise_length", "f8"),
         ("idle", "f8"),  # machines that could stand in for one that stops
@@ -34,9 +47,18 @@ STATION = np.dtype(
 OUTAGE = np.dtype(
     [
         ("on_clock", "?"),
-        # Written by `outages`: as in `STOP`, but after spares have cut them short
+        ("swappable", "?"),
+        # Written by `crews`
+        ("demand", "f8"),  # hands-on time, over a machine's time away from the crew
+        ("between", "f8"),  # a machine's time from one call of that crew to the next
+        ("wait", "f8"),  # for the crew, at each stop
+        ("wait_length", "f8"),  # the mean rest of a wait under way
+        # Written by `outages`: as in `STOP`, but with that wait, and after spares have cut it short
         ("down_ratio", "f8"),
         ("length", "f8"),
+        ("regular", "f8"),
+        ("in_cycle", "f8"),
+        ("variance", "f8"),  # that its part of the cycle adds to each
         # Written by `discrete_parts`: what the station loses to it as it runs in the line
         ("loss", "f8"),  # seconds per part
         ("loss_length", "f8"),

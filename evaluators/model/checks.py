@@ -12,6 +12,10 @@ MAX_STATIONS = 1000
 MAX_MACHINES = 500
 MAX_SPARES = 100
 MAX_BUFFER = 10_000_000
+MAX_CAUSES = 30  # rows of one station
+MAX_CREW = 500
+MAX_PARTS_PER_CYCLE = 100_000
+MAX_UPGRADES = 8  # of one station, since each set of them is a kind of machine
 SHORTEST_TIME = 1e-6
 LONGEST_TIME = 1e15
 
@@ -21,13 +25,13 @@ def check_range(name: str, value: object, lowest: float, highest: float = math.i
         raise InputError(f"{name} must be a number, not {value!r}.")
     if not lowest <= float(value) <= highest:
         span = f"from {lowest:,} to {highest:,}" if highest < math.inf else f"{lowest} or more"
-        raise InputError(f"{name} is {float(value):g}, and must be {span}.")
+        raise InputError(f"{name} is {float(value):,.15g}, and must be {span}.")
 
 
 def count(name: str, value: Any, lowest: int, highest: int) -> int:
     check_range(name, value, lowest, highest)
     if value != int(value):
-        raise InputError(f"{name} is {value:g}, and must be a whole number.")
+        raise InputError(f"{name} is {value:,.15g}, and must be a whole number.")
     return int(value)
 
 

@@ -4,12 +4,14 @@ Batches of designs, search spaces, `[vary]`, the columns of a result, investment
 a change all follow from `DECISIONS`.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from evaluators.model.checks import MAX_BUFFER, MAX_MACHINES, MAX_SPARES
+from evaluators.model.checks import MAX_BUFFER, MAX_CREW, MAX_MACHINES, MAX_SPARES
 from evaluators.model.line import Line
 from evaluators.model.station import Station
+
+Listed = Callable[[Line], Mapping[str, float]]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -17,8 +19,8 @@ class Decision:
     """A count for each of several owners, whose column in a result is `<name>.<owner>`.
 
     Usually the owners are the first stations of the line, and `name` is a field of `Station`. With
-    `shared_by`, they are the names which that function finds in the stations, and `name` is a field
-    of `Line` that holds a count for each.
+    `shared_by`, they are the names which that function finds for the stations, and `name` is a
+    field of `Line` that holds a count for each.
     """
 
     name: str
@@ -26,22 +28,25 @@ class Decision:
     preposition: str  # between the noun and the owner
     lowest: int
     highest: int
-    price: str  # the field of `Station` that holds the price of one
-    total: str  # the figure that sums the counts
+    price: str | Listed  # of one: a field of `Station`, or what the line lists for each owner
+    yearly: Listed = lambda line: {}  # the running cost of one, apart from a machine's upkeep
+    total: str = ""  # the figure that sums the counts, if there is one
+    vary: str = ""  # its key in `[vary]`, if that is not its name
+    least: Callable[[Line], Mapping[str, int]] = lambda line: {}  # where that is above `lowest`
     is_machine: bool = False  # each has the upkeep of a machine
     may_be_unlimited: bool = False
     stations: Callable[[Line], tuple[str, ...]] = lambda line: line.names
-    shared_by: Callable[[Station], Sequence[str]] | None = None
+    shared_by: Callable[[Line, Station], Sequence[str]] | None = None
 
     def owners(self, line: Line, alternatives: Sequence[Station] = ()) -> tuple[str, ...]:
         """All that may have a count, if the line can also be given these other machines."""
         if self.shared_by is None:
             return self.stations(line)
         catalogue = (*line.stations, *alternatives)
-        return tuple(sorted({name for station in catalogue for name in self.shared_by(station)}))
+        return tuple(sorted({name for s in catalogue for name in self.shared_by(line, s)}))
 
     def today(self, line: Line) -> dict[str, float]:
-        """The line's own counts. A shared one of 0 is left out."""
+        """The line's own counts. Shared spares are left out where there are none."""
         if self.shared_by is not None:
             return dict(getattr(line, self.name))
         owners = zip(self.stations(line), line.stations, strict=False)
@@ -68,6 +73,7 @@ BUFFER = Decision(
     total="total_buffer",
     may_be_unlimited=True,
     stations=lambda line: line.gaps,
+    least=lambda line: {station.name: 1 for station in line.stations if station.transit_time},
 )
 SPARES = Decision(
     name="spares",
@@ -88,7 +94,29 @@ SHARED_SPARES = Decision(
     price="machine_cost",
     total="total_spares",
     is_machine=True,
-    shared_by=lambda station: [station.machine_type] if station.machine_type else [],
+    shared_by=lambda _, station: [station.machine_type] if station.machine_type else [],
+)
+UPGRADE = Decision(
+    name="upgrade",
+    noun="upgrade",
+    preposition="named",
+    lowest=0,
+    highest=1,
+    price=lambda line: {upgrade.name: upgrade.cost for upgrade in line.upgrades},
+    yearly=lambda line: {upgrade.name: upgrade.cost_per_year for upgrade in line.upgrades},
+    least=lambda line: dict(line.upgrade),  # its effect cannot be taken out again
+    shared_by=lambda line, station: [u.name for u in line.upgrades if u.station == station.name],
+)
+CREW_SIZE = Decision(
+    name="crew_size",
+    noun="person",
+    preposition="in the crew",
+    lowest=1,
+    highest=MAX_CREW,
+    price=lambda line: {},
+    yearly=lambda line: dict(line.crew_cost),
+    vary="crews",
+    shared_by=lambda _, station: station.crews,
 )
 # A saved search numbers its variables in this order, so a new decision goes at the end.
-DECISIONS = {decision.name: decision for decision in (MACHINES, BUFFER, SPARES, SHARED_SPARES)}
+DECISIONS = {d.name: d for d in (MACHINES, BUFFER, SPARES, SHARED_SPARES, UPGRADE, CREW_SIZE)}

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evaluators.errors import InputError, nearest
-from evaluators.model.decisions import BUFFER, DECISIONS, Decision
+from evaluators.model.decisions import BUFFER, DECISIONS, Decision, Listed
 from evaluators.model.line import Line
 from evaluators.model.station import Station
+from evaluators.model.upgrades import Upgrade, variants_of
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -20,7 +21,10 @@ Counts = dict[str, NDArray[Any]]  # for each decision, designs x its owners
 
 @dataclass(frozen=True, eq=False)
 class Designs:
-    """Each row is a design. `catalogue[choice[d, i]]` is the machine at station i of design d."""
+    """Each row is a design. `catalogue[choice[d, i]]` is the machine at station i of design d.
+
+    With the design's upgrades, that machine is `variants[variant[d, i]]`.
+    """
 
     line: Line  # today's line, against which `added_investment` is measured
     catalogue: tuple[Station, ...]  # today's stations, then the alternatives to them
@@ -61,6 +65,7 @@ class Designs:
             counts[name] = installed[name]
             if stated is not None:
                 counts[name] = _checked(decision, stated, len(today)).astype(dtype, copy=False)
+                _check_least(decision, line, owners[name], counts[name])
         for name in given:
             raise TypeError(f"'{name}' is not a decision.")
         choice = np.atleast_2d(np.arange(len(line.stations)) if choice is None else choice)
@@ -93,6 +98,42 @@ class Designs:
         """The machine types that have shared spares in some design."""
         return self.owners["shared_spares"]
 
+    @property
+    def crew_size(self) -> Integers:
+        return self.counts["crew_size"]
+
+    @property
+    def variants(self) -> tuple[Station, ...]:
+        """Each entry of the catalogue, with each set of the upgrades that it can still be given."""
+        if not self.line.upgrades:
+            return self.catalogue
+        offers = self._offers()
+        return tuple(
+            variant
+            for entry in self.catalogue
+            for variant in variants_of(entry, [*offers.get(entry.name, {}).values()])
+        )
+
+    @property
+    def variant(self) -> Integers:
+        if not self.line.upgrades:
+            return self.choice
+        offers = self._offers()
+        sizes = [1 << len(offers.get(entry.name, ())) for entry in self.catalogue]
+        variant = np.cumsum([0, *sizes])[self.choice]
+        for station, columns in offers.items():
+            bought = self.counts["upgrade"][:, list(columns)]
+            variant[:, self.line.position(station)] += bought @ (1 << np.arange(len(columns)))
+        return variant
+
+    def _offers(self) -> dict[str, dict[int, Upgrade]]:
+        """For each station, the upgrades that today's line lacks, by their column."""
+        offers: dict[str, dict[int, Upgrade]] = {}
+        for column, upgrade in enumerate(self.line.upgrades):
+            if not self.installed["upgrade"][0, column]:
+                offers.setdefault(upgrade.station, {})[column] = upgrade
+        return offers
+
     def __len__(self) -> int:
         return len(self.choice)
 
@@ -116,14 +157,27 @@ class Designs:
             else:
                 for station, count in counts.items():
                     own[station][name] = count
-        entries = zip(own, design.choice[0].tolist(), strict=True)
-        stations = {name: replace(self.catalogue[entry], **own[name]) for name, entry in entries}
+        entries = zip(own, design.variant[0].tolist(), strict=True)
+        variants = self.variants
+        stations = {name: replace(variants[entry], **own[name]) for name, entry in entries}
         return self.line.changed(stations, **shared)
 
     def field(self, name: str, default: float = 0.0) -> Floats:
         """One field of `Station`, as designs x stations."""
-        values = (getattr(station, name) for station in self.catalogue)
-        return np.array([default if v is None else v for v in values], float)[self.choice]
+        values = (getattr(station, name) for station in self.variants)
+        return np.array([default if v is None else v for v in values], float)[self.variant]
+
+    def intake(self) -> Floats:
+        """Designs x stations: the parts that each takes, for one good part of the line."""
+        if not any(entry.scrap for entry in self.catalogue):
+            return np.ones(self.choice.shape)
+        return 1 / np.cumprod(self.field("good_share")[:, ::-1], axis=1)[:, ::-1]
+
+    def listed(self, decision: Decision, values: Listed) -> Floats:
+        """What the line lists for each of a decision's owners, as designs x owners."""
+        stated, owners = values(self.line), self.owners[decision.name]
+        row = np.array([stated.get(owner, 0.0) for owner in owners], float)
+        return np.broadcast_to(row, (len(self), len(owners)))
 
     def of_owners(self, decision: Decision, by_station: NDArray[Any]) -> NDArray[Any]:
         """From designs x stations to designs x owners. A shared one has its stations' highest."""
@@ -131,8 +185,9 @@ class Designs:
         if decision.shared_by is None:
             return by_station[:, : len(owners)]
         highest = np.zeros((len(self), len(owners)), by_station.dtype)
+        shared = [decision.shared_by(self.line, entry) for entry in self.catalogue if owners]
         for column, owner in enumerate(owners):
-            served = np.array([owner in decision.shared_by(entry) for entry in self.catalogue])
+            served = np.array([owner in names for names in shared])
             highest[:, column] = (by_station * served[self.choice]).max(axis=1)
         return highest
 
@@ -143,10 +198,10 @@ class Designs:
             return counts
         return counts * self.of_owners(decision, np.ones_like(self.choice))
 
-    def pool_of_catalogue(self) -> Integers:
-        """For each entry of the catalogue, its column of `shared_spares`, or -1."""
+    def pool_of_variants(self) -> Integers:
+        """For each of the `variants`, its column of `shared_spares`, or -1."""
         column: dict[str | None, int] = {pool: at for at, pool in enumerate(self.pools)}
-        return np.array([column.get(s.machine_type, -1) for s in self.catalogue], np.int64)
+        return np.array([column.get(s.machine_type, -1) for s in self.variants], np.int64)
 
 
 def _common_length(arrays: Sequence[NDArray[Any]]) -> int:
@@ -163,6 +218,13 @@ def _by_owner(decision: Decision, counts: Mapping[str, Any], known: Sequence[str
     columns = [_checked(decision, np.reshape(column, (-1, 1)), 1) for column in counts.values()]
     rows = _common_length(columns)
     return np.hstack([np.broadcast_to(column, (rows, 1)) for column in columns])
+
+
+def _check_least(decision: Decision, line: Line, owners: Sequence[str], counts: Any) -> None:
+    for owner, least in decision.least(line).items():
+        if (counts[:, owners.index(owner)] < least).any():
+            why = "has a transit_time" if decision is BUFFER else "is part of today's line"
+            raise InputError(f"{decision.name}: {owner} {why}, so this must be at least {least}.")
 
 
 def _checked(decision: Decision, values: ArrayLike, columns: int) -> NDArray[Any]:

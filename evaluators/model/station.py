@@ -3,29 +3,30 @@
 import math
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from typing import Any
 
 from evaluators.errors import InputError
 from evaluators.model.checks import (
     LONGEST_TIME,
     MAX_BUFFER,
+    MAX_CAUSES,
     MAX_MACHINES,
+    MAX_PARTS_PER_CYCLE,
     MAX_SPARES,
-    SHORTEST_TIME,
     check_range,
     check_time,
     count,
 )
-from evaluators.model.distributions import BOUNDED, MAX_CV, Distribution, implied_cv
-from evaluators.model.stops import FAILURE_TIMES, STOP_COLUMNS, Stop
+from evaluators.model.distributions import BOUNDED, MAX_CV
+from evaluators.model.stops import Cause, Stop
 
 
 @dataclass(frozen=True)
-class Station:
+class Station(Cause):
     """Identical parallel machines, and the buffer after them.
 
-    The fields are the columns of a line table. `buffer` may be `math.inf`. Only `retrofit_of` is
-    not a column: it names the type that this one can be made from, for the difference in price.
+    The fields are the columns of its first row in a line table, which states its first cause of
+    stop. `further_causes` are its other rows. `buffer` may be `math.inf`. `retrofit_of` is not a
+    column: it names the type that this one can be made from, for the difference in price.
     """
 
     name: str
@@ -33,31 +34,21 @@ class Station:
     _: KW_ONLY
     machines: int = 1
     cycle_cv: float = 0.0
-    mtbf: float | None = None
-    mttr: float | None = None
-    time_mtbf: float | None = None
-    time_mttr: float | None = None
+    parts_per_cycle: int = 1
+    further_causes: tuple[Cause, ...] = ()
+    scrap: float = 0.0
+    rework: float = 0.0
     buffer: float = 0
+    transit_time: float = 0.0
     spares: int = 0
     switch_time: float = 0.0
     machine_type: str | None = None
     machine_cost: float = 0.0
     buffer_cost: float = 0.0
+    scrap_cost: float = 0.0
     upkeep: float | None = None
     cycle_distribution: str | None = None
-    mtbf_distribution: str | None = None
-    mtbf_cv: float | None = None
-    mttr_distribution: str | None = None
-    mttr_cv: float | None = None
-    time_mtbf_distribution: str | None = None
-    time_mtbf_cv: float | None = None
-    time_mttr_distribution: str | None = None
-    time_mttr_cv: float | None = None
     cycle_peak: float | None = None
-    mtbf_peak: float | None = None
-    mttr_peak: float | None = None
-    time_mtbf_peak: float | None = None
-    time_mttr_peak: float | None = None
     retrofit_of: str | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
@@ -65,78 +56,121 @@ class Station:
             raise InputError("a station has no name. Give each station one.")
         try:
             self._check_numbers()
-            self._check_failures()
-            self._check_distributions()
+            super().__post_init__()
+            self._check_cycle()
+            self._check_causes()
+            self._check_flow()
         except InputError as error:
             raise InputError(f"station {self.name}: {error}") from None
 
-    def distribution(self, time: str) -> Distribution | None:
-        """The distribution of `cycle_time` or of a failure time, or None if there is none."""
-        mean = getattr(self, time)
-        if mean is None:
-            return None
-        peak = getattr(self, f"{time.removesuffix('_time')}_peak")
-        return Distribution(mean, *self._family_and_cv(time), 0.5 if peak is None else peak)
+    @property
+    def causes(self) -> tuple[Cause, ...]:
+        """Its rows, of which it is itself the first."""
+        return (self, *self.further_causes)
 
     @cached_property
     def stops(self) -> tuple[Stop, ...]:
         """Every way in which one of its machines stops."""
-        times = {clock: map(self.distribution, pair) for clock, pair in STOP_COLUMNS.items()}
-        return tuple(
-            Stop(clock, up, repair) for clock, (up, repair) in times.items() if up and repair
+        rows = enumerate(self.causes)
+        return tuple(stop for row, cause in rows for stop in cause.own_stops(row, self.part_time))
+
+    @property
+    def crews(self) -> list[str]:
+        return sorted({stop.crew for stop in self.stops if stop.crew})
+
+    @property
+    def part_time(self) -> float:
+        """The seconds of a machine's processing for each part that it takes, rework included."""
+        return self.cycle_time / (self.parts_per_cycle * (1 - self.rework))
+
+    @property
+    def good_share(self) -> float:
+        """Of the parts that it takes, the share that it passes on."""
+        return 1 - self.scrap / (1 - self.rework)
+
+    def scaled(
+        self,
+        *,
+        up: float = 1.0,
+        repair: float = 1.0,
+        cause: str | None = None,
+        planned: bool = False,
+    ) -> "Station":
+        """A copy in which the mean up and repair times are multiplied, of one cause or of all.
+
+        A fixed count of parts is set and not estimated, so it changes only with `planned`.
+        """
+        further = tuple(
+            row.with_times(up, repair, planned) if cause in (None, row.cause) else row
+            for row in self.further_causes
         )
-
-    def scaled(self, *, up: float = 1.0, repair: float = 1.0) -> "Station":
-        """A copy in which every mean up time and every mean repair time is multiplied."""
-        times: dict[str, Any] = {
-            column: min(max(time * factor, SHORTEST_TIME), LONGEST_TIME)
-            for pair in STOP_COLUMNS.values()
-            for column, factor in zip(pair, (up, repair), strict=True)
-            if (time := getattr(self, column))
-        }
-        return replace(self, **times)
-
-    def _family_and_cv(self, time: str) -> tuple[str, float]:
-        if time == "cycle_time":
-            family, cv, usual = self.cycle_distribution, self.cycle_cv or None, "fixed"
-        else:
-            family, cv = getattr(self, f"{time}_distribution"), getattr(self, f"{time}_cv")
-            usual = "exponential" if cv is None else "fixed"
-        family = family or ("gamma" if cv else usual)
-        try:
-            return family, implied_cv(family, cv)
-        except InputError as error:
-            raise InputError(f"{time}: {error}") from None
+        first = self.with_times(up, repair, planned) if cause in (None, self.cause) else self
+        return replace(first, further_causes=further) if further else first
 
     def _check_numbers(self) -> None:
-        object.__setattr__(self, "machines", count("machines", self.machines, 1, MAX_MACHINES))
-        object.__setattr__(self, "spares", count("spares", self.spares, 0, MAX_SPARES))
+        for name, lowest, highest in (
+            ("machines", 1, MAX_MACHINES),
+            ("spares", 0, MAX_SPARES),
+            ("parts_per_cycle", 1, MAX_PARTS_PER_CYCLE),
+        ):
+            object.__setattr__(self, name, count(name, getattr(self, name), lowest, highest))
         if self.buffer != math.inf:
             object.__setattr__(self, "buffer", count("buffer", self.buffer, 0, MAX_BUFFER))
         check_time("cycle_time", self.cycle_time)
         check_range("cycle_cv", self.cycle_cv, 0, MAX_CV)
-        check_range("switch_time", self.switch_time, 0, LONGEST_TIME)
-        check_range("machine_cost", self.machine_cost, 0)
-        check_range("buffer_cost", self.buffer_cost, 0)
+        for name in ("switch_time", "transit_time"):
+            check_range(name, getattr(self, name), 0, LONGEST_TIME)
+        for name in ("machine_cost", "buffer_cost", "scrap_cost", "scrap", "rework"):
+            check_range(name, getattr(self, name), 0)
         if self.upkeep is not None:
             check_range("upkeep", self.upkeep, 0)
 
-    def _check_failures(self) -> None:
-        for up, repair in STOP_COLUMNS.values():
-            for given, other in ((up, repair), (repair, up)):
-                if getattr(self, given) is None:
-                    continue
-                check_time(given, getattr(self, given))
-                if getattr(self, other) is None:
-                    raise InputError(
-                        f"{given} is given without {other}. "
-                        "Give both, or leave both empty for a machine that never fails."
-                    )
+    def _check_cycle(self) -> None:
+        family, cv = self._family_and_cv("cycle_time")
+        object.__setattr__(self, "cycle_cv", cv)
+        if family in BOUNDED:
+            self.distribution("cycle_time")
 
-    def _check_distributions(self) -> None:
-        object.__setattr__(self, "cycle_cv", self._family_and_cv("cycle_time")[1])
-        for time in FAILURE_TIMES:
-            self._family_and_cv(time)
-        for time in ("cycle_time", *FAILURE_TIMES):
-            if self._family_and_cv(time)[0] in BOUNDED:
-                self.distribution(time)
+    def _check_causes(self) -> None:
+        object.__setattr__(self, "further_causes", tuple(self.further_causes))
+        if not self.further_causes:
+            return
+        if len(self.causes) > MAX_CAUSES:
+            raise InputError(
+                f"it has {len(self.causes)} causes of stop, and the limit is {MAX_CAUSES}. "
+                "Pool the rare ones."
+            )
+        names = [row.cause for row in self.causes]
+        for row in self.further_causes:
+            if not row.cause:
+                raise InputError("a further cause of stop has no name. Give each one.")
+            if names.count(row.cause) > 1:
+                raise InputError(f"the cause '{row.cause}' is named twice. Give each its own name.")
+            if row.mttr is None and row.time_mttr is None:
+                raise InputError(
+                    f"the cause '{row.cause}' has no times. Give it an mtbf or mtbf_parts and an "
+                    "mttr, or a time_mtbf and a time_mttr."
+                )
+
+    def _check_flow(self) -> None:
+        for name in ("scrap", "rework"):
+            if (share := getattr(self, name)) > 1:
+                raise InputError(
+                    f"{name} is {share:g}, and must be a share below 1. "
+                    f"Write {share:g} % as {share / 100:g}."
+                )
+        if self.scrap + self.rework > 1 - 1e-9:
+            raise InputError(
+                f"scrap and rework add up to {self.scrap + self.rework:g}, so no part is ever "
+                "good. Lower them, to less than 1 together."
+            )
+        if self.rework and self.parts_per_cycle > 1:
+            raise InputError(
+                "a machine that takes several parts at once cannot rework one of them. "
+                "Clear rework or parts_per_cycle."
+            )
+        if self.transit_time and not self.buffer:
+            raise InputError(
+                "it has a transit_time but no buffer. Set buffer to the parts that the conveyor "
+                "after it holds, or clear transit_time."
+            )

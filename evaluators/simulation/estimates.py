@@ -10,7 +10,8 @@ from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
 from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS, Tally
-from evaluators.simulation.state import EMPTY, FINISHED, OPERATION, TIME, WORKING
+from evaluators.simulation.layout import columns_of
+from evaluators.simulation.state import EMPTY, FINISHED, WORKING
 
 T_95 = 2.093  # Student's t, two-sided, with REPLICATIONS - 1 degrees of freedom
 _ROUNDING = 1e-9
@@ -18,17 +19,23 @@ _UNSEEN_STOPS = 3  # an event that a run never met may well be due three times i
 
 
 class Flows:
-    """Equation (E1): the parts per second through each station, with their errors."""
+    """Equation (E1): the flow through each station, with its error.
+
+    Flows are in good parts of the line per second, by the known shares of scrap and rework.
+    """
 
     def __init__(self, line: Line, tally: Tally) -> None:
         cycle = np.array([s.cycle_time for s in line.stations])
         fixed = np.array([not s.cycle_cv for s in line.stations])
         # With a fixed cycle, time at work counts the parts in hand too, and so has no steps.
-        work = np.where(fixed, tally.seconds[:, :, 0, WORKING] / cycle, tally.finished)
+        work = np.where(fixed, tally.seconds[:, :, 0, WORKING] / cycle, tally.cycles)
+        good = np.cumprod([s.good_share for s in reversed(line.stations)])[::-1]
+        per_cycle = good * [s.parts_per_cycle * (1 - s.rework) for s in line.stations]
+        work *= per_cycle
         self.rates: Floats = work.sum(axis=0) / tally.duration.sum()
         # The ratio estimator's residuals: their mean is 0, and their spread is that of the rate.
         self.residuals = (work - np.outer(tally.duration, self.rates)) / tally.duration.mean()
-        self._steps = np.array([s.machines for s in line.stations]) / tally.duration.mean()
+        self._steps = per_cycle * [s.machines for s in line.stations] / tally.duration.mean()
 
     def error(self, station: int) -> float:
         return standard_error(self.residuals[:, station])
@@ -88,15 +95,16 @@ def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
     repairs = tally.failures.sum(axis=0) / duration
     repair_times = np.zeros(repairs.shape)
     for at, station in enumerate(line.stations):
-        for stop in station.stops:
-            repair_times[at, TIME if stop.clock == "time" else OPERATION] = stop.repair.mean
+        for column, stop in columns_of(station).items():
+            repair_times[at, column] = stop.repair.mean
     table = np.empty(len(machines), STATION_FIGURES)
     table["busy"] = up[:, WORKING] / machines
     table["starved"] = up[:, EMPTY] / machines
     table["blocked"] = up[:, FINISHED] / machines
     table["down"] = down.sum(axis=1) / machines
     table["parts_in_buffer"] = tally.part_seconds.sum(axis=0) / duration
-    table["parts_on_machines"] = (up + down)[:, [WORKING, FINISHED]].sum(axis=1)
+    table["parts_on_machines"] = tally.held_seconds.sum(axis=0) / duration
+    table["waiting_for_crew"] = tally.crew_seconds.sum(axis=0) / duration
     table["repairs_under_way"] = (repairs * repair_times).sum(axis=1)  # Little's law
     table["repair_rate"] = repairs.sum(axis=1)
     return table

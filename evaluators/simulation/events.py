@@ -3,10 +3,13 @@
 from typing import Any
 
 from evaluators.jit.compilation import lean_kernel
-from evaluators.simulation.failures import handle_incident, switch_on
-from evaluators.simulation.flow import count_time, move_parts, next_timer, set_timer, work_on
+from evaluators.simulation.calendar import next_timer, set_timer
+from evaluators.simulation.failures import handle_incident, shift_phases, switch_on
+from evaluators.simulation.flow import end_cycle, move_parts, work_on
 from evaluators.simulation.sampling import substream
-from evaluators.simulation.state import FINISHED, NOBODY, WORKING, LineState
+from evaluators.simulation.state import NOBODY, WORKING, LineState
+
+_QUALITY = -2  # the number of a place's stream for scrap and rework
 
 
 @lean_kernel
@@ -16,21 +19,35 @@ def start_up(state: LineState, key: Any) -> None:
         place = state.places[at]
         number = at - state.stations[place.station].places[0]
         own = substream(substream(key, int(place.station)), number)
-        place.stream = own
-        for kind in range(2):
-            place.wear[kind].stream = substream(own, kind)
-        switch_on(state, at, 0.0)
+        place.stream, place.quality.stream = own, substream(own, _QUALITY)
+        for column in range(state.wear.shape[1]):
+            stop = state.stops[place.station, column]
+            state.wear[at, column].stream = substream(own, stop.number)
+        switch_on(state, at, state.wear.shape[1], 0.0)
         set_timer(state, at, 0.0)
 
 
 @lean_kernel
-def run_events(state: LineState, now: float, parts: int, events: int) -> tuple[float, int]:
-    """Go on until the line has finished `parts`, for at most `events`. Gives clock and events."""
+def shift_all_phases(state: LineState, now: float) -> None:
+    for at in range(state.working):
+        shift_phases(state, at, now)
+
+
+@lean_kernel
+def run_events(
+    state: LineState, now: float, parts: int, until: float, events: int
+) -> tuple[float, int]:
+    """Go on until the line has made `parts` or the clock is at `until`, for at most `events`.
+
+    Gives the clock and the events.
+    """
     last = state.stations[len(state.stations) - 1]
     for event in range(events):
-        if last.finished >= parts:
+        if last.good >= parts:
             return now, event
         at = next_timer(state)
+        if state.due[at] > until:
+            return until, event
         now = state.due[at]
         if at >= state.working or state.places[at].down or state.places[at].work > 0:
             at = handle_incident(state, at, now)
@@ -39,10 +56,8 @@ def run_events(state: LineState, now: float, parts: int, events: int) -> tuple[f
             if state.places[at].phase == WORKING:
                 work_on(state, at, now)
                 continue
-        elif state.places[at].phase == WORKING:  # else it is the first call to an empty machine
-            place = state.places[at]
-            count_time(state, at, now)
-            place.phase, place.waiting_since = FINISHED, now
-            state.stations[place.station].finished += 1
+        # A machine that is not working gets its first call.
+        elif state.places[at].phase == WORKING and not end_cycle(state, at, now):
+            continue
         move_parts(state, at, now)
     return now, events

@@ -1,93 +1,176 @@
-"""Failures, repairs, and swaps with cold spares."""
+"""Stops, their repair by crews, and swaps with cold spares."""
 
 import numpy as np
 
 from evaluators.jit.compilation import inlined, inner
-from evaluators.simulation.flow import count_time, leave_queue, set_timer
-from evaluators.simulation.sampling import draw, draw_remainder
-from evaluators.simulation.state import NOBODY, OPERATION, TIME, WORKING, LineState
-
-
-@inlined
-def _timer(state: LineState, at: int, kind: int) -> int:
-    return (1 + kind) * state.machines + at
+from evaluators.simulation.calendar import drop_first, leave_queue, ring_slot, set_timer, stop_timer
+from evaluators.simulation.flow import count_time, part_arrives, work_on
+from evaluators.simulation.sampling import FIXED, draw, draw_remainder
+from evaluators.simulation.state import (
+    NOBODY,
+    OPERATION,
+    SWAPPED,
+    SWAPPED_BITS,
+    TIME,
+    WORKING,
+    LineState,
+)
 
 
 @inner
-def switch_on(state: LineState, at: int, now: float) -> None:
-    """Let a sound machine age in a working place, by the distributions of that station."""
+def switch_on(state: LineState, at: int, columns: int, now: float) -> None:
+    """Let a machine age in a working place, by that station's first `columns` stops."""
+    for column in range(columns):
+        wear, stop = state.wear[at, column], state.stops[state.places[at].station, column]
+        if wear.sampler != stop.up_sampler:
+            wear.sampler = stop.up_sampler
+            wear.life = draw_remainder(wear, state.samplers[wear.sampler])
+        if stop.clock == TIME:
+            set_timer(state, stop_timer(state, at, column), now + wear.life)
+    _set_life(state, at)
+
+
+@inner
+def shift_phases(state: LineState, at: int, now: float) -> None:
+    """Put a working place at a new random point of each fixed count that it is in the middle of."""
     place = state.places[at]
-    for kind in range(2):
-        wear, sampler = place.wear[kind], state.stations[place.station].up_sampler[kind]
-        if wear.sampler != sampler:
-            wear.sampler, wear.life = sampler, draw_remainder(wear, state.samplers[sampler])
-    set_timer(state, _timer(state, at, TIME), now + place.wear[TIME].life)
+    undone = max(state.due[at] - now, 0.0) if place.phase == WORKING and not place.down else 0.0
+    if undone:
+        place.work, place.life = place.work + undone, place.life + undone
+    _charge_wear(state, at)
+    for column in range(state.wear.shape[1]):
+        wear, clock = state.wear[at, column], state.stops[place.station, column].clock
+        sampler = state.samplers[wear.sampler]
+        if sampler.family == FIXED and wear.life > 0 and not place.down & (1 << column):
+            wear.life = draw_remainder(wear, sampler)
+            if clock == TIME:
+                set_timer(state, stop_timer(state, at, column), now + wear.life)
+    _set_life(state, at)
+    if undone:
+        work_on(state, at, now)
 
 
 @inlined
+def _charge_wear(state: LineState, at: int) -> int:
+    """Take the processing so far off each operation-dependent stop. Returns the first one due."""
+    place, first, least = state.places[at], 0, np.inf
+    worked = place.full_life - place.life if place.life < np.inf else 0.0
+    for column in range(state.wear.shape[1]):
+        if state.stops[place.station, column].clock == OPERATION:
+            wear = state.wear[at, column]
+            wear.life = max(wear.life - worked, 0.0)
+            if wear.life < least:
+                first, least = column, wear.life
+    place.life = place.full_life = least
+    return first
+
+
+@inlined
+def _set_life(state: LineState, at: int) -> None:
+    """After a change to the lives of its stops."""
+    state.places[at].full_life = state.places[at].life
+    _charge_wear(state, at)
+
+
+@inner
 def handle_incident(state: LineState, timer: int, now: float) -> int:
-    """Any event but a finished part. Returns the working place that is up again, or NOBODY."""
-    kind, at = OPERATION, timer
-    if timer >= 2 * state.machines:
-        kind, at = TIME, timer - 2 * state.machines
-    elif timer >= state.machines:
-        at = timer - state.machines
-    elif state.places[at].down:  # while a place is down, the timer of its work times the swap
-        _swap(state, at, now)
+    """Any event but the end of a cycle. Returns the working place that can go on, or NOBODY."""
+    at, column = timer, -1
+    while at >= state.machines and column < state.wear.shape[1]:
+        at, column = at - state.machines, column + 1
+    if column == state.wear.shape[1]:
+        at = part_arrives(state, at)
+        if at != NOBODY:
+            count_time(state, at, now)
         return at
-    if state.places[at].down & (1 << kind):
-        return _end_repair(state, at, kind, now)
-    _fail(state, at, kind, now)
+    if column < 0:
+        if state.places[at].down:  # while a place is down, the timer of its work times the swap
+            _swap(state, at, now)
+            return NOBODY if state.places[at].down else at
+        column = _charge_wear(state, at)
+    if state.places[at].down & (1 << column):
+        return _end_repair(state, at, column, now)
+    _fail(state, at, column, now)
     return NOBODY
 
 
 @inlined
-def _fail(state: LineState, at: int, kind: int, now: float) -> None:
-    place = state.places[at]
-    station, wear = state.stations[place.station], place.wear[kind]
+def _fail(state: LineState, at: int, column: int, now: float) -> None:
+    place, wear = state.places[at], state.wear[at, column]
+    station, stop = state.stations[place.station], state.stops[place.station, column]
     if not place.down:
         _stop(state, at, now)
-    place.down |= 1 << kind
-    station.failures[kind] += 1
-    repair = draw(wear, state.samplers[station.repair_sampler[kind]])
-    wear.life = draw(wear, state.samplers[wear.sampler])
-    set_timer(state, _timer(state, at, kind), now + repair)
-    for bays in (station.own_bays, station.shared_bays):
-        for bay in range(bays[0], bays[1]):
-            spare = state.places[bay]
-            if place.partner == NOBODY and spare.partner == NOBODY and not spare.down:
-                _begin_swap(state, at, bay, now)
+    if not place.down & SWAPPED_BITS:
+        place.down_since = now
+    place.down |= 1 << column
+    stop.failures += 1
+    repair = draw(wear, state.samplers[stop.repair_sampler])
+    # What a count of parts has overrun carries over.
+    wear.life = min(wear.life, 0.0) + draw(wear, state.samplers[wear.sampler])
+    if stop.clock == OPERATION:
+        _set_life(state, at)
+    wear.crew, timer = stop.crew, stop_timer(state, at, column)
+    if stop.crew != NOBODY:
+        crew = state.crews[stop.crew]
+        if crew.free:
+            crew.free -= 1
+        else:
+            call = state.calls[ring_slot(crew.queue, crew.queue.length)]
+            call.timer, call.station, call.since, call.repair = timer, place.station, now, repair
+            crew.queue.length += 1
+            repair = np.inf
+    set_timer(state, timer, now + repair)
+    if column < SWAPPED:
+        for bays in (station.own_bays, station.shared_bays):
+            for bay in range(bays[0], bays[1]):
+                spare = state.places[bay]
+                if place.partner == NOBODY and spare.partner == NOBODY and not spare.down:
+                    _begin_swap(state, at, bay, now)
 
 
 @inlined
 def _stop(state: LineState, at: int, now: float) -> None:
     place = state.places[at]
     count_time(state, at, now)
-    place.down_since = now
     if place.phase == WORKING:
         undone = max(state.due[at] - now, 0.0)
         place.work += undone
-        place.wear[OPERATION].life += undone
+        place.life += undone
         set_timer(state, at, np.inf)
     else:
         leave_queue(state, at)
 
 
 @inlined
-def _end_repair(state: LineState, at: int, kind: int, now: float) -> int:
-    place, in_bay = state.places[at], at >= state.working
-    ageing = kind == TIME and not in_bay
-    set_timer(state, _timer(state, at, kind), now + place.wear[TIME].life if ageing else np.inf)
+def _end_repair(state: LineState, at: int, column: int, now: float) -> int:
+    place, wear, in_bay = state.places[at], state.wear[at, column], at >= state.working
+    ageing = not in_bay and state.stops[place.station, column].clock == TIME
+    set_timer(state, stop_timer(state, at, column), now + wear.life if ageing else np.inf)
+    if wear.crew != NOBODY:
+        _release_crew(state, wear.crew, now)
     if not in_bay:
         count_time(state, at, now)
-    place.down &= ~(1 << kind)
-    if place.down:
-        return NOBODY
+    place.down &= ~(1 << column)
     free_bay = at if in_bay else place.partner
-    if free_bay != NOBODY:
+    if free_bay != NOBODY and not place.down & SWAPPED_BITS:
         place.partner = state.places[free_bay].partner = NOBODY
+        if not in_bay:
+            set_timer(state, at, np.inf)
         _offer_spare(state, free_bay, now)
-    return NOBODY if in_bay else at
+    return NOBODY if in_bay or place.down else at
+
+
+@inlined
+def _release_crew(state: LineState, number: int, now: float) -> None:
+    """The person goes on to the stop that has waited longest."""
+    crew = state.crews[number]
+    if not crew.queue.length:
+        crew.free += 1
+        return
+    call = state.calls[ring_slot(crew.queue, 0)]
+    drop_first(crew.queue)
+    state.stations[call.station].crew_seconds += now - call.since
+    set_timer(state, call.timer, now + call.repair)
 
 
 @inner
@@ -100,7 +183,8 @@ def _offer_spare(state: LineState, bay: int, now: float) -> None:
         if own[0] <= bay < own[1] or shared[0] <= bay < shared[1]:
             for at in range(station.places[0], station.places[1]):
                 place = state.places[at]
-                if place.down and place.partner == NOBODY and place.down_since < since:
+                unserved = place.down & SWAPPED_BITS and place.partner == NOBODY
+                if unserved and place.down_since < since:
                     chosen, since = at, place.down_since
     if chosen != NOBODY:
         _begin_swap(state, chosen, bay, now)
@@ -119,15 +203,24 @@ def _swap(state: LineState, at: int, now: float) -> None:
     bay = place.partner
     spare = state.places[bay]
     count_time(state, at, now)
-    for kind in range(2):
-        timer, out, into = _timer(state, at, kind), place.wear[kind], spare.wear[kind]
-        if place.down & (1 << kind):
-            set_timer(state, _timer(state, bay, kind), state.due[timer])
-        elif kind == TIME:
+    _charge_wear(state, at)
+    for column in range(SWAPPED):
+        out, into = state.wear[at, column], state.wear[bay, column]
+        timer, in_bay = stop_timer(state, at, column), stop_timer(state, bay, column)
+        if place.down & (1 << column):
+            set_timer(state, in_bay, state.due[timer])
+            if out.crew != NOBODY:
+                queue = state.crews[out.crew].queue
+                for position in range(queue.length):
+                    call = state.calls[ring_slot(queue, position)]
+                    call.timer = in_bay if call.timer == timer else call.timer
+        elif state.stops[place.station, column].clock == TIME:
             out.life = max(state.due[timer] - now, 0.0)
         set_timer(state, timer, np.inf)
         out.life, into.life = into.life, out.life
         out.sampler, into.sampler = into.sampler, out.sampler
-    spare.down, place.down = place.down, 0
+        into.crew = out.crew
+    spare.down, place.down = place.down & SWAPPED_BITS, place.down & ~SWAPPED_BITS
     place.partner = spare.partner = NOBODY
-    switch_on(state, at, now)
+    set_timer(state, at, np.inf)
+    switch_on(state, at, SWAPPED, now)

@@ -13,7 +13,7 @@ from evaluators.bounds import standalone_rates
 from evaluators.economics import Economics
 from evaluators.errors import InputError, warn
 from evaluators.figures import Evaluation, evaluation_fields
-from evaluators.model.checks import HOUR, check_range, count
+from evaluators.model.checks import HOUR, check_range, check_time, count
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble, Tally
@@ -93,7 +93,8 @@ def simulate_quietly(
         run.until(precision)
     else:
         # Parallel machines can finish together, so a replication must outlast two such rounds.
-        fewest = max(FEWEST_PARTS, 2 * REPLICATIONS * line.stations[-1].machines)
+        last = line.stations[-1]
+        fewest = max(FEWEST_PARTS, 2 * REPLICATIONS * last.machines * last.parts_per_cycle)
         run.for_parts(count("parts", parts, fewest, 10**15))
 
     stations = station_figures(line, run.tally)
@@ -122,6 +123,23 @@ def simulate_quietly(
     return simulation, warnings
 
 
+def period_outputs(
+    line: Line,
+    seconds: float,
+    seed: int = 0,
+    periods: int = 2000,
+    watch: Watcher = lambda done, planned: None,
+) -> Floats:
+    """The good parts of at least that many periods of a running line, such as shifts.
+
+    The periods of one replication follow each other, and the first begins at a random moment.
+    """
+    check_time("the period", seconds)
+    count("seed", seed, 0, 2**128)
+    run = _Run(line, standalone_rates(Designs.of(line))[0], int(seed), watch)
+    return run.for_periods(seconds, math.ceil(periods / REPLICATIONS)).ravel()
+
+
 class _Run:
     """The replications, and the estimate from the stretch of them that counts."""
 
@@ -137,6 +155,13 @@ class _Run:
             self._estimate(self._advance(parts, math.inf))
             if not self.buffers.settle(self._flows):
                 return
+
+    def for_periods(self, seconds: float, periods: int) -> Floats:
+        self.for_parts(max(self._warm_up, 1000 * REPLICATIONS))
+        self._planned += int(self.rate * seconds * periods * REPLICATIONS)
+        # A warm-up ends as a part is finished, which is not a typical moment.
+        lead_in = self.tally.duration.mean() * np.random.default_rng(0).random(REPLICATIONS)
+        return self._ensemble.outputs(seconds, periods, lead_in)
 
     def until(self, precision: float) -> None:
         self._drop(self._warm_up)

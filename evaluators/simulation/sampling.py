@@ -50,7 +50,7 @@ def substream(key: Any, number: int) -> Any:
 
 
 @inner
-def _uniform(source: Any) -> float:
+def uniform(source: Any) -> float:
     """Strictly between 0 and 1. `source` is a record with the field `stream`."""
     source.stream += _STEP
     return (np.int64(mix(source.stream) >> np.uint64(12)) + 0.5) * 2.0**-52
@@ -59,7 +59,7 @@ def _uniform(source: Any) -> float:
 @inner
 def _normal(source: Any) -> float:
     while True:
-        x, y = 2 * _uniform(source) - 1, 2 * _uniform(source) - 1
+        x, y = 2 * uniform(source) - 1, 2 * uniform(source) - 1
         square = x * x + y * y
         if square < 1:
             return x * math.sqrt(-2 * math.log(square) / square)
@@ -69,12 +69,12 @@ def _normal(source: Any) -> float:
 def _gamma(source: Any, shape: float) -> float:
     boost = 1.0
     if shape < 1:
-        boost = _uniform(source) ** (1 / shape)
+        boost = uniform(source) ** (1 / shape)
         shape += 1
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
     while True:
-        x, u = _normal(source), _uniform(source)
+        x, u = _normal(source), uniform(source)
         v = (1 + c * x) ** 3
         if v > 0 and (u < 1 - 0.0331 * x**4 or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))):
             return boost * d * v
@@ -85,12 +85,12 @@ def draw(source: Any, sampler: Any) -> float:
     if sampler.family == FIXED:
         return sampler.scale
     if sampler.family == EXPONENTIAL:
-        return -sampler.scale * math.log(_uniform(source))
+        return -sampler.scale * math.log(uniform(source))
     if sampler.family == GAMMA:
         return sampler.scale * _gamma(source, sampler.shape)
     if sampler.family == LOGNORMAL:
         return sampler.scale * math.exp(sampler.shape * _normal(source))
-    u = _uniform(source)
+    u = uniform(source)
     if sampler.family == WEIBULL:
         return sampler.scale * (-math.log(u)) ** (1 / sampler.shape)
     if sampler.family == TRIANGULAR:
@@ -106,7 +106,7 @@ def draw_remainder(source: Any, sampler: Any) -> float:
     Machines that all started new would wear out together for a long while.
     """
     while sampler.family >= UNIFORM:
-        met = _uniform(source) * (sampler.lowest + sampler.scale)
+        met = uniform(source) * (sampler.lowest + sampler.scale)
         length = draw(source, sampler)
         if length > met:
             return length - met
@@ -118,4 +118,4 @@ def draw_remainder(source: Any, sampler: Any) -> float:
         whole = _gamma(source, 1 + 1 / sampler.shape) ** (1 / sampler.shape)
     else:
         whole = _gamma(source, sampler.shape + 1)
-    return sampler.scale * whole * _uniform(source)
+    return sampler.scale * whole * uniform(source)

@@ -1,26 +1,42 @@
-"""The state of a simulated line, as arrays of records, and how it is laid out from a `Line`."""
+"""The state of a simulated line, as arrays of records."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluators.model.line import Line
-from evaluators.simulation.sampling import SAMPLER, sampler_of
+from evaluators.simulation.sampling import SAMPLER
 
-# What a working place does with its part, whether its machine is up or down.
+# What a working place does with its parts, whether its machine is up or down.
 WORKING, EMPTY, FINISHED = range(3)
-# The two kinds of failure. Each has a timer at every place, after that of the work in hand.
-OPERATION, TIME = range(2)
-_SAMPLED = ("up_sampler", "repair_sampler")
+# What a stop's up time is counted in.
+OPERATION, TIME, PARTS = range(3)
+# A station's first columns of stops are those of its first row. They move with a machine when it
+# is swapped for a spare. The further ones stay with the working place.
+SWAPPED = 2
+SWAPPED_BITS = (1 << SWAPPED) - 1
 NOBODY = -1
 NEVER = np.iinfo(np.int64).max
 
-_WEAR = np.dtype(
+# One way in which the machines of a station stop.
+STOP = np.dtype(
+    [
+        ("clock", "i8"),
+        ("number", "i8"),  # from which its streams are derived
+        ("up_sampler", "i8"),
+        ("repair_sampler", "i8"),
+        ("crew", "i8"),
+        ("failures", "i8"),
+    ],
+    align=True,
+)
+# One stop of one machine.
+WEAR = np.dtype(
     [
         ("stream", "u8"),  # stays with the place; the rest moves with the machine
-        ("life", "f8"),  # up time left; for TIME, as of when its timer was last set or stopped
+        ("life", "f8"),  # up time left, as of when the place's counts or its timer were last set
         ("sampler", "i8"),  # from which `life` was drawn
+        ("crew", "i8"),  # that the repair under way needs
     ],
     align=True,
 )
@@ -31,14 +47,18 @@ PLACE = np.dtype(
         ("phase", "u4"),
         ("before", "u4"),  # the neighbours in a queue
         ("behind", "u4"),
-        ("down", "i8"),  # a bit for each kind of failure under repair
-        ("partner", "i8"),  # the other side of a swap under way
+        ("down", "i8"),  # a bit for each stop under way
+        ("held", "i8"),  # parts
         ("work", "f8"),  # processing that is left when the timer rings
+        ("life", "f8"),  # processing until the next operation-dependent stop, from then on
         ("counted_until", "f8"),
         ("waiting_since", "f8"),
-        ("down_since", "f8"),
         ("stream", "u8"),  # of cycle times
-        ("wear", _WEAR, 2),
+        ("next_to_load", "i8"),  # among the machines that one move has emptied
+        ("full_life", "f8"),  # `life`, when it was last taken from the stops
+        ("down_since", "f8"),
+        ("partner", "i8"),  # the other side of a swap under way
+        ("quality", np.dtype([("stream", "u8")])),
     ],
     align=True,
 )
@@ -47,15 +67,20 @@ STATION = np.dtype(
         ("cycle", SAMPLER),
         ("starved", "u4"),  # the heads of the queues of machines that are up and waiting
         ("blocked", "u4"),
+        ("lot", "i8"),  # parts per cycle
+        ("counts_parts", "?"),  # towards a stop
         ("capacity", "f8"),  # of the buffer after the station
+        ("transit_time", "f8"),
         ("level", "f8"),
         ("level_since", "f8"),
         ("part_seconds", "f8"),
-        ("finished", "i8"),
+        ("cycles", "i8"),
+        ("good", "i8"),
         ("seconds", "f8", 6),  # by phase while up, then by phase while down
-        ("failures", "i8", 2),
-        ("up_sampler", "i8", 2),
-        ("repair_sampler", "i8", 2),
+        ("held_seconds", "f8"),
+        ("defective", "f8"),  # the probability of scrap or rework
+        ("scrap", "f8"),
+        ("crew_seconds", "f8"),  # for which its stops waited for a crew
         ("switch_time", "f8"),
         ("places", "i8", 2),  # ranges, from and up to
         ("own_bays", "i8", 2),
@@ -63,61 +88,30 @@ STATION = np.dtype(
     ],
     align=True,
 )
+# A first-in, first-out list, as a stretch of a larger array.
+RING = np.dtype([("start", "i8"), ("size", "i8"), ("first", "i8"), ("length", "i8")], align=True)
+CREW = np.dtype([("free", "i8"), ("queue", RING)], align=True)
+# A stop that waits for a crew.
+CALL = np.dtype([("timer", "i8"), ("station", "i8"), ("since", "f8"), ("repair", "f8")], align=True)
 
 
 class LineState(NamedTuple):
-    """`places` holds the working places station by station, then the bays, then the heads."""
+    """`places` holds the working places station by station, then the bays, then the heads.
+
+    Each machine has a timer for its work. Then come the machines' timers for each column of stops,
+    and then one timer for each conveyor.
+    """
 
     stations: NDArray[Any]
     places: NDArray[Any]
+    stops: NDArray[Any]  # stations x columns of `STOP`
+    wear: NDArray[Any]  # machines x columns of `WEAR`
     samplers: NDArray[Any]
+    crews: NDArray[Any]
+    calls: NDArray[Any]  # the crews' queues
+    conveyors: NDArray[Any]  # for each station, a `RING` of the parts in transit after it
+    arrivals: NDArray[np.float64]  # when those parts reach the end
     due: NDArray[np.float64]  # when each timer rings
     calendar: NDArray[np.int64]  # a tournament tree over `due`
     working: int  # places
     machines: int  # places and bays
-
-
-def lay_out(line: Line) -> LineState:
-    """An empty line with no timer set."""
-    stations = np.zeros(len(line.stations), STATION)
-    stations["cycle"] = [sampler_of(s.distribution("cycle_time")) for s in line.stations]
-    stations["capacity"] = [s.buffer for s in line.stations]
-    stations["switch_time"] = [s.switch_time for s in line.stations]
-    samplers = _number_samplers(line, stations)
-    working, machines = _number_places(line, stations)
-    heads = machines + np.arange(2 * len(stations))
-    stations["starved"], stations["blocked"] = heads[::2], heads[1::2]
-
-    places = np.zeros(machines + len(heads), PLACE)
-    widths = [s.machines for s in line.stations]
-    places["station"][:working] = np.repeat(np.arange(len(stations)), widths)
-    places["phase"], places["partner"] = EMPTY, NOBODY
-    places["wear"]["sampler"] = NOBODY
-    places["before"] = places["behind"] = np.arange(len(places))
-    places["waiting_since"][heads] = -np.inf
-    timers = 1 << (3 * machines - 1).bit_length()
-    due, calendar = np.full(timers, np.inf), np.full(2 * timers, NEVER)
-    return LineState(stations, places, samplers, due, calendar, working, machines)
-
-
-def _number_samplers(line: Line, stations: NDArray[Any]) -> NDArray[Any]:
-    """Equal samplers get one number, so that a shared spare keeps its age among like stations."""
-    numbers: dict[tuple[int, float, float, float], int] = {}
-    for at, station in enumerate(line.stations):
-        stops: dict[str, Any] = {stop.clock: (stop.up, stop.repair) for stop in station.stops}
-        for kind, clock in ((OPERATION, "operation"), (TIME, "time")):
-            for field, time in zip(_SAMPLED, stops.get(clock, (None, None)), strict=True):
-                stations[field][at, kind] = numbers.setdefault(sampler_of(time), len(numbers))
-    return np.array(list(numbers), SAMPLER)
-
-
-def _number_places(line: Line, stations: NDArray[Any]) -> tuple[int, int]:
-    """Give each station its ranges. Returns the count of working places, and that with bays."""
-    pools = dict(line.shared_spares)
-    counts = [*(s.machines for s in line.stations), *(s.spares for s in line.stations)]
-    ends = np.cumsum([0, *counts, *pools.values()])
-    ranges, size = np.column_stack([ends[:-1], ends[1:]]), len(stations)
-    shared: dict[str | None, Any] = dict(zip(pools, ranges[2 * size :], strict=True))
-    stations["places"], stations["own_bays"] = ranges[:size], ranges[size : 2 * size]
-    stations["shared_bays"] = [shared.get(s.machine_type, (0, 0)) for s in line.stations]
-    return int(ends[size]), int(ends[-1])

@@ -6,6 +6,7 @@ import numpy as np
 
 from evaluators.model.designs import Floats
 from evaluators.model.line import Line
+from evaluators.model.station import Station
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.estimates import Flows
 
@@ -15,7 +16,10 @@ _CLEAR = 3.5  # standard errors
 
 def warm_up_parts(line: Line, rate: float) -> int:
     """The least warm-up: several times the parts that the line holds, and its longest repair."""
-    held = sum(4 * s.machines + min(s.buffer, 500) for s in line.stations)
+    held = sum(
+        4 * s.machines * s.parts_per_cycle + min(s.buffer, 500 + s.transit_time * rate)
+        for s in line.stations
+    )
     repair = max((stop.repair.mean for s in line.stations for stop in s.stops), default=0)
     return REPLICATIONS * int(100 + 5 * held + 5 * min(repair * rate, 2000))
 
@@ -33,7 +37,7 @@ class Buffers:
         self._unlimited = np.isinf(self._capacity)
         self._middle = np.where(self._unlimited, _BOTTOMLESS, np.floor(self._capacity / 2))
         self._afloat = self._middle >= 2
-        if any(s.cycle_cv or s.stops for s in line.stations):
+        if not all(map(_is_plain_and_steady, line.stations)):
             levels[:] = self._middle
             return
         # Without randomness, a buffer between equal rates stays as it starts, which is empty.
@@ -71,3 +75,9 @@ class Buffers:
         later = self._capacity[gap + 1 :].tolist()
         end = gap + 2 + [*later, math.inf].index(math.inf)
         return int(np.argmin(rates[: gap + 1])), gap + 1 + int(np.argmin(rates[gap + 1 : end]))
+
+
+def _is_plain_and_steady(s: Station) -> bool:
+    return not (
+        s.cycle_cv or s.stops or s.scrap or s.rework or s.transit_time or s.parts_per_cycle > 1
+    )

@@ -52,9 +52,7 @@ class LineSpace(Space):
         for name in others.keys() - DECISIONS.keys():
             raise TypeError(f"'{name}' is not a decision. {nearest(name, DECISIONS)}")
         ranges = {
-            name: _by_owner(
-                decision, (given | others).get(name), decision.owners(line, alternatives)
-            )
+            name: _by_owner(decision, (given | others).get(name), line, alternatives)
             for name, decision in DECISIONS.items()
         }
         shared: dict[str, Any] = {
@@ -117,7 +115,9 @@ class LineSpace(Space):
         """Machine counts balanced for a throughput, with slots where the line is tightest."""
         counts = self._counts(super().starts(count, random))
         lowest = self._counts(self.lowest[None])
-        for kind in ("machine_type", "spares", "shared_spares"):  # most lines want few of these
+        for kind in ("machine_type", "spares", "shared_spares", "upgrade"):  # lines want few
+            if kind == "upgrade" and not self.line.upgrades:
+                continue
             drawn = random.random(counts[kind].shape) < random.uniform(-0.5, 1, (count, 1))
             counts[kind] = np.where(drawn, counts[kind], lowest[kind])
         each = self._rate_of_one[self._entries(counts["machine_type"])]
@@ -148,11 +148,12 @@ class LineSpace(Space):
         """Parts per second from one machine of each entry of the catalogue, with no spare."""
         entries = len(self.today.catalogue)
         alone = self.today[np.zeros(entries, int)]
-        alone.choice[:, 0] = np.arange(entries)
+        places = [self.line.position(entry.name) for entry in self.today.catalogue]
+        alone.choice[np.arange(entries), places] = np.arange(entries)
         for name, decision in DECISIONS.items():
             if decision.is_machine:
                 alone.counts[name][:] = decision.lowest
-        return standalone_rates(alone)[:, 0]
+        return standalone_rates(alone)[np.arange(entries), places]
 
     def _slots(self, rates: Floats, random: np.random.Generator) -> Floats:
         """Buffers of any size, from even to gathered round the slowest stations."""
@@ -199,11 +200,16 @@ def _balanced(each: Floats, level: Floats, random: np.random.Generator) -> Float
     return np.where(rates == slowest, machines, np.ceil(slowest * surplus / each - 1e-9))
 
 
-def _by_owner(decision: Decision, ranges: Ranges, owners: Sequence[str]) -> dict[str, Range]:
+def _by_owner(
+    decision: Decision, ranges: Ranges, line: Line, alternatives: Sequence[Station]
+) -> dict[str, Range]:
+    """A range begins no lower than the line allows, as a conveyor needs a slot."""
     kind, ends = decision.name, (decision.lowest, decision.highest)
+    owners, least = decision.owners(line, alternatives), decision.least(line)
     if not isinstance(ranges, Mapping):
         ranges = {} if ranges is None else dict.fromkeys(owners, ranges)
     for name in ranges:
         if name not in owners:
             raise InputError(f"{kind}: '{name}' has none to vary. {nearest(str(name), owners)}")
-    return {n: checked_range(f"{kind} of {n}", span, *ends) for n, span in ranges.items()}
+    spans = {n: checked_range(f"{kind} of {n}", span, *ends) for n, span in ranges.items()}
+    return {n: (max(a, least.get(n, 0)), max(b, least.get(n, 0))) for n, (a, b) in spans.items()}

@@ -24,18 +24,18 @@ def design_details(designs: Designs, stations: Any, notes: Sequence[str] = ()) -
     pools = np.pad(designs.shared_spares, ((0, 0), (0, 1)))
     columns = {
         "design": np.arange(count).repeat(length),
-        "entry": designs.choice,
+        "entry": designs.variant,
         "machines": designs.machines,
         "buffer": np.pad(designs.buffers, ((0, 0), (0, 1))),
         "spares": designs.spares,
-        "shared_spares": np.take_along_axis(pools, designs.pool_of_catalogue()[designs.choice], 1),
+        "shared_spares": np.take_along_axis(pools, designs.pool_of_variants()[designs.variant], 1),
         "bottleneck": np.arange(length)
         == bottlenecks(standalone_rates(designs), stations)[:, None],
         **{name: stations[name].round(_DECIMALS) for name in TIME_SHARES},
     }
     return DesignDetails(
-        designs.catalogue,
-        (*notes, *[""] * (len(designs.catalogue) - len(notes))),
+        designs.variants,
+        (*notes, *[""] * (len(designs.variants) - len(notes))),
         pd.DataFrame({name: values.ravel() for name, values in columns.items()}),
     )
 

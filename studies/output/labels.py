@@ -142,7 +142,8 @@ def percent(share: float, decimals: int = 1) -> str:
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+    plural = "people" if noun == "person" else f"{noun}s"
+    return f"{number(count)} {noun if count == 1 else plural}"
 
 
 def joined(phrases: list[str]) -> str:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, create_model
 
 from evaluators.errors import InputError, nearest
-from evaluators.model.decisions import DECISIONS, Decision
+from evaluators.model.decisions import DECISIONS, UPGRADE, Decision
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from optimizer.engine.space import Range, checked_range
@@ -29,7 +29,8 @@ def _key(decision: Decision) -> tuple[Any, Any]:
 
 
 def _with_keys(base: type[Section], shared: bool) -> Any:
-    keys: dict[str, Any] = {n: _key(d) for n, d in DECISIONS.items() if bool(d.shared_by) == shared}
+    listed = (d for d in DECISIONS.values() if bool(d.shared_by) == shared and d is not UPGRADE)
+    keys: dict[str, Any] = {d.vary or d.name: _key(d) for d in listed}
     return create_model("Ranges", __base__=base, **keys)
 
 
@@ -79,7 +80,9 @@ def ranges_of(
     decision: Decision, line: Line, vary: VarySection, alternatives: Sequence[Station] = ()
 ) -> dict[str, Range]:
     """The range of each owner that has one. With `keep_existing`, it begins at today's count."""
-    kind, owners = decision.name, decision.owners(line, alternatives)
+    kind, owners = decision.vary or decision.name, decision.owners(line, alternatives)
+    if decision is UPGRADE:  # each that the study offers may be bought
+        return dict.fromkeys(owners, (0, 1))
     given = getattr(vary, kind)
     if not decision.shared_by:
         given = {name: getattr(vary.stations.get(name), kind, None) or given for name in owners}
@@ -89,8 +92,8 @@ def ranges_of(
             raise InputError(f"vary.{kind}: no station has '{name}'. {nearest(name, owners)}")
         if today.get(name, 0) > high:
             raise InputError(
-                f"vary.keep_existing: {name} has {kind} = {today[name]:g} today, but its range "
-                f"ends at {high}. Raise that end, or allow removal."
+                f"vary.keep_existing: {name} has {decision.name} = {today[name]:g} today, "
+                f"but its range ends at {high}. Raise that end, or allow removal."
             )
         ranges[name] = max(low, int(today.get(name, 0))), high
     return ranges

@@ -121,7 +121,7 @@ def _merge(
     The more a side is `ahead` of the other, the more it is only its longest stops that are felt.
     """
     i, lost = gap + side, work.lost
-    extra, extra_length = jitter(c, work.stations[i], work.stations[gap + 1 - side])
+    extra, extra_length = jitter(c, work.stations[i], work.stations[gap + 1 - side], side)
     running = own.running[i] + lost[side, i, _SLOWED] - extra
     stopped = outlasting = squares = 0.0
     ahead, behind = lost[1 - side, i, _SLOWED], extra

@@ -69,7 +69,7 @@ def _solve_gap(
         i = gap + side
         alone = (own.levels[i], own.stops[i], own.variation[i])
         far = (work.lost[side, i], work.lengths[side, i], own.imposed[side, i])
-        bunches = jitter(c, work.stations[i], work.stations[gap + 1 - side])
+        bunches = jitter(c, work.stations[i], work.stations[gap + 1 - side], side)
         sides.append(pseudo_machine(*alone, *far, bunches, horizon))
     found, level, starved, blocked = solve_block(sides[0].chain, sides[1].chain, size)
     for side in range(2):

@@ -32,7 +32,7 @@ def describe_levels(
     is a stop of the whole station that is m times shorter, as is one with all m machines down.
     """
     takt, m = station.takt, station.machines
-    brief = c.brief_repair * takt * (m - 1)
+    brief = c.brief_repair * station.beat * (m - 1)
     lasting = 1e-30 * takt
     for outage in outages:
         lasting += outage.loss / (1 + brief / outage.loss_length)

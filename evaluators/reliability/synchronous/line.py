@@ -21,6 +21,12 @@ _REFUSED = (
     ("buffer", 0, "a buffer"),
     ("time_mtbf", None, "time-dependent failures"),
     ("spares", 0, "spares of its own (here all spares are shared)"),
+    ("mtbf_parts", None, "stops that are counted in parts"),
+    ("crew", None, "a crew (here the repairers are shared by all)"),
+    ("scrap", 0, "scrap"),
+    ("rework", 0, "rework"),
+    ("parts_per_cycle", 1, "several parts per cycle"),
+    ("further_causes", (), "several causes of stop"),
 )
 
 

@@ -1,6 +1,6 @@
 """The changes that one design makes to today's line, in words."""
 
-from evaluators.model.decisions import BUFFER, DECISIONS, SHARED_SPARES
+from evaluators.model.decisions import BUFFER, DECISIONS
 from evaluators.model.designs import Designs
 from optimizer.pareto.changes import Change
 from studies.output.labels import counted, joined, number, title
@@ -14,11 +14,14 @@ def decision(design: Designs, changes: list[Change]) -> str:
     for change in (c for c in changes if c.kind == "choice"):
         by_type.setdefault(design.catalogue[int(change.after)].machine_type, []).append(change)
     phrases = [_fitting(design, alike) for alike in by_type.values()]
-    for kind in (name for name, d in DECISIONS.items() if d not in (BUFFER, SHARED_SPARES)):
+    for kind in (name for name, d in DECISIONS.items() if d is not BUFFER and not d.shared_by):
         for more in (True, False):
             alike = [c for c in changes if c.kind == kind and (c.after > c.before) == more]
             phrases += [_counting(design, alike)] if alike else []
     phrases += [_sharing(design, change) for change in changes if change.kind == "shared_spares"]
+    if bought := [f"'{_owner(design, c)}'" for c in changes if c.kind == "upgrade"]:
+        phrases.append(f"buy the upgrade{'s' * (len(bought) > 1)} {joined(bought)}")
+    phrases += [_staffing(design, change) for change in changes if change.kind == "crew_size"]
     if buffers := [change for change in changes if change.kind == "buffer"]:
         phrases.append(_buffering(design, buffers))
     text = joined(phrases) if phrases else "keep the line as it is"
@@ -35,6 +38,8 @@ def piece(design: Designs, change: Change) -> str:
     if change.kind == "choice":
         name = design.catalogue[int(change.after)].machine_type
         return f"The type '{name}' at {design.line.names[change.place]}"
+    if change.kind == "upgrade":
+        return f"The upgrade '{_owner(design, change)}'"
     step = change.after - change.before
     spares = f"{'Adding' if step > 0 else 'Removing'} {counted(abs(step), 'spare')}"
     if change.kind == "spares":
@@ -90,6 +95,16 @@ def _sharing(design: Designs, change: Change) -> str:
     step = change.after - change.before
     spares = counted(abs(step), "spare")
     return f"{'add' if step > 0 else 'remove'} {spares} for {_served(design, change)}"
+
+
+def _staffing(design: Designs, change: Change) -> str:
+    verb = "raise" if change.after > change.before else "cut"
+    people = counted(change.after, "person")
+    return f"{verb} the crew '{_owner(design, change)}' from {change.before} to {people}"
+
+
+def _owner(design: Designs, change: Change) -> str:
+    return design.owners[change.kind][change.place]
 
 
 def _served(design: Designs, change: Change) -> str:

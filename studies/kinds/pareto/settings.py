@@ -18,12 +18,14 @@ from studies.sections.limits import LimitsSection, needs_economics
 from studies.sections.line import EconomicsSection, LineSettings, load_line
 from studies.sections.machine_choices import alternatives
 from studies.sections.search import SearchSection
+from studies.sections.upgrades import UpgradeSection, with_upgrades
 from studies.sections.vary import VarySection, line_space
 
 
 class Settings(LineSettings):
     economics: EconomicsSection | None = None
-    vary: VarySection
+    vary: VarySection = Field(default_factory=VarySection)
+    upgrades: dict[str, UpgradeSection] = Field(default_factory=dict)
     limits: LimitsSection = Field(default_factory=LimitsSection)
     search: SearchSection = Field(default_factory=SearchSection)
 
@@ -38,7 +40,10 @@ class Question:
 
 
 def read(settings: Settings, context: Context) -> Question:
-    line, how = load_line(settings, context), settings.search
+    if not settings.model_fields_set & {"vary", "upgrades"}:
+        raise InputError(f"{context.study}, vary: this key is missing. Add [vary], or an upgrade.")
+    line = with_upgrades(load_line(settings, context), settings.upgrades, context)
+    how = settings.search
     others = alternatives(line, settings, settings.vary, context)
     space = line_space(line, settings.vary, context, others)
     goals = how.goals(settings.limits.limits())

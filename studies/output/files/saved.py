@@ -17,6 +17,8 @@ import pandas as pd
 from evaluators.errors import InputError
 from evaluators.model.line import Line, SpeedUnit
 from evaluators.model.station import Station
+from evaluators.model.stops import Cause
+from evaluators.model.upgrades import Upgrade
 from studies.formats.text.contents import MEGABYTE, read_bytes
 from studies.output.content import Chart, Content, DesignDetails, Mark, View
 from studies.output.json_text import plain
@@ -27,6 +29,7 @@ FORMAT = 1
 _LARGEST = 1000 * MEGABYTE
 # What data of the wrong shape raises, while it is read or drawn.
 DAMAGE = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
+_BY_NAME = ("shared_spares", "crew_size", "crew_cost", "upgrade")  # fields of a line
 _TYPES = {"b": "boolean", "i": "integer", "u": "integer", "f": "number"}
 _NULLABLE = {"boolean": "boolean", "integer": "Int64"}
 
@@ -67,13 +70,13 @@ def damaged(folder: Path) -> InputError:
 def _encoded(value: Any) -> Any:
     if isinstance(value, pd.DataFrame):
         return [_encoded_column(str(name), column) for name, column in value.items()]
-    if isinstance(value, Station):
+    if isinstance(value, Cause):
         given = {f.name: v for f in fields(value) if (v := getattr(value, f.name)) != f.default}
-        return plain(given) | ({"buffer": "inf"} if value.buffer == math.inf else {})
+        return _encoded(given) | ({"buffer": "inf"} if given.get("buffer") == math.inf else {})
     if isinstance(value, Line):
         unit = {"speed_unit": list(value.speed_unit)} if value.speed_unit else {}
-        spares = dict(value.shared_spares)
-        return {"stations": _encoded(value.stations), "shared_spares": spares, **unit}
+        shared = {name: dict(getattr(value, name)) for name in _BY_NAME}
+        return _encoded({"stations": value.stations, "upgrades": value.upgrades, **shared, **unit})
     if is_dataclass(value):
         return {
             f.name: (plain if f.name in ("figures", "inputs") else _encoded)(getattr(value, f.name))
@@ -148,12 +151,18 @@ def _marks(marks: list[dict[str, Any]]) -> tuple[Mark, ...]:
 
 
 def _stations(stations: list[dict[str, Any]]) -> tuple[Station, ...]:
-    return tuple(_built(Station, station, buffer=float) for station in stations)
+    return tuple(_built(Station, s, buffer=float, further_causes=_causes) for s in stations)
+
+
+def _causes(causes: list[dict[str, Any]]) -> tuple[Cause, ...]:
+    return tuple(_built(Cause, cause) for cause in causes)
 
 
 def _line(line: Mapping[str, Any]) -> Line:
     unit = SpeedUnit(*line["speed_unit"]) if "speed_unit" in line else None
-    return Line(_stations(line["stations"]), line["shared_spares"], speed_unit=unit)
+    upgrades = [_built(Upgrade, upgrade) for upgrade in line.get("upgrades", ())]
+    shared = {name: line[name] for name in _BY_NAME if name in line}
+    return Line(_stations(line["stations"]), upgrades=upgrades, speed_unit=unit, **shared)
 
 
 def _details(details: Mapping[str, Any] | None) -> DesignDetails | None:

@@ -37,6 +37,8 @@ _DETAILS = (
     "repair_cost_per_year",
     "holding_cost_per_year",
     "upkeep_per_year",
+    "scrap_cost_per_year",
+    "crew_cost_per_year",
     "capital_cost_per_year",
     "profit_per_year",
     "simulated_profit_per_year",

@@ -19,6 +19,8 @@ const PROFIT_TERMS = [
   ["repair_cost_per_year", "Repairs", -1],
   ["holding_cost_per_year", "Parts held in buffers", -1],
   ["upkeep_per_year", "Upkeep", -1],
+  ["scrap_cost_per_year", "Scrap", -1],
+  ["crew_cost_per_year", "Crews", -1],
   ["capital_cost_per_year", "Charge for capital", -1],
   ["profit_per_year", "Profit", 1],
 ];

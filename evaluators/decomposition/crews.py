@@ -1,0 +1,156 @@
+"""How long a stop waits for its crew, and what that makes of the stop."""
+
+from typing import Any
+
+from evaluators.decomposition.batch import Batch
+from evaluators.decomposition.corrections import Corrections
+from evaluators.decomposition.workspace import Workspace
+from evaluators.jit.compilation import inlined, inner
+
+
+@inner
+def wait_for_crews(c: Corrections, batch: Batch, d: int, work: Workspace, rate: float) -> None:
+    """Set each outage's wait. At a `rate` of 0, each station is alone and never waits for parts."""
+    stops = batch.catalogue.stops
+    for i in range(len(work.stations)):
+        _set_demand(stops[batch.choice[d, i]], work, i, rate > 0)
+    for i in range(len(work.stations)):
+        for k in range(stops.shape[1]):
+            if stops[batch.choice[d, i], k].crew >= 0:
+                _set_wait(c, batch, d, work, i, k, rate)
+
+
+@inlined
+def _set_demand(stops: Any, work: Workspace, i: int, in_line: bool) -> None:
+    """Equation (C1): what one machine asks of a crew, for each second that it is away from it."""
+    station = work.stations[i]
+    idle = station.filling + station.emptying
+    for kind in range(work.lost.shape[2] if in_line else 0):
+        idle += work.lost[0, i, kind] + work.lost[1, i, kind]
+    for k in range(len(stops)):
+        if stops[k].crew < 0:
+            continue
+        working, clock = 1.0, 1.0
+        for other in stops:
+            if other.crew != stops[k].crew:
+                working += 0.0 if other.on_clock else other.down_ratio
+                clock *= 1 + other.down_ratio if other.on_clock else 1.0
+        at_risk = 1 / (working * clock + idle * station.machines / station.cycle_time)
+        calls = 0.0
+        for other in stops:
+            if other.crew == stops[k].crew:
+                calls += other.rate * (1.0 if other.on_clock else at_risk)
+        outage = work.outages[i, k]
+        outage.demand = stops[k].rate * stops[k].mttr * (1.0 if stops[k].on_clock else at_risk)
+        outage.between = 1 / calls
+
+
+@inlined
+def _set_wait(
+    c: Corrections, batch: Batch, d: int, work: Workspace, i: int, k: int, rate: float
+) -> None:
+    """Equations (C2) and (C4): the wait of stop k at station i, behind all other machines."""
+    mine, outage = batch.catalogue.stops[batch.choice[d, i], k], work.outages[i, k]
+    total = squares = service = felt = loose = length = 1e-300
+    for j in range(len(work.stations)) if rate > 0 else range(i, i + 1):
+        others = work.stations[j].machines - (j == i)
+        each = 0.0
+        for at in range(work.outages.shape[1] if others else 0):
+            stop = batch.catalogue.stops[batch.choice[d, j], at]
+            if stop.crew == mine.crew:
+                # A machine that calls often meets a long repair only once.
+                met = (outage.between + mine.mttr) / (outage.between + stop.mttr)
+                each += work.outages[j, at].demand * met
+                weight = others * work.outages[j, at].demand * met * stop.mttr
+                chance = _by_chance(c, work.stations[i], mine, work.stations[j], stop, j == i, rate)
+                service, loose = service + weight, loose + weight * stop.length / stop.mttr
+                felt += weight * chance * stop.length / stop.mttr
+                length += weight * chance * stop.length * stop.length / stop.mttr
+        total, squares = total + others * each, squares + others * each * each
+    outage.wait = outage.wait_length = 0.0
+    if total < 1e-200:
+        return
+    people = batch.crew_size[d, mine.crew]
+    ahead, forced, busy = _queue(total * total / squares, squares / total, people)
+    chance, spread = felt / loose, loose / service
+    chance += (1 - chance) * c.crew_crowded * busy * busy
+    # What a full crew forces on a machine does not depend on chance or on variation.
+    random = (ahead - forced) * chance * (1 + (spread - 1) * (1 - busy * c.crew_evened))
+    outage.wait = (forced + random) * service / total
+    rest = length / felt * (c.wait_length / people + c.wait_queue * (ahead - forced))
+    outage.wait_length = rest
+
+
+@inlined
+def _by_chance(
+    c: Corrections, caller: Any, mine: Any, other: Any, stop: Any, same: bool, rate: float
+) -> float:
+    """Equation (C4): how far a call meets another machine's stop as a random moment would.
+
+    A stop soon halts the stations near it, which then do not call. Machines that call after every
+    part fall into step, one after the other, until something disturbs them.
+    """
+    between = abs(caller.place - other.place)
+    cycle = other.cycle_time / other.cycles
+    noise = (caller.cycle_cv + other.cycle_cv) * cycle / stop.mttr + c.step_repair * stop.repair_cv
+    apart = c.step_noise * noise + (0.0 if same else c.step_apart + c.step_slots * between)
+    chance = 1 - mine.in_cycle * stop.in_cycle / (1 + apart)
+    if same or mine.on_clock:
+        return chance
+    m = other.machines
+    halted = stop.length / (stop.length + c.crew_reach * m * between / rate)
+    return chance * (1 - halted / (1 + c.crew_wide * (m - 1)))
+
+
+@inlined
+def _queue(sources: float, demand: float, people: int) -> tuple[float, float, float]:
+    """Equation (C3): a call's wait in repair times, if `sources` like machines can be ahead of it.
+
+    Gives the mean, the part of it that even steady machines could not avoid, and the probability
+    of waiting. This is the machine-repairman queue, as the arrival theorem has it.
+    """
+    weight, total, waits, ahead, down = 1.0, 0.0, 0.0, 0.0, 0
+    while weight > 1e-12 * total:
+        total += weight
+        if down >= people:
+            waits, ahead = waits + weight, ahead + weight * (down - people + 1)
+        weight *= max(sources - down, 0.0) * demand / min(down + 1, people)
+        down += 1
+        if total > 1e100:
+            weight, waits, ahead, total = weight / total, waits / total, ahead / total, 1.0
+    ahead /= total * people
+    forced = min(max((sources + 1) / people - 1 - 1 / demand, 0.0), ahead)
+    return ahead, forced, waits / total
+
+
+@inner
+def lengthen(c: Corrections, stop: Any, station: Any, outage: Any) -> None:
+    """Equations (R4) and (C5): add the wait to an outage, and say what of it is in every cycle."""
+    wait, rest = (outage.wait, outage.wait_length) if stop.crew >= 0 else (0.0, 0.0)
+    cycle, whole = station.cycle_time / station.cycles, stop.mttr + wait
+    outage.down_ratio = stop.down_ratio + stop.rate * wait
+    brief = stop.in_cycle * cycle / (cycle + c.wait_brief * rest)
+    left, waiting = (1 - stop.in_cycle) * stop.mttr, (1 - brief) * wait
+    outage.in_cycle = 1 - (left + waiting) / whole
+    outage.length = (left * (stop.length + wait) + waiting * rest + 1e-30 * whole * whole) / (
+        left + waiting + 1e-30 * whole
+    )
+    outage.regular = stop.regular * left / (left + waiting + 1e-30 * whole)
+    variance = (
+        stop.in_cycle * (stop.mttr * stop.repair_cv) ** 2 + c.wait_variance * brief * wait * rest
+    )
+    outage.variance = variance * stop.rate * cycle
+
+
+@inlined
+def crews_limit(batch: Batch, d: int, work: Workspace) -> float:
+    """The parts per second at which the busiest crew would have no time left."""
+    limit = 1e300
+    for crew in range(batch.crew_size.shape[1]):
+        hands_on = 1e-300
+        for i in range(len(work.stations)):
+            for stop in batch.catalogue.stops[batch.choice[d, i]]:
+                if stop.crew == crew and not stop.on_clock:
+                    hands_on += work.stations[i].cycle_time * stop.rate * stop.mttr
+        limit = min(limit, max(batch.crew_size[d, crew], 1) / hands_on)
+    return limit
