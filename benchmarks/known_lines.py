@@ -2,11 +2,13 @@
 
 import json
 import warnings
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
 from line_families import FAMILIES, random_line
+from plant_families import plant_line
 
 from evaluators import Line, simulate
 from studies import read_line
@@ -39,16 +41,18 @@ def reference_lines(folder: Path, name: str) -> list[KnownLine]:
         ]
 
 
-def simulated_lines(seeds: range, store: Path | None = None) -> list[KnownLine]:
+def simulated_lines(
+    seeds: range, store: Path | None = None, families: Iterable[str] = FAMILIES
+) -> list[KnownLine]:
     """A line of each family for each seed. `store` keeps the simulations from run to run."""
     rows = store.read_text(encoding="utf-8").splitlines() if store and store.exists() else []
     known = {(family, seed): figures for family, seed, *figures in map(json.loads, rows)}
     lines = []
     for seed in seeds:
-        for family in FAMILIES:
+        for family in families:
             if family == "long" and seed % 2:  # they take the longest
                 continue
-            line = random_line(family, seed)
+            line = (random_line if family in FAMILIES else plant_line)(family, seed)
             if (family, seed) not in known:
                 with warnings.catch_warnings(action="ignore"):
                     run = simulate(line, precision=PRECISION, seed=seed)

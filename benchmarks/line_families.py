@@ -73,14 +73,14 @@ FAMILIES = {
 def random_line(family: str, seed: int) -> Line:
     kind = FAMILIES[family]
     rng = np.random.default_rng([seed, *family.encode()])
-    takt, spread = _draw(rng, (10, 300)), _draw(rng, kind.spread)
-    largest = _draw(rng, kind.buffer)
-    switch = takt * _draw(rng, (0.3, 10)) if rng.random() < 0.5 else 0.0
+    takt, spread = draw(rng, (10, 300)), draw(rng, kind.spread)
+    largest = draw(rng, kind.buffer)
+    switch = takt * draw(rng, (0.3, 10)) if rng.random() < 0.5 else 0.0
     # Some lines are built of one kind of station throughout, and some of manual work alone.
     widths = (int(rng.choice(kind.machines)),) if rng.random() < 0.15 else kind.machines
     manual = 1.0 if rng.random() < kind.manual_share / 3 else kind.manual_share
     stations = []
-    for at in range(int(_draw(rng, (kind.stations[0], kind.stations[1] + 1)))):
+    for at in range(int(draw(rng, (kind.stations[0], kind.stations[1] + 1)))):
         machines = int(rng.choice(widths))
         station = Station(
             f"OP{at + 1}0",
@@ -91,15 +91,15 @@ def random_line(family: str, seed: int) -> Line:
         by_hand = rng.random() < manual
         if by_hand:
             station = replace(
-                station, cycle_cv=min(_draw(rng, kind.cycle_cv), 1.0 + 0.3 * (seed % 2))
+                station, cycle_cv=min(draw(rng, kind.cycle_cv), 1.0 + 0.3 * (seed % 2))
             )
         if not by_hand or rng.random() < 0.2:
-            mttr = takt * _draw(rng, kind.repair)
-            station = replace(station, mttr=mttr, mtbf=mttr / _draw(rng, kind.odds))
+            mttr = takt * draw(rng, kind.repair)
+            station = replace(station, mttr=mttr, mtbf=mttr / draw(rng, kind.odds))
             if rng.random() < kind.time_share:
-                mttr = takt * _draw(rng, kind.time_repair)
+                mttr = takt * draw(rng, kind.time_repair)
                 station = replace(
-                    station, time_mttr=mttr, time_mtbf=mttr / _draw(rng, kind.time_odds)
+                    station, time_mttr=mttr, time_mtbf=mttr / draw(rng, kind.time_odds)
                 )
         if kind.spares or kind.shared:
             spares = rng.choice((0, 1, 1, 2) if kind.spares else (0, 0, 0, 0, 0, 1))
@@ -116,9 +116,9 @@ def random_line(family: str, seed: int) -> Line:
 def extreme_line(seed: int) -> Line:
     """A line from the edges of what is allowed, where arithmetic and iterations tend to break."""
     rng = np.random.default_rng(seed)
-    takt = _draw(rng, (0.01, 1e5))
+    takt = draw(rng, (0.01, 1e5))
     spread = rng.choice((0, 1e-9, 1e-5, 1e-3, 0.01, 0.2, 3))
-    count = 200 if seed % 500 == 499 else int(_draw(rng, (1, 21)))
+    count = 200 if seed % 500 == 499 else int(draw(rng, (1, 21)))
     twins = rng.random() < 0.2
     stations: list[Station] = []
     for at in range(count):
@@ -126,8 +126,8 @@ def extreme_line(seed: int) -> Line:
         failures = {}
         for prefix, share in (("", 0.8), ("time_", 0.4)):
             if rng.random() < share:
-                mttr = takt * _draw(rng, (0.01, 1e4))
-                failures |= {f"{prefix}mttr": mttr, f"{prefix}mtbf": mttr / _draw(rng, (1e-6, 3))}
+                mttr = takt * draw(rng, (0.01, 1e4))
+                failures |= {f"{prefix}mttr": mttr, f"{prefix}mtbf": mttr / draw(rng, (1e-6, 3))}
         station = Station(
             f"OP{at + 1}0",
             takt * machines * math.exp(rng.uniform(-spread, spread)),
@@ -143,5 +143,5 @@ def extreme_line(seed: int) -> Line:
     return Line(stations, {"a": int(rng.choice((0, 0, 0, 0, 2)))})
 
 
-def _draw(rng: np.random.Generator, span: Span) -> float:
+def draw(rng: np.random.Generator, span: Span) -> float:
     return math.exp(rng.uniform(math.log(span[0]), math.log(span[1])))

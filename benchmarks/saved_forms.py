@@ -4,6 +4,7 @@ It shares no code with the readers, so that reading the file back tests them.
 """
 
 import csv
+import dataclasses
 import datetime
 import io
 import math
@@ -202,7 +203,7 @@ def differences(line: Line, read: Line) -> list[str]:
     return [
         f"{station.name}: {field} is {found}, not {value}"
         for station, other in zip(line.stations, read.stations, strict=True)
-        for field, value in vars(station).items()
+        for field, value in dataclasses.asdict(station).items()
         if (found := getattr(other, field)) != value
         and not (isinstance(value, float) and found and math.isclose(found, value, rel_tol=1e-9))
     ]

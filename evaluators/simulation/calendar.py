@@ -15,22 +15,25 @@ def set_timer(state: LineState, timer: int, time: float) -> None:
     """Set a timer, and replay its matches up the tournament tree.
 
     Times that are not negative sort as their bits do. With the timer's number in the lowest bits,
-    a match is one integer minimum, with no branch to mispredict.
+    a match is one integer minimum, with no branch to mispredict. The timers of work are set far
+    more often than the others, so their branch of the tree ends early, at node 0.
     """
     timers = len(state.due)
     state.due[np.uint64(timer)] = time
     key = (np.float64(time).view(np.int64) & -timers) | timer
     node = np.uint64(timers + timer)
-    state.calendar[node] = key
-    while node > _ONE:
+    is_work = timer < state.machines
+    top = np.uint64(state.work_root if is_work else 1)
+    while node > top:
+        state.calendar[node] = key
         key = min(key, state.calendar[node ^ _ONE])
         node >>= _ONE
-        state.calendar[node] = key
+    state.calendar[0 if is_work else 1] = key
 
 
 @inlined
 def next_timer(state: LineState) -> int:
-    return state.calendar[1] & (len(state.due) - 1)
+    return min(state.calendar[0], state.calendar[1]) & (len(state.due) - 1)
 
 
 @inlined

@@ -11,7 +11,7 @@ from evaluators.model.designs import Floats
 from evaluators.model.line import Line
 from evaluators.simulation.events import run_events, shift_all_phases, start_up
 from evaluators.simulation.layout import lay_out
-from evaluators.simulation.state import NEVER
+from evaluators.simulation.state import FINISHED, NEVER, WORKING
 
 REPLICATIONS = 20  # fixed, so that a result does not depend on the number of cores
 _EVENTS_PER_CALL = 500_000  # a few hundredths of a second, after which Ctrl-C gets through
@@ -131,6 +131,8 @@ class Ensemble:
         open_time = clock - places["counted_until"]
         np.add.at(totals["seconds"], (*owners, np.sign(places["down"]), places["phase"]), open_time)
         np.add.at(totals["held_seconds"], owners, places["held"] * open_time)
+        if self._states[0].flow_rules is None:
+            totals["held_seconds"] = totals["seconds"][..., [WORKING, FINISHED]].sum(axis=(2, 3))
         totals["part_seconds"] += stations["level"] * (clock - stations["level_since"])
         tally = Tally(self._clock - start, failures=stops["failures"].astype(float), **totals)
         stations["level_since"] = places["counted_until"] = clock

@@ -4,7 +4,7 @@ import numpy as np
 
 from evaluators.jit.compilation import inlined, inner
 from evaluators.simulation.calendar import drop_first, leave_queue, ring_slot, set_timer, stop_timer
-from evaluators.simulation.flow import count_time, part_arrives, work_on
+from evaluators.simulation.flow import count_time, has_rules, part_arrives, work_on
 from evaluators.simulation.sampling import FIXED, draw, draw_remainder
 from evaluators.simulation.state import (
     NOBODY,
@@ -72,13 +72,13 @@ def _set_life(state: LineState, at: int) -> None:
     _charge_wear(state, at)
 
 
-@inner
+@inlined
 def handle_incident(state: LineState, timer: int, now: float) -> int:
     """Any event but the end of a cycle. Returns the working place that can go on, or NOBODY."""
     at, column = timer, -1
     while at >= state.machines and column < state.wear.shape[1]:
         at, column = at - state.machines, column + 1
-    if column == state.wear.shape[1]:
+    if has_rules(state) and column == state.wear.shape[1]:
         at = part_arrives(state, at)
         if at != NOBODY:
             count_time(state, at, now)

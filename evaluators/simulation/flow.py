@@ -17,12 +17,18 @@ from evaluators.simulation.state import EMPTY, FINISHED, NOBODY, PARTS, WORKING,
 
 
 @inlined
+def has_rules(state: LineState) -> bool:
+    return state.flow_rules is not None
+
+
+@inlined
 def count_time(state: LineState, at: int, now: float) -> None:
     """Credit the time since the last change to the state that the place is about to leave."""
     place = state.places[at]
     station, seconds = state.stations[place.station], now - place.counted_until
     station.seconds[place.phase + (3 if place.down else 0)] += seconds
-    station.held_seconds += place.held * seconds
+    if has_rules(state):  # else the phase tells what it holds
+        station.held_seconds += place.held * seconds
     place.counted_until = now
 
 
@@ -52,7 +58,7 @@ def end_cycle(state: LineState, at: int, now: float) -> bool:
     station = state.stations[place.station]
     count_time(state, at, now)
     station.cycles += 1
-    if station.defective > 0 and _needs_rework(state, at, now):
+    if has_rules(state) and station.defective > 0 and _needs_rework(state, at, now):
         return False
     station.good += place.held
     place.phase, place.waiting_since = FINISHED, now
@@ -134,14 +140,14 @@ def _pass_on(state: LineState, gap: int, now: float) -> bool:
     """Put a part on a starved machine, into the buffer or out of the line, if there is room."""
     if gap == len(state.stations) - 1:
         return True
-    if state.stations[gap].transit_time > 0:
+    if has_rules(state) and state.stations[gap].transit_time > 0:
         return _put_on_conveyor(state, gap, now)
     taker = state.stations[gap + 1]
     starved = state.places[taker.starved].behind
     if starved != taker.starved:
         count_time(state, starved, now)
         state.places[starved].held += 1
-        if state.places[starved].held == taker.lot:
+        if not has_rules(state) or state.places[starved].held == taker.lot:
             leave_queue(state, starved)
             _start_cycle(state, starved, now)
     elif state.stations[gap].level < state.stations[gap].capacity:
@@ -170,7 +176,7 @@ def _emptied(state: LineState, at: int, now: float) -> None:
     place = state.places[at]
     station = state.stations[place.station]
     place.phase, place.waiting_since, place.next_to_load = EMPTY, now, NOBODY
-    if station.counts_parts:
+    if has_rules(state) and station.counts_parts:
         for column in range(state.wear.shape[1]):
             if state.stops[place.station, column].clock == PARTS:
                 state.wear[at, column].life -= station.lot
@@ -195,21 +201,20 @@ def _load(state: LineState, at: int, last: int, now: float) -> int:
     """Take parts until the machine is full. Those that this empties are listed after `last`."""
     place = state.places[at]
     station, gap = state.stations[place.station], place.station - 1
-    if station.counts_parts and _count_ran_out(state, at, now):
+    if has_rules(state) and station.counts_parts and _count_ran_out(state, at, now):
         return last
-    if gap < 0:
-        place.held = station.lot
-    while place.held < station.lot:
+    lot, held = (station.lot, place.held) if has_rules(state) else (1, 0)
+    for _ in range(lot - held if gap >= 0 else 0):
         feeder = state.stations[gap]
         giver = state.places[feeder.blocked].behind
-        if feeder.transit_time > 0:
+        if has_rules(state) and feeder.transit_time > 0:
             taken = _take_from_conveyor(state, gap, now)
         else:
             taken = giver != feeder.blocked or feeder.level > 0
             if taken and giver == feeder.blocked:
                 _change_level(state, gap, -1.0, now)
         if not taken:
-            if place.held:  # machines are filled one after another
+            if has_rules(state) and place.held:  # machines are filled one after another
                 place.waiting_since = -1.0
             join_queue(state, at, station.starved)
             return last
@@ -217,10 +222,11 @@ def _load(state: LineState, at: int, last: int, now: float) -> int:
         if giver != feeder.blocked:
             count_time(state, giver, now)
             state.places[giver].held -= 1
-            if not state.places[giver].held:
+            if not has_rules(state) or not state.places[giver].held:
                 leave_queue(state, giver)
                 _emptied(state, giver, now)
                 state.places[last].next_to_load, last = giver, giver
+    place.held = lot
     _start_cycle(state, at, now)
     return last
 
@@ -234,7 +240,7 @@ def move_parts(state: LineState, at: int, now: float) -> None:
     """
     place = state.places[at]
     if place.phase == FINISHED:
-        while place.held:
+        for _ in range(place.held if has_rules(state) else 1):
             if not _pass_on(state, place.station, now):
                 join_queue(state, at, state.stations[place.station].blocked)
                 return

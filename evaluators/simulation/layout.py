@@ -31,6 +31,7 @@ from evaluators.simulation.state import (
 )
 
 _CLOCKS = {"operation": OPERATION, "time": TIME, "parts": PARTS}
+_FLOW_RULES = ("counts_parts", "transit_time", "defective")
 _MOST_IN_TRANSIT = 2_000_000  # in the whole line; each takes memory in every replication
 
 
@@ -48,7 +49,8 @@ def lay_out(line: Line) -> LineState:
     places["phase"], places["partner"] = EMPTY, NOBODY
     places["before"] = places["behind"] = np.arange(len(places))
     places["waiting_since"][heads] = -np.inf
-    wear = np.zeros((machines, stops.shape[1]), WEAR)
+    stride = 1 << (machines - 1).bit_length()
+    wear = np.zeros((stride, stops.shape[1]), WEAR)
     wear["sampler"] = NOBODY
 
     crews = np.zeros(len(line.crew_size), CREW)
@@ -61,8 +63,9 @@ def lay_out(line: Line) -> LineState:
             f"the conveyors could carry more than {_MOST_IN_TRANSIT:,} parts at once, which is too "
             "many to simulate. Check the unit of transit_time, or count in packs."
         )
-    timers = wear.size + machines + (len(stations) if conveyors["size"].any() else 0)
+    timers = wear.size + stride + (len(stations) if conveyors["size"].any() else 0)
     timers = 1 << (timers - 1).bit_length()
+    several = stations["lot"].max() > 1
     return LineState(
         stations=stations,
         places=places,
@@ -76,7 +79,9 @@ def lay_out(line: Line) -> LineState:
         due=np.full(timers, np.inf),
         calendar=np.full(2 * timers, NEVER),
         working=working,
-        machines=machines,
+        machines=stride,
+        work_root=timers // stride,
+        flow_rules=True if several or any(stations[n].any() for n in _FLOW_RULES) else None,
     )
 
 

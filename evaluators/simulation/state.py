@@ -114,4 +114,8 @@ class LineState(NamedTuple):
     due: NDArray[np.float64]  # when each timer rings
     calendar: NDArray[np.int64]  # a tournament tree over `due`
     working: int  # places
-    machines: int  # places and bays
+    machines: int  # places and bays, rounded up to a power of 2
+    work_root: int  # the node of `calendar` above the timers of work
+    # True, or None for a line whose parts move singly, at once and uncounted. That is another type,
+    # so such a line gets kernels of its own, from which the compiler drops the other rules.
+    flow_rules: bool | None

@@ -16,7 +16,8 @@ from studies.checking.tables import in_full, table_figures, table_views
 from studies.context import Context
 from studies.formats import component_table
 from studies.formats.lines import columns as line_columns
-from studies.formats.lines.table import line_table, read_line
+from studies.formats.lines.table import read_line
+from studies.formats.lines.writing import line_table
 from studies.formats.models.model_file import read_model, tree_format
 from studies.formats.study_file import MODELS, read_toml
 from studies.formats.tables import Column, Reading

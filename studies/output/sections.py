@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evaluators.model.line import Line
-from studies.formats.lines.table import line_table
+from studies.formats.lines.writing import line_table
 from studies.output.content import Content, View
 from studies.output.front import front_table, pick_titles, recommended_row
 from studies.output.json_text import plain

@@ -3,7 +3,7 @@ import pytest
 from evaluators import InputError, LinewrightWarning
 from studies import read_line, run_study
 from studies.context import Context
-from studies.formats.lines.table import line_table
+from studies.formats.lines.writing import line_table
 from studies.formats.study_file import validate
 from studies.sections.line import LineSettings, load_line
 

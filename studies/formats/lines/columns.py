@@ -38,8 +38,9 @@ COLUMNS = (
     Column(
         "cycle_time",
         "time",
-        "the time that one machine takes for one part",
+        "the time that one machine takes for one part, or for one load",
         required=True,
+        may_be_empty=True,
         aliases=_names(
             "ct cycle processing_time process_time machine_cycle_time operation_time time_per_part"
         ),
@@ -58,6 +59,22 @@ COLUMNS = (
         aliases=_names("cv cycle_time_cv ct_cv"),
     ),
     Column(
+        "parts_per_cycle",
+        "count",
+        "the parts that one machine processes together; 1 if empty",
+        aliases=_names(
+            "batch_size batch lot_size cavities number_of_cavities load_size parts_per_load "
+            "parts_per_batch pieces_per_cycle units_per_cycle"
+        ),
+        tentative=True,
+    ),
+    Column(
+        "cause",
+        "text",
+        "the name of this row's cause of stop; each further row of a station needs one",
+        aliases=_names("stop_cause cause_of_stop failure_mode failure_cause stop_reason reason"),
+    ),
+    Column(
         "mtbf",
         "time",
         "mean processing time between operation-dependent failures; never fails if empty",
@@ -68,6 +85,16 @@ COLUMNS = (
         rates=_names("failure_rate failures breakdowns"),
         varies=True,
         unlimited=True,
+    ),
+    Column(
+        "mtbf_parts",
+        "number",
+        "mean parts between stops, in place of `mtbf`",
+        aliases=_names(
+            "parts_between_stops parts_between_failures cycles_between_failures mcbf "
+            "mean_cycles_between_failures tool_life_parts"
+        ),
+        tentative=True,
     ),
     Column(
         "mttr",
@@ -101,6 +128,47 @@ COLUMNS = (
         varies=True,
     ),
     Column(
+        "crew",
+        "text",
+        "the crew of which each stop of this row needs one person",
+        aliases=_names("crew_name repair_crew maintenance_crew"),
+    ),
+    Column(
+        "crew_size",
+        "count",
+        "the people of that crew; stated on at least one of its rows",
+        aliases=_names("people_in_crew"),
+        tentative=True,
+    ),
+    Column(
+        "crew_cost",
+        "money",
+        "the yearly cost of one person of that crew",
+        yearly=True,
+        tentative=True,
+    ),
+    Column(
+        "scrap",
+        "number",
+        "the probability that a processed part is scrapped",
+        aliases=_names("scrap_rate scrap_share reject_rate rejects"),
+        tentative=True,
+    ),
+    Column(
+        "rework",
+        "number",
+        "the probability that it is processed again, on the same machine",
+        aliases=_names("rework_rate rework_share"),
+        tentative=True,
+    ),
+    Column(
+        "scrap_cost",
+        "money",
+        "the loss on one part that is scrapped at this station",
+        aliases=_names("cost_of_scrap"),
+        tentative=True,
+    ),
+    Column(
         "buffer",
         "count",
         "slots between this station and the next, or `unlimited`; 0 if empty",
@@ -111,6 +179,13 @@ COLUMNS = (
         ),
         of_items=True,
         unlimited=True,
+    ),
+    Column(
+        "transit_time",
+        "time",
+        "the least time that a part spends in that buffer, if it is a conveyor",
+        aliases=_names("conveyor_time travel_time transport_time"),
+        tentative=True,
     ),
     Column(
         "spares",

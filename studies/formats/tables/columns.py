@@ -30,6 +30,7 @@ class Column:
     aliases: tuple[str, ...] = ()  # of two text columns, the one named earlier is read
     _: KW_ONLY
     rates: tuple[str, ...] = ()  # the names under which a time is given as its inverse
+    tentative: bool = False  # whether a cell that cannot be read is left to the caller, as a fault
     may_be_empty: bool = False  # whether a required column needs only its header
     unlimited: bool = False  # whether a cell may be `inf`
     yearly: bool = False  # whether money is paid each year

@@ -97,7 +97,7 @@ def chosen(found: Headings, rows: Sequence[GridRow], vocabulary: Vocabulary, nam
         kept |= {at: rivals[at] for at in _best_of(rivals, column, name)}
     _check_missing(found, kept, rows, vocabulary, name)
     for heading in kept.values():
-        if heading.problem:
+        if heading.problem and not (heading.column and heading.column.tentative):
             raise InputError(f"{name}, column {quoted(heading.title)}: {heading.problem}")
     return dict(sorted(kept.items()))
 
@@ -138,6 +138,8 @@ def _best_of(rivals: Headings, column: Column, name: str) -> list[int]:
         return heading.rank >= 0, is_uncertain, 0 if column.is_numeric else heading.rank
 
     best = [at for at in rivals if precedence(at) == min(map(precedence, rivals))]
+    if len(best) > 1 and column.tentative:
+        return []
     if len(best) > 1 and column.kind != "list":
         first, second = (rivals[at].title for at in best[:2])
         raise InputError(

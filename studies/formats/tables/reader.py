@@ -31,6 +31,7 @@ from studies.formats.tables.sources.grid import (
     GridRow,
     HeaderFit,
     column_letter,
+    is_empty,
     quoted,
     shown,
     too_large,
@@ -73,6 +74,7 @@ class Row:
     values: dict[str, Any]  # by column name, without the empty cells
     units: dict[str, Unit] = field(default_factory=dict)  # in which its numbers were given
     distributions: dict[str, Distribution] = field(default_factory=dict)  # `values` has the means
+    faults: dict[str, str] = field(default_factory=dict)  # why a tentative cell was not read
 
     @property
     def where(self) -> str:
@@ -207,7 +209,7 @@ def _values(
         for at, column in columns.items():
             if at in found.cells or column.required:
                 with located(f"{row.where}, {column.name}"):
-                    value = reader.value(found.cells.get(at), headings[at], column)
+                    value = _value(reader, found.cells.get(at), headings[at], column, row)
                 if isinstance(value, Distribution):
                     row.distributions[column.name], value = value, value.mean
                 if isinstance(value, tuple):  # a list may take several columns
@@ -222,3 +224,15 @@ def _values(
     reader.check_together(grid.name)
     units = {name: [u.label for u in met if u.label] for name, met in reader.units.items()}
     return rows, units, marks.shown
+
+
+def _value(reader: CellReader, cell: Any, heading: Heading, column: Column, row: Row) -> object:
+    try:
+        if heading.problem and not is_empty(cell):
+            raise InputError(heading.problem)
+        return reader.value(cell, heading, column)
+    except InputError as error:
+        if not column.tentative:
+            raise
+        row.faults[column.name] = str(error)
+        return None

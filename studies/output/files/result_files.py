@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from studies.formats.lines.table import line_table
+from studies.formats.lines.writing import line_table
 from studies.output.content import Content
 from studies.output.csv_text import to_csv
 from studies.output.files.folder import save_report

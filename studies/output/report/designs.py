@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 from evaluators.measures import MEASURES, TIME_SHARES
-from studies.formats.lines.table import station_table
+from studies.formats.lines.writing import station_table
 from studies.output.charts import axis_title
 from studies.output.content import Content, DesignDetails
 from studies.output.csv_text import to_csv
@@ -142,11 +142,12 @@ def _of_lines(result: Content) -> DesignDetails:
 
 def _catalogue(details: DesignDetails) -> dict[str, Any]:
     """Each kind of station, with its cells of a line table just as our CSV files have them."""
-    bare = [replace(s, machines=1, buffer=0, spares=0) for s in details.catalogue]
+    bare = [replace(s, machines=1, buffer=1, spares=0) for s in details.catalogue]
     distinct = list(dict.fromkeys(bare))
     table = station_table(distinct).drop(columns=list(_COUNTS), errors="ignore")
     header, *rows = csv.reader(io.StringIO(to_csv(table).decode("utf-8-sig"), newline=""))
-    cells = dict(zip(distinct, rows, strict=True))
+    remaining = iter(rows)
+    cells = {s: [next(remaining) for _ in s.causes] for s in distinct}
     return {
         "header": header,
         "catalogue": [

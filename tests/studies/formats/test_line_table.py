@@ -10,7 +10,7 @@ from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.model.stops import FAILURE_TIMES
 from studies import read_line
-from studies.formats.lines.table import line_table
+from studies.formats.lines.writing import line_table
 from studies.output.csv_text import to_csv
 
 pytestmark = pytest.mark.filterwarnings("error::evaluators.errors.LinewrightWarning")

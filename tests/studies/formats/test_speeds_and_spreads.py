@@ -3,7 +3,7 @@ from scipy import stats
 
 from evaluators.errors import LinewrightWarning
 from studies import read_line
-from studies.formats.lines.table import line_table
+from studies.formats.lines.writing import line_table
 from studies.formats.tasks.table import read_tasks
 from studies.output.csv_text import to_csv
 

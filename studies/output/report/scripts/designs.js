@@ -107,10 +107,12 @@ class Designs {
     const text =
       row(this.header, counts) +
       stations
-        .map((s) =>
-          row(
-            s.cells,
-            counts.map((name) => count(s[name])),
+        .flatMap((s) =>
+          s.cells.map((cells, further) =>
+            row(
+              cells,
+              counts.map((name) => (further ? "" : count(s[name]))),
+            ),
           ),
         )
         .join("");
