@@ -14,11 +14,13 @@ import pandas as pd
 from choice_of_parts import run_parts
 from line_families import random_line
 
-from evaluators import Line, Station, evaluate_batch
+from evaluators import Line, Station, evaluate_batch, simulate
 from optimizer.buffer_allocation.evaluators import Evaluators
 from optimizer.buffer_allocation.exchange import climb
 from optimizer.buffer_allocation.gaps import Gaps
-from optimizer.buffer_allocation.questions import most_throughput
+from optimizer.buffer_allocation.questions import meet_target, most_throughput
+from optimizer.confirmation.lots import lot_size
+from optimizer.confirmation.simulator import Simulator
 from studies import read_line
 
 FAMILIES = ("serial", "machining", "microstops", "mixed", "manual", "long")
@@ -121,6 +123,41 @@ def exact() -> None:
         )
 
 
+def targets() -> None:
+    """The scorer simulates single parts on other random numbers, with ten million of them."""
+    print("Targets 30, 70 and 95 % of the way from no buffers to the ceiling. Target: all hold")
+    verdicts, surplus, missed = [], [], 0
+    for family, share in itertools.product(FAMILIES[:5], (0.3, 0.7, 0.95)):
+        gaps = Gaps(next(lines_of(family, 3, 6)))
+        least = evaluate_batch(gaps.line, buffers=[gaps.lowest])["throughput_per_hour"][0]
+        target = least + share * (gaps.ceiling[0] - least)
+        found = meet_target(Evaluators(gaps, "fast"), target)
+        check = simulate(gaps.line_with(found.slots), parts=10_000_000, seed=99)
+        verdicts.append(found.target_met)
+        surplus.append(check.throughput_per_hour / target - 1)
+        missed += bool(
+            found.target_met and check.throughput_per_hour + check.half_width_95 < target
+        )
+        print(
+            f"  {family}: {found.slots.sum()} slots, {verdicts[-1]}, {surplus[-1]:+.2%}", flush=True
+        )
+    print(
+        f"  {verdicts.count(True)} of {len(verdicts)} are said to be met, and the scorer rules out "
+        f"{missed} of those. The median surplus is {np.median(surplus):.2%}"
+    )
+
+
+def lots() -> None:
+    print("A fast line in lots, against single parts")
+    stops = zip("ABC", (0.45, 0.5, 0.42), (900, 700, 500), (60, 80, 50), strict=True)
+    line = Line(
+        [Station(name, time, mtbf=up, mttr=down, buffer=400) for name, time, up, down in stops]
+    )
+    for lot, parts in ((1, 200_000_000), (lot_size(line), 40_000_000)):
+        (run,) = Simulator(lot=lot, seed=lot).run([line], parts)
+        print(f"  lots of {lot}: {run.throughput_per_hour:.1f} ± {run.half_width_95:.1f} per hour")
+
+
 def duration() -> None:
     print("30 stations and 300 slots. Target: under 20 s")
     most_throughput(Evaluators(Gaps(next(lines_of("long", 25, 60))), confirm=False), 1)  # compile
@@ -133,4 +170,4 @@ def duration() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, enumeration, exact, duration, simulation)
+    run_parts(__doc__, enumeration, exact, duration, simulation, targets, lots)

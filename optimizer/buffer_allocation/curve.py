@@ -1,11 +1,16 @@
 """The best throughput for each total of slots, and the knee beyond which more gain little."""
 
+from collections.abc import Iterator
+from dataclasses import replace
+
 import numpy as np
 
+from evaluators.evaluation import nominal_seconds
 from evaluators.model.designs import Floats, Integers
 from optimizer.buffer_allocation.evaluators import Evaluators
 from optimizer.buffer_allocation.exchange import best_for_total, best_of, resized
 from optimizer.buffer_allocation.targets import fewest_from_scratch
+from optimizer.progress import Progress
 
 MOST_POINTS = 100
 _GAIN_SHOWN = 0.9  # of what the largest allowed buffers add to the smallest
@@ -21,27 +26,36 @@ def natural_end(evaluators: Evaluators) -> int:
     return min(max(int(end.sum()), gaps.least + 2 * gaps.size), gaps.most)
 
 
-def curve_totals(first: int, last: int) -> list[int]:
-    """Every total, or `MOST_POINTS` of them, which lie closest where the curve bends most."""
-    if last - first <= MOST_POINTS:
+def most_points(evaluators: Evaluators) -> int:
+    """Fewer on a very long line, where each takes seconds."""
+    each = nominal_seconds(evaluators.method, evaluators.gaps.size + 1)
+    return int(np.clip(_POLISH_SECONDS / each, 10, MOST_POINTS))
+
+
+def curve_totals(first: int, last: int, points: int = MOST_POINTS) -> list[int]:
+    """Every total, or that many of them, which lie closest where the curve bends most."""
+    if last - first <= points:
         return list(range(first, last + 1))
-    steps = np.arange(MOST_POINTS + 1)
-    extra = np.floor((last - first - MOST_POINTS) * (steps / MOST_POINTS) ** 3)
+    steps = np.arange(points + 1)
+    extra = np.floor((last - first - points) * (steps / points) ** 3)
     return (first + steps + extra).astype(int).tolist()
 
 
-def best_allocations(evaluators: Evaluators, totals: list[int]) -> Integers:
-    """One row for each total. Each search also starts from the last, so the curve never falls."""
-    gaps, rows = evaluators.gaps, []
+def best_allocations(evaluators: Evaluators, totals: list[int]) -> Iterator[Integers]:
+    """One for each total. Each search also starts from the last, so the curve never falls."""
+    gaps = evaluators.gaps
     first = best = gaps.lowest
     for done, total in enumerate(totals):
-        evaluators.progress("Tracing the curve", done, len(totals))
-        quick = evaluators.analytic("fast", _SEARCH_SECONDS / len(totals))
-        close = evaluators.analytic(evaluators.method, _POLISH_SECONDS / len(totals))
+        here = replace(evaluators, progress=_fixed(evaluators.progress, done, len(totals)))
+        quick = here.analytic("fast", _SEARCH_SECONDS / len(totals))
+        close = here.analytic(evaluators.method, _POLISH_SECONDS / len(totals))
         first = best_for_total(quick, gaps, resized(quick, gaps, first, total), widely=True)
         best = best_for_total(close, gaps, best_of(close, first, resized(quick, gaps, best, total)))
-        rows.append(best)
-    return np.array(rows)
+        yield best
+
+
+def _fixed(progress: Progress, point: int, points: int) -> Progress:
+    return lambda task, done, total: progress("Tracing the curve", point, points)
 
 
 def knee(totals: Floats, throughput: Floats) -> int:

@@ -4,7 +4,8 @@ Budgets are in the nominal seconds of `nominal_seconds`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,24 +14,38 @@ from numpy.typing import NDArray
 from evaluators.economics import Economics
 from evaluators.evaluation import SECONDS_PER_PART, nominal_seconds
 from evaluators.figures import line_figures
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
 from evaluators.simulation.replications import Simulation
 from optimizer.backends.batches import solve_on
 from optimizer.backends.executors import Executor, local
 from optimizer.buffer_allocation.gaps import Gaps
+from optimizer.confirmation.lots import lot_size
 from optimizer.confirmation.simulator import Simulator
+from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
+from optimizer.replay import Replay
 
 THROUGHPUT, PROFIT = "throughput_per_hour", "profit_per_year"
 _SECONDS_PER_ROW = 5e-6  # of bookkeeping
+_SECONDS_AT_ONCE = 1.0  # between two reports of progress
 _MOST_SCANNED = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class Allocation:
+    slots: Integers
+    analytic: Integers  # what the analytic method chose; simulation may have overturned it
+    simulation: Simulation | None = None  # only its throughput counts
+    lot: int = 1  # in that simulation
+    target_met: bool | None = None
 
 
 class Scorer:
     """Remembers what it has measured, and counts only new allocations against its budget."""
 
     def __init__(self, measure: Callable[[Integers], Floats], budget: int) -> None:
-        self._measure, self._budget = measure, budget
+        self._measure, self.budget = measure, budget
         self._known: dict[bytes, float] = {}
 
     def __call__(self, allocations: Integers) -> Floats:
@@ -47,7 +62,7 @@ class Scorer:
     @property
     def left(self) -> int:
         """The evaluations that it can still afford."""
-        return max(self._budget - len(self._known), 0)
+        return max(self.budget - len(self._known), 0)
 
     @property
     def scannable(self) -> int:
@@ -65,32 +80,63 @@ class Evaluators:
     economics: Economics | None = None
     executor: Executor = local
     progress: Progress = silent
+    memory: Memory = forgetful
+    replay: Replay = field(default_factory=Replay)
+    lot: int = 1  # in which it simulates
+    reached: Callable[[Integers], None] = lambda slots: None  # hears of each answer on the way
 
     def figures(self, allocations: Integers, method: str) -> dict[str, NDArray[Any]]:
         designs = self.gaps.designs(allocations)
         solution = solve_on(self.executor, designs, method)
         return line_figures(designs, solution, self.economics) | {"converged": solution.converged}
 
+    def figures_at(self, slots: Integers, method: str, per_hour: float) -> dict[str, NDArray[Any]]:
+        """The figures of one allocation, if its throughput is as given and not as calculated."""
+        designs = self.gaps.designs(slots[None])
+        solution = solve_on(self.executor, designs, method)
+        solution.throughput[0] = per_hour / HOUR
+        return line_figures(designs, solution, self.economics) | {"converged": solution.converged}
+
     def analytic(self, method: str, seconds: float, figure: str = THROUGHPUT) -> Scorer:
-        budget = int(seconds / (nominal_seconds(method, self.gaps.size + 1) + _SECONDS_PER_ROW))
-        return Scorer(lambda allocations: self.figures(allocations, method)[figure], budget)
+        each = nominal_seconds(method, self.gaps.size + 1) + _SECONDS_PER_ROW
+
+        def computed(allocations: Integers) -> dict[str, Floats]:
+            return {figure: self.figures(allocations, method)[figure]}
+
+        def measure(allocations: Integers) -> Floats:
+            values, rows = [], int(_SECONDS_AT_ONCE / each) + 1
+            for part in np.split(allocations, range(rows, len(allocations), rows)):
+                self.progress("Placing the slots", 0, None)
+                values.append(self.replay(partial(computed, part), method + figure, part)[figure])
+            return np.concatenate(values)
+
+        return Scorer(measure, int(seconds / each))
+
+    def with_lots_for(self, slots: Integers) -> "Evaluators":
+        return replace(self, lot=lot_size(self.gaps.line_with(slots)))
 
     def simulator(self, stream: int = 0) -> Simulator:
         """Runs of one `stream` have common random numbers, and are independent of the others."""
         return Simulator(
             seed=self.seed + stream,
-            economics=self.economics,
             executor=self.executor,
             progress=self.progress,
+            memory=self.memory,
+            lot=self.lot,
         )
 
     def simulations(self, allocations: Integers, parts: int, stream: int = 0) -> list[Simulation]:
         return self.simulator(stream).run(list(map(self.gaps.line_with, allocations)), parts)
 
+    def simulated_figure(self, slots: Integers, run: Simulation, figure: str) -> float:
+        if figure == THROUGHPUT:
+            return run.throughput_per_hour
+        return float(self.figures_at(slots, "fast", run.throughput_per_hour)[figure][0])
+
     def simulated(self, parts: int, runs: int, stream: int, figure: str = THROUGHPUT) -> Scorer:
         def measure(allocations: Integers) -> Floats:
-            simulations = self.simulations(allocations, parts, stream)
-            return np.array([getattr(simulation, figure) for simulation in simulations])
+            pairs = zip(allocations, self.simulations(allocations, parts, stream), strict=True)
+            return np.array([self.simulated_figure(*pair, figure) for pair in pairs])
 
         return Scorer(measure, runs)
 

@@ -126,7 +126,7 @@ def resized(
 ) -> Integers:
     """`start` with `total` slots. A few are added or removed one by one, by gain for the price."""
     missing = total - int(start.sum())
-    if abs(missing) > min(2 * gaps.size, 20):
+    if abs(missing) > min(2 * gaps.size, 20, guide.budget // (4 * gaps.size)):
         return gaps.split(total, like=start)
     slots, change = start.copy(), int(np.sign(missing))
     for _ in range(abs(missing)):

@@ -1,31 +1,31 @@
 """The three questions. Each is searched with `fast`, polished, and confirmed by simulation."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
-from evaluators.errors import InfeasibleError, InputError, warn
+from evaluators.errors import InfeasibleError, InputError
 from evaluators.model.checks import MAX_BUFFER, check_range
 from evaluators.model.designs import Floats, Integers
-from evaluators.simulation.replications import Simulation
+from evaluators.numerals import number, speed
 from optimizer.buffer_allocation import targets
-from optimizer.buffer_allocation.confirming import confirm_best, hold_target, trade_down
-from optimizer.buffer_allocation.evaluators import PROFIT, THROUGHPUT, Evaluators, Scorer
+from optimizer.buffer_allocation.confirming import confirm_best
+from optimizer.buffer_allocation.evaluators import (
+    PROFIT,
+    THROUGHPUT,
+    Allocation,
+    Evaluators,
+    Scorer,
+)
 from optimizer.buffer_allocation.exchange import best_for_total, best_of, climb
 from optimizer.buffer_allocation.gaps import Gaps
-from optimizer.confirmation.rule import Verdict, verdict
+from optimizer.buffer_allocation.verdict import hold_target
+from optimizer.confirmation.simulator import TOLERANCE
 
 _SEARCH_SECONDS = 3.0
 _POLISH_SECONDS = 4.5
 _ROUNDING = 1e-9
-
-
-@dataclass(frozen=True, eq=False)
-class Allocation:
-    slots: Integers
-    analytic: Integers  # what the analytic method chose; simulation may have overturned it
-    simulation: Simulation | None = None
 
 
 def most_throughput(evaluators: Evaluators, total: int) -> Allocation:
@@ -33,7 +33,10 @@ def most_throughput(evaluators: Evaluators, total: int) -> Allocation:
     gaps.check_total(total)
     quick, close = _scorers(evaluators, THROUGHPUT)
     even = gaps.split(total)
+    quick.of(even)
+    evaluators.reached(even)
     first = best_for_total(quick, gaps, even, widely=True)
+    evaluators.reached(first)
     best = best_for_total(close, gaps, best_of(close, first, even))
     return _confirmed(evaluators, best, [first, even], THROUGHPUT)
 
@@ -43,42 +46,49 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
     gaps = evaluators.gaps
     check_range("the target", target, -math.inf)
     if target <= 0:
-        raise InputError(f"the target is {target:g} parts per hour, and must be above 0.")
+        raise InputError(f"the target is {number(target)} parts per hour, and must be above 0.")
     quick, close = _scorers(evaluators, THROUGHPUT)
     needed, prices = target * (1 - _ROUNDING), None
-    if (reach := close.of(gaps.highest)) < needed:
-        raise InfeasibleError(_out_of_reach(gaps, target, reach))
-
-    rough = min(needed, quick.of(gaps.highest) * (1 - 1e-4))
-    best = targets.fewest_from_scratch(quick, gaps, rough)
+    reach = close.of(gaps.highest)
+    # Within bounds, simulation may find that the calculation is a little too low.
+    leeway = TOLERANCE * (evaluators.confirm and _bounded(gaps))
+    if min(reach * (1 + leeway), gaps.ceiling[0]) < needed:
+        raise InfeasibleError(_out_of_reach(gaps, target, reach), figures=_ruled_out(gaps))
     if by_cost:
         gaps.check_prices("the cheapest allocation")
+
+    rough = min(needed, quick.of(gaps.highest) * (1 - 1e-4))
+    calculated = needed if needed <= reach else reach * (1 - 1e-4)
+    best = targets.fewest_from_scratch(quick, gaps, rough, evaluators.reached)
+    if by_cost:
         prices = _prices(gaps)
         best = targets.cheapest_from_scratch(quick, gaps, best, rough, prices)
-        best = targets.cheapest(close, quick, gaps, best, needed, prices)
+        evaluators.reached(best)
+        best = targets.cheapest(close, quick, gaps, best, calculated, prices)
     else:
-        best = targets.fewest(close, quick, gaps, best, needed)
+        best = targets.fewest(close, quick, gaps, best, calculated)
+    evaluators.reached(best)
     if not evaluators.confirm:
         return Allocation(best, best)
 
-    start = best if by_cost else confirm_best(evaluators, best, [], THROUGHPUT)[0]
-    slots, run = hold_target(evaluators, quick, start, needed, prices)
-    if prices is not None and slots.sum() > start.sum():
-        slots, run = trade_down(evaluators, quick, slots, run, needed, prices)
-    found = (
-        f"with {slots.sum():,} slots the line made {run.throughput_per_hour:.5g} ± "
-        f"{run.half_width_95:.2g}. {_ceiling_text(gaps)}"
-    )
-    if verdict(run, target) is Verdict.RULED_OUT:
+    start = best if by_cost else confirm_best(evaluators, best, [], THROUGHPUT).slots
+    found = hold_target(evaluators, quick, start, needed, prices)
+    if found.target_met is False and (run := found.simulation):
+        unit = gaps.line.speed_unit
         raise InfeasibleError(
-            f"simulation does not bear out the target of {target:g} parts per hour: even {found} "
-            "Lower the target."
+            f"simulation does not bear out the target of {speed(target, unit)}: even with the "
+            f"largest buffers allowed, the line made "
+            f"{speed(run.throughput_per_hour, unit, run.half_width_95, bare=True)}. "
+            f"Lower the target{', or raise the bounds' * _bounded(gaps)}.",
+            figures=_ruled_out(gaps),
         )
-    if verdict(run, target) is Verdict.UNLIKELY:
-        warn(
-            f"the target is too near the most that buffers give for simulation to confirm: {found}"
-        )
-    return Allocation(slots, best, run)
+    return replace(found, analytic=best)
+
+
+def a_percent_less(evaluators: Evaluators, slots: Integers) -> Integers:
+    """The allocation of that shape which the calculation gives 1 % less throughput."""
+    guide = evaluators.analytic("fast", _SEARCH_SECONDS)
+    return targets.rescaled(guide, guide, evaluators.gaps, slots, 0.99 * guide.of(slots), None)
 
 
 def most_profit(evaluators: Evaluators) -> Allocation:
@@ -96,6 +106,7 @@ def most_profit(evaluators: Evaluators) -> Allocation:
     # Profit has a ridge where throughput meets demand, which single moves cannot follow. The best
     # allocations for a ladder of totals cross it.
     starts = [best_of(quick, np.array(_ladder(evaluators, quick)))]
+    evaluators.reached(starts[0])
     if economics.demand_per_year:
         demand = economics.demand_per_year / economics.hours_per_year
         guide = evaluators.analytic("fast", _SEARCH_SECONDS)
@@ -108,6 +119,7 @@ def most_profit(evaluators: Evaluators) -> Allocation:
     first = best_of(
         quick, np.array([_most_profitable_near(quick, gaps, start) for start in starts])
     )
+    evaluators.reached(first)
     best = _most_profitable_near(close, gaps, first)
     return _confirmed(evaluators, best, [first], PROFIT)
 
@@ -129,6 +141,8 @@ def _most_profitable_near(scorer: Scorer, gaps: Gaps, start: Integers) -> Intege
     everything = gaps.between(0, 2 * int(best.sum()) + gaps.size, scorer.scannable)
     if everything is not None:
         return best_of(scorer, best, everything)
+    if scorer.left < 2 * gaps.size:
+        return best
     # Along the ridge at demand, only a trade of dear slots for cheap ones can gain.
     moves = np.unique(
         np.vstack([targets.trades(p) for p in (_prices(gaps), np.ones(gaps.size))]), axis=0
@@ -147,26 +161,30 @@ def _prices(gaps: Gaps) -> Floats:
     return np.maximum(gaps.prices, 1e-6 * (gaps.prices.max() or 1))
 
 
-def _ceiling_text(gaps: Gaps) -> str:
-    rate, station = gaps.ceiling
-    return f"Unlimited buffers give at most {rate:.5g} parts per hour, which {station} sets."
+def _bounded(gaps: Gaps) -> bool:
+    return bool((gaps.highest < MAX_BUFFER).any())
+
+
+def _ruled_out(gaps: Gaps) -> dict[str, object]:
+    return {"target_met": False, "ceiling_per_hour": gaps.ceiling[0], "bottleneck": gaps.ceiling[1]}
 
 
 def _out_of_reach(gaps: Gaps, target: float, reach: float) -> str:
-    if (gaps.highest < MAX_BUFFER).any() and target < gaps.ceiling[0]:
+    (most, station), unit = gaps.ceiling, gaps.line.speed_unit
+    ceiling = f"Unlimited buffers give at most {speed(most, unit)}, which {station} sets."
+    if _bounded(gaps) and target < most:
         return (
-            f"the upper bounds on the buffers allow {reach:.5g} parts per hour, short of the "
-            f"target of {target:g}. {_ceiling_text(gaps)} Raise the bounds, or lower the target."
+            f"the upper bounds on the buffers allow {speed(reach, unit)}, short of the target of "
+            f"{speed(target, unit, bare=True)}. {ceiling} Raise the bounds, or lower the target."
         )
     return (
-        f"no buffers reach the target of {target:g} parts per hour. {_ceiling_text(gaps)} "
+        f"no buffers reach the target of {speed(target, unit)}. {ceiling} "
         "Lower the target, or add capacity there."
     )
 
 
 def _scorers(evaluators: Evaluators, figure: str) -> tuple[Scorer, Scorer]:
     """One for the search and one for the polish."""
-    evaluators.progress("Placing the slots", 0, None)
     return (
         evaluators.analytic("fast", _SEARCH_SECONDS, figure),
         evaluators.analytic(evaluators.method, _POLISH_SECONDS, figure),
@@ -178,5 +196,4 @@ def _confirmed(
 ) -> Allocation:
     if not evaluators.confirm:
         return Allocation(best, best)
-    slots, simulation = confirm_best(evaluators, best, rivals, figure)
-    return Allocation(slots, best, simulation)
+    return confirm_best(evaluators, best, rivals, figure)

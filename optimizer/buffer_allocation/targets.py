@@ -11,6 +11,7 @@ from optimizer.buffer_allocation.exchange import best_for_total, best_of, climb,
 from optimizer.buffer_allocation.gaps import Gaps
 
 _PRICES_TRIED = 12
+_LONG_LINE = 100  # gaps, beyond which the list of trades is too large to make for a few trials
 
 
 def least_total(meets: Callable[[int], bool], guess: int, low: int, high: int) -> int | None:
@@ -28,10 +29,16 @@ def least_total(meets: Callable[[int], bool], guess: int, low: int, high: int) -
     return meeting if meeting <= high else None
 
 
-def fewest_from_scratch(scorer: Scorer, gaps: Gaps, target: float) -> Integers:
+def fewest_from_scratch(
+    scorer: Scorer,
+    gaps: Gaps,
+    target: float,
+    reached: Callable[[Integers], None] = lambda slots: None,
+) -> Integers:
     """For a quick evaluator, which can afford to search widely."""
     even = gaps.split(min(gaps.least + 2 * gaps.size, gaps.most))
-    start = climb(scorer, gaps, rescaled(scorer, scorer, gaps, even, target, None), rough=True)
+    reached(start := rescaled(scorer, scorer, gaps, even, target, None))
+    start = climb(scorer, gaps, start, rough=True)
     start = best_for_total(scorer, gaps, fewest(scorer, scorer, gaps, start, target), widely=True)
     return fewest(scorer, scorer, gaps, start, target)
 
@@ -57,6 +64,8 @@ def fewest(scorer: Scorer, guide: Scorer, gaps: Gaps, start: Integers, target: f
                 scorer, gaps, best_of(scorer, best, resized(guide, gaps, fewer, total))
             )
         best = rescaled(scorer, guide, gaps, fewer, target, None)
+        if not scorer.left:
+            break
     return best
 
 
@@ -70,7 +79,7 @@ def cheapest_from_scratch(
         return start
     low = high = None
     price = float(start @ prices) / gain
-    for _ in range(_PRICES_TRIED):
+    for _ in range(_PRICES_TRIED * (scorer.left > 2 * gaps.size)):
         at = climb(scorer, gaps, at, keep_total=False, worth=_net(scorer, price, prices))
         low, high = (low, price) if scorer.of(at) >= target else (price, high)
         price = (low * high) ** 0.5 if low and high else price * (4 if low else 1 / 4)
@@ -88,6 +97,8 @@ def cheapest(
 ) -> Integers:
     """Trade dear slots for cheap ones while the target holds; scan where that is affordable."""
     best = rescaled(scorer, guide, gaps, start, target, prices)
+    if scorer.left < gaps.size > _LONG_LINE:
+        return best
     moves = trades(prices)
     while scorer.left:
         rivals = gaps.between(-np.inf, float(best @ prices), scorer.scannable, prices)

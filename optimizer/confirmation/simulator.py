@@ -15,6 +15,7 @@ from evaluators.model.line import Line, SpeedUnit
 from evaluators.numerals import speed
 from evaluators.simulation.replications import Simulation, Watcher, simulate_quietly
 from optimizer.backends.executors import Executor, local
+from optimizer.confirmation.lots import in_lots, in_parts, lot_size
 from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
 
@@ -34,6 +35,7 @@ class Simulator:
     executor: Executor = local
     progress: Progress = silent
     memory: Memory = forgetful
+    lot: int | None = 1  # that stands for a part; None gives each line the largest that suits it
     parts: int | None = None  # the first call of `confirm` sets it
 
     def confirm(
@@ -59,7 +61,7 @@ class Simulator:
             self.progress(task, len(done) + finished / max(planned, parts), len(names))
 
         watch(0, parts)
-        work = partial(_simulate, parts, self.seed, self.economics)
+        work = partial(_simulate, parts, self.seed, self.economics, self.lot)
         outcomes = self.executor(
             partial(work, watch=watch) if self.executor is local else work, new
         )
@@ -70,7 +72,7 @@ class Simulator:
         return [done[line] for line in lines]
 
     def _name(self, line: Line, parts: int) -> str:
-        run = repr((line, parts, self.seed, self.economics))
+        run = repr((line, parts, self.seed, self.economics, self.lot))
         return f"simulation {hashlib.sha256(run.encode()).hexdigest()[:24]}"
 
     def _first(self, lines: Sequence[Line]) -> list[Simulation]:
@@ -87,9 +89,17 @@ class Simulator:
 
 
 def _simulate(
-    parts: int, seed: int, economics: Economics | None, line: Line, watch: Watcher = lambda *_: None
+    parts: int,
+    seed: int,
+    economics: Economics | None,
+    lot: int | None,
+    line: Line,
+    watch: Watcher = lambda *_: None,
 ) -> Simulation:
-    return simulate_quietly(line, parts=parts, seed=seed, economics=economics, watch=watch)[0]
+    lot = lot or lot_size(line)
+    lots = in_lots(line, lot)
+    run, _ = simulate_quietly(lots, parts=parts, seed=seed, economics=economics, watch=watch)
+    return in_parts(run, line, lot)
 
 
 def _plain(run: Simulation) -> dict[str, Any]:
@@ -113,6 +123,7 @@ def warn_of_disagreement(
     errors = [
         (analytic / s.throughput_per_hour - 1, name, analytic, s)
         for s, analytic, name in zip(simulations, analytic_per_hour, names, strict=True)
+        if abs(analytic - s.throughput_per_hour) > 2 * s.half_width_95  # or it may be noise
     ]
     off = sorted((e for e in errors if abs(e[0]) > TOLERANCE), key=lambda e: -abs(e[0]))
     if not off:

@@ -2,7 +2,16 @@ from typing import Annotated, Literal
 
 import typer
 
-from studies.cli.options import AsJson, LineFile, Reading, Report, Scheduler, Seed, reads_a_table
+from studies.cli.options import (
+    AsJson,
+    LineFile,
+    Reading,
+    Report,
+    Scheduler,
+    Seed,
+    Verbose,
+    reads_a_table,
+)
 
 
 @reads_a_table
@@ -28,6 +37,7 @@ def command(
     seed: Seed = 0,
     scheduler: Scheduler = None,
     report: Report = None,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     *,
     reading: Reading,
@@ -63,4 +73,4 @@ def command(
             question = Question(evaluators, total, target, minimize == "cost")
             return present(run(question, Context(line_file)))
 
-    answer(compute, line_file, report, as_json)
+    answer(compute, line_file, report, as_json, verbose)

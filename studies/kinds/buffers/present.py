@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 
 from studies.kinds.buffers import wording
-from studies.kinds.buffers.run import FOR_TARGET, Findings, Row
+from studies.kinds.buffers.run import FOR_TARGET, Findings, Row, spread
 from studies.kinds.buffers.settings import Question
 from studies.output.content import Chart, Mark, View
 from studies.output.labels import evenly, title
@@ -44,7 +44,7 @@ def present(findings: Findings) -> Result:
 
 def _of_answers(findings: Findings) -> Result:
     """The first pick is the answer, and its figures stand at the top of the result."""
-    question, picks, rows, today, _ = findings
+    question, picks, rows, today, *_ = findings
     evaluators, gaps, names = (
         question.evaluators,
         question.evaluators.gaps,
@@ -52,8 +52,7 @@ def _of_answers(findings: Findings) -> Result:
     )
     (leader, answer), everything = next(iter(rows.items())), {"today": today, **rows}
     slots = pd.DataFrame({"after": names} | {n: r["buffers"] for n, r in everything.items()})
-    table = pd.DataFrame([{"pick": name, **row} for name, row in everything.items()])
-    by_gap = pd.DataFrame(table.pop("buffers").tolist(), columns=[f"buffer.{n}" for n in names])
+    table = spread([{"pick": name, **row} for name, row in everything.items()], names)
     shown = table.assign(pick=table["pick"].map(title)).filter(["pick", *_SHOWN])
     if not gaps.prices.any():
         shown = shown.drop(columns="added_investment")
@@ -62,19 +61,22 @@ def _of_answers(findings: Findings) -> Result:
     rate, bottleneck = gaps.ceiling
     return Result(
         kind="buffers",
-        table=table.join(by_gap),
+        table=table,
         figures=answer
         | {"ceiling_per_hour": rate, "bottleneck": bottleneck, "today": today, "picks": rows},
         headline={name: answer[name] for name in _HEADLINE if name in shown},
         summary=(
+            *[wording.STOPPED] * findings.partial,
             first,
-            *wording.money_text(answer, today),
-            wording.check_text(answer, target),
+            wording.check_text(answer, target, question),
+            *wording.money_text(answer, today, question),
+            *wording.last_percent_text(answer, question),
             *others,
             wording.context_text(evaluators, today),
         ),
+        partial=findings.partial,
         lines={"today": gaps.line} | {n: gaps.line_with(p.slots) for n, p in picks.items()},
-        views=(View("The figures", shown, transposed=True), View("The slots", slots)),
+        views=(View("The figures", shown, transposed=True), View("The slots", slots, main=True)),
         charts=(
             Chart(
                 "Where the slots go",
@@ -86,7 +88,7 @@ def _of_answers(findings: Findings) -> Result:
                 "Buffer after station",
             ),
         ),
-        method=wording.method_text(evaluators),
+        method=wording.method_text(evaluators, max(pick.lot for pick in picks.values())),
         seed=evaluators.seed,
     )
 

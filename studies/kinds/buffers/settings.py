@@ -64,6 +64,7 @@ class Question:
     target_per_hour: float | None = None
     by_cost: bool = False
     curve: Curve | None = None  # a study traces it, and the command does not
+    resale: str = ""  # what profit assumes of slots that are removed
 
 
 def read(settings: Settings, context: Context) -> Question:
@@ -73,6 +74,7 @@ def read(settings: Settings, context: Context) -> Question:
         settings.target_per_hour,
         settings.minimize == "cost",
         Curve(settings.curve_up_to, settings.search.confirm),
+        settings.economics.resale_assumption() if settings.economics else "",
     )
 
 

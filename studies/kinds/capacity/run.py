@@ -1,5 +1,6 @@
 """Plan the purchases, and confirm the plan's designs by simulation."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from evaluators.errors import InfeasibleError, warn
@@ -25,9 +26,11 @@ def run(question: Question, context: Context) -> Findings:
         warn(f"markov is too slow for more than {SMALL_SPACE:,} designs, so fast is used instead.")
     large = len(problem.space.line.stations) * len(problem.decisions) > _LARGE_PLAN
     precision = search.precision or (_ROUGH if large else _FINE)
-    simulator = context.simulator(search.seed, precision) if search.confirm else None
+    simulator = replace(context.simulator(search.seed, precision), lot=None)
     try:
-        plan = best_plan(problem, method, simulator, context.progress, context.memory)
+        plan = best_plan(
+            problem, method, simulator if search.confirm else None, context.progress, context.memory
+        )
     except InfeasibleError as error:
         raise error.at(context.study) from None
     if not plan.candidates.figures["converged"][plan.rows].all():

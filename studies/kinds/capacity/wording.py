@@ -63,7 +63,8 @@ def method(plan: Plan) -> tuple[str, ...]:
             f"{len(candidates.simulations)} designs were simulated, and the plan was made again "
             "after each round of simulation until it held only simulated designs. Sales rest on "
             "the simulated throughput, and a demand counts as met only if the lower end of the "
-            "95 % interval meets it. Repair and holding costs are analytic."
+            "95 % interval meets it. Repair and holding costs are analytic. A line with large "
+            "buffers is simulated in lots, where that leaves its calculated throughput as it is."
         )
     if len(candidates.problem.scenarios) > 1:
         sentences.append(

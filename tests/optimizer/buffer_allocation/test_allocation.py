@@ -12,11 +12,10 @@ from evaluators import (
     InfeasibleError,
     InputError,
     Line,
-    LinewrightWarning,
     Station,
     evaluate_batch,
 )
-from optimizer.buffer_allocation import confirming, curve
+from optimizer.buffer_allocation import confirming, curve, verdict
 from optimizer.buffer_allocation import evaluators as scoring
 from optimizer.buffer_allocation.evaluators import Evaluators
 from optimizer.buffer_allocation.gaps import Gaps
@@ -53,6 +52,7 @@ def case(request, monkeypatch):
 @pytest.fixture
 def short_runs(monkeypatch):
     monkeypatch.setattr(confirming, "_FINAL_PARTS", (100_000, 300_000))
+    monkeypatch.setattr(verdict, "_LONGEST_SECONDS", 0.1)
 
 
 def row_of(slots):
@@ -106,7 +106,7 @@ def test_simulation_corrects_an_evaluator_that_misjudges_a_target(monkeypatch, s
     found = meet_target(Evaluators(Gaps(PAIR)), 0.845)
     assert found.analytic.tolist() != [4]
     assert found.slots.tolist() == [4]
-    assert found.simulation.throughput_per_hour >= 0.845
+    assert found.target_met is True
 
 
 def test_a_target_that_only_the_evaluator_reaches_is_refused(monkeypatch, short_runs):
@@ -116,27 +116,45 @@ def test_a_target_that_only_the_evaluator_reaches_is_refused(monkeypatch, short_
         "figures",
         lambda _, rows, __: {k: v.repeat(len(rows)) for k, v in flattering.items()},
     )
-    with pytest.raises(InfeasibleError, match="simulation does not bear out"):
+    with pytest.raises(InfeasibleError, match="simulation does not bear out") as refusal:
         meet_target(Evaluators(Gaps(PAIR, highest=2)), 0.9)
+    assert refusal.value.figures["target_met"] is False
 
 
-def test_a_target_that_simulation_cannot_tell_from_the_ceiling_gets_a_warning(short_runs):
-    evaluators = Evaluators(Gaps(Line([Station("A", 10, mtbf=900, mttr=100), Station("B", 1)])))
-    seeds = (replace(evaluators, seed=seed) for seed in range(20))
-    runs = ((e, e.simulations(np.array([[0]]), confirming.final_parts(e))[0]) for e in seeds)
-    unlucky = next(
-        e for e, run in runs if 0.2 < (324 - run.throughput_per_hour) / run.half_width_95 < 0.8
-    )
-    with pytest.warns(LinewrightWarning, match="too near"):
-        assert meet_target(replace(unlucky, method="fast"), 323.99).slots.sum() < 100
+def test_simulation_goes_on_until_it_can_tell_one_slot_from_the_next(monkeypatch):
+    """Ten slots make 12 / 13 = 0.92308 parts per hour, and nine make 0.91667."""
+    monkeypatch.setattr(confirming, "_FINAL_PARTS", (100_000, 100_000))
+    found = meet_target(Evaluators(Gaps(PAIR), "fast"), 0.9215)
+    assert (found.slots.tolist(), found.target_met) == ([10], True)
+
+
+def test_a_target_too_near_the_ceiling_is_neither_confirmed_nor_refused(short_runs):
+    line = Line([Station("A", 10, mtbf=900, mttr=100), Station("B", 1)])
+    for seed in range(4):
+        found = meet_target(Evaluators(Gaps(line), "fast", seed=seed), 323.99)
+        assert found.target_met is None
+        assert found.slots.sum() < 100
+
+
+def test_a_fast_line_gets_a_verdict_that_the_closed_form_bears_out(short_runs):
+    """Two like machines that flow, with Buzacott's efficiency for a buffer of x repairs' output."""
+    line = Line([Station(name, 0.1, mtbf=1800, mttr=200) for name in "AB"])
+    found = meet_target(Evaluators(Gaps(line), "fast"), 31_000)
+    x, down = found.slots[0] / 2000, 200 / 1800
+    exact = 36_000 * (2 + x * (1 + down)) / (2 * (1 + 2 * down) + x * (1 + down) ** 2)
+    assert found.target_met is True
+    assert found.lot > 1
+    assert 31_000 <= exact <= 31_000 * 1.006
+    run = found.simulation
+    assert run.throughput_per_hour == pytest.approx(exact, abs=2 * run.half_width_95)
 
 
 def test_simulation_overturns_a_poor_favourite(short_runs):
     line = Line([Station(name, 1, cycle_cv=1) for name in "ABC"])
-    slots, _ = confirming.confirm_best(
+    found = confirming.confirm_best(
         Evaluators(Gaps(line)), np.array([4, 0]), [], scoring.THROUGHPUT
     )
-    assert slots.tolist() == [2, 2]
+    assert found.slots.tolist() == [2, 2]
 
 
 def test_limits_that_bind_are_named():

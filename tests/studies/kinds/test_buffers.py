@@ -5,14 +5,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from evaluators import Line, Station, simulate
+from evaluators import evaluate, simulate
 from optimizer.buffer_allocation import confirming as settling
-from optimizer.buffer_allocation.evaluators import Evaluators
-from optimizer.buffer_allocation.gaps import Gaps
-from optimizer.buffer_allocation.questions import Allocation
-from studies import read_line
-from studies.kinds.buffers.run import FOR_TARGET, _pick_rows
-from studies.kinds.buffers.settings import Question
+from optimizer.buffer_allocation import verdict
+from optimizer.buffer_allocation.evaluators import Allocation
+from studies import read_line, run_study
+from studies.kinds.buffers import run
 
 LINE = """station,cycle_time_s,mtbf_s,mttr_s,buffer,buffer_cost
 A,30,1800,120,2,500
@@ -27,6 +25,7 @@ def files(tmp_path, monkeypatch):
     (tmp_path / "line.csv").write_text(LINE, encoding="utf-8")
     monkeypatch.setattr(settling, "_FINAL_PARTS", (100_000, 100_000))
     monkeypatch.setattr(settling, "_SEARCH_PARTS", (20_000, 20_000))
+    monkeypatch.setattr(verdict, "_LONGEST_SECONDS", 0.1)
 
 
 def answer(linewright, *words):
@@ -47,12 +46,14 @@ def test_a_target_is_met_by_both_figures(linewright):
     cheapest = answer(linewright, "--target", 87, "--minimize", "cost")
     for found in (fewest, cheapest):
         assert min(found["throughput_per_hour"], found["simulated_per_hour"]) >= 87
+        assert found["target_met"] is True
     assert cheapest["investment"] < fewest["investment"]
 
 
 def test_a_target_above_the_ceiling_gets_status_3(linewright):
-    result = linewright("buffers", "line.csv", "--target", 95)
+    result = linewright("buffers", "line.csv", "--target", 95, "--json")
     assert result.exit_code == 3
+    assert json.loads(result.stdout)["target_met"] is False
     assert "at most 90 parts per hour, which B sets" in result.stderr
 
 
@@ -97,13 +98,55 @@ def test_bad_keys_get_a_cure(linewright, tmp_path, keys, cure):
     assert (result.exit_code, cure in result.stderr) == (2, True)
 
 
-def test_a_lucky_simulation_is_not_given_as_more_than_the_ceiling():
-    line = Line([Station("A", 30, mtbf=900, mttr=100), Station("B", 36, mtbf=900, mttr=100)])
-    lucky = replace(simulate(line, parts=1000), throughput_per_hour=90.1, availability=0.901)
-    slots = np.array([200])
-    picks = {FOR_TARGET[0]: Allocation(slots, slots, lucky)}
-    (row,) = _pick_rows(
-        Evaluators(Gaps(line), "fast"), picks, Question(None, None, 90, False)
-    ).values()
-    assert (row["throughput_per_hour"], row["availability"]) == pytest.approx((90, 0.9))
-    assert row["simulated_per_hour"] == 90.1
+def test_a_lucky_simulation_is_not_given_as_more_than_the_ceiling(linewright, monkeypatch):
+    lucky = replace(simulate(read_line("line.csv"), parts=1000), throughput_per_hour=90.1)
+    slots = np.array([20, 20])
+    monkeypatch.setattr(run, "meet_target", lambda *_: Allocation(slots, slots, lucky))
+    found = answer(linewright, "--target", 90)
+    assert (found["throughput_per_hour"], found["availability"]) == pytest.approx((90, 0.9))
+    assert found["simulated_per_hour"] == 90.1
+
+
+def test_near_the_ceiling_the_last_percent_gets_its_price(linewright):
+    found = answer(linewright, "--target", 89.8, "--no-confirm")
+    lower = answer(linewright, "--target", 0.99 * 89.8, "--no-confirm")
+    assert found["target_met"] is None
+    spared = found["total_buffer"] - lower["total_buffer"]
+    assert found["last_percent"]["slots"] == pytest.approx(spared, abs=1)
+    assert "its last 1 % takes" in " ".join(found["summary"])
+
+
+def test_a_line_in_speeds_is_answered_in_speeds(linewright, tmp_path):
+    table = "station,speed (cans/min),mtbf_min,mttr_min\nA,600,30,2\nB,650,20,2\n"
+    (tmp_path / "line.csv").write_text(table, encoding="utf-8")
+    said = " ".join(answer(linewright, "--target", 33_000, "--no-confirm")["summary"])
+    assert "The target of 550 cans per minute" in said
+    assert "per hour" not in said
+
+
+def test_slots_that_are_owned_and_fetch_nothing_are_not_torn_out(tmp_path):
+    (tmp_path / "line.csv").write_text(LINE.replace(",2,", ",60,"), encoding="utf-8")
+    money = "curve_up_to = 2\nsearch.evaluator = 'fast'\n[economics]\n"
+    money += "hours_per_year = 4000\nmargin_per_part = 0.2\nlife_years = 5\n"
+    found = {}
+    for key in ("", "resale_share = 0"):
+        (tmp_path / "study.toml").write_text(STUDY + money + key, encoding="utf-8")
+        found[key] = run_study(tmp_path / "study.toml")
+    assert found[""].figures["total_buffer"] < 30
+    assert "Profit assumes" in " ".join(found[""].summary)
+    assert found["resale_share = 0"].figures["buffers"] == [60, 60]
+
+
+@pytest.mark.parametrize("task", ["Placing", "Simulating", "Tracing"])
+def test_a_stopped_study_gives_its_best_and_resumes_to_the_same_end(tmp_path, stop_at, task):
+    path, out = tmp_path / "study.toml", tmp_path / "out"
+    keys = "total = 9\ncurve_up_to = 6\nsearch = {evaluator = 'fast', confirm = 2}"
+    path.write_text(STUDY + keys, encoding="utf-8")
+    stopped = run_study(path, out, progress=stop_at(task, 3))
+    assert stopped.partial
+    assert "stopped early" in stopped.summary[0]
+    assert sum(stopped.figures["buffers"]) == 9
+    rate = evaluate(read_line(out / "most_throughput.csv"), "fast").throughput_per_hour
+    assert stopped.figures["throughput_per_hour"] == pytest.approx(rate)
+    assert (out / "buffers.csv").exists()
+    pd.testing.assert_frame_equal(run_study(path, out, resume=True).table, run_study(path).table)
