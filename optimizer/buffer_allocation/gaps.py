@@ -35,6 +35,12 @@ class Gaps:
         today = Designs.of(self.line)
         return float(ceiling(today)[0] * HOUR), slowest_station(today)
 
+    @property
+    def today(self) -> Integers:
+        """The line's own slots, within the bounds."""
+        own = [*BUFFER.today(self.line).values()]
+        return np.clip(own, self.lowest, self.highest).astype(np.int64)
+
     def designs(self, allocations: Integers) -> Designs:
         return Designs.of(self.line, buffer=allocations)
 

@@ -106,7 +106,9 @@ def most_profit(evaluators: Evaluators) -> Allocation:
     # Profit has a ridge where throughput meets demand, which single moves cannot follow. The best
     # allocations for a ladder of totals cross it.
     starts = [best_of(quick, np.array(_ladder(evaluators, quick)))]
-    evaluators.reached(starts[0])
+    if economics.resale_share < 1:  # profit then has a ridge at today's slots too; they win a tie
+        starts.insert(0, gaps.today)
+    evaluators.reached(best_of(quick, *starts))
     if economics.demand_per_year:
         demand = economics.demand_per_year / economics.hours_per_year
         guide = evaluators.analytic("fast", _SEARCH_SECONDS)

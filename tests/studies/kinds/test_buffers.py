@@ -126,7 +126,7 @@ def test_a_line_in_speeds_is_answered_in_speeds(linewright, tmp_path):
 
 def test_slots_that_are_owned_and_fetch_nothing_are_not_torn_out(tmp_path):
     (tmp_path / "line.csv").write_text(LINE.replace(",2,", ",60,"), encoding="utf-8")
-    money = "curve_up_to = 2\nsearch.evaluator = 'fast'\n[economics]\n"
+    money = "curve_up_to = 2\nsearch = {evaluator = 'fast', confirm = 0}\n[economics]\n"
     money += "hours_per_year = 4000\nmargin_per_part = 0.2\nlife_years = 5\n"
     found = {}
     for key in ("", "resale_share = 0"):
