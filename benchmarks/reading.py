@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import openpyxl
+import xlwt
 from choice_of_parts import run_parts
 from damaged_files import damaged
 from saved_forms import differences, random_case
@@ -76,6 +77,27 @@ def stuffed(part: str, before: bytes, filling: Iterable[bytes]) -> bytes:
     return packed.getvalue()
 
 
+def opendocument(filling: Iterable[bytes]) -> bytes:
+    packed = io.BytesIO()
+    with (
+        zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+        new.open("content.xml", "w", force_zip64=True) as file,
+    ):
+        file.writelines([b'<x><table name="Line">', *filling, b"</table></x>"])
+    return packed.getvalue()
+
+
+def old_workbook(count: int, columns: int) -> bytes:
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Line")
+    for number in range(count):
+        for at in range(columns):
+            sheet.write(number, at, f"{number} {at}")
+        sheet.flush_row_data()
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
 def scan() -> bytes:
     study = (EXAMPLES / "cylinder_head.toml").read_text(encoding="utf-8").partition("[vary]")[0]
     vary = '[vary]\nmachines = [1, 100]\nbuffer = [0, 500]\n[search]\nmethod = "scan"\n'
@@ -83,6 +105,10 @@ def scan() -> bytes:
 
 
 END = b"</sheetData>"
+REPEATED = (
+    b'<table-row number-rows-repeated="1000000000"><table-cell value-type="float" value="1" '
+    b'number-columns-repeated="1000000000"/></table-row>'
+)
 TOO_LARGE: dict[str, Callable[[], bytes]] = {
     "200 MB of text.csv": lambda: text(5) * (200 * MEGABYTE // len(text(5))),
     "200,000 rows.csv": lambda: text(200_000),
@@ -95,6 +121,16 @@ TOO_LARGE: dict[str, Callable[[], bytes]] = {
     ),
     "XML a million deep.xlsx": lambda: stuffed(SHEET, END, [b"<a>" * 10**6, b"</a>" * 10**6]),
     "a million styles.xlsx": lambda: stuffed(STYLES, b"</cellXfs>", [b"<xf/>" * 10**6]),
+    "a tag with 4 million attributes.xlsx": lambda: stuffed(
+        SHEET, END, [b"<row", *(b' a%x=""' % n for n in range(4 * 10**6)), b"/>"]
+    ),
+    "a sheet of 2 GB.ods": lambda: opendocument([b" " * MEGABYTE] * 2000),
+    "a cell repeated 10^18 times.ods": lambda: opendocument([REPEATED]),
+    "XML a million deep.ods": lambda: opendocument([b"<a>" * 10**6, b"</a>" * 10**6]),
+    "10 million empty rows.ods": lambda: opendocument([b"<table-row/>" * 10**7]),
+    "a million cells.xls": lambda: old_workbook(50_000, 20),
+    "a million tasks.IN2": lambda: b"1000000\n" + b"1\n" * 10**6,
+    "500,000 pairs in a circle.IN2": lambda: b"2\n1\n1\n" + b"1,2\n2,1\n" * 250_000,
     "lists 100,000 deep.toml": lambda: STUDY + b"a = " + b"[" * 100_000,
     "a key 500,000 deep.toml": lambda: STUDY + b"a." * 500_000 + b"a = 1",
     "10,000 keys 19 deep.toml": lambda: (
@@ -110,12 +146,12 @@ def limits(folder: Path) -> None:
     for name, content in TOO_LARGE.items():
         path = folder / name
         path.write_bytes(content())
-        words = ["run", name] if name.endswith(".toml") else ["evaluate", name]
+        words = [{".toml": "run", ".IN2": "layout"}.get(path.suffix, "evaluate"), name]
         command = [sys.executable, "-c", _METER, *words]
         output = subprocess.run(command, cwd=folder, capture_output=True, check=True).stdout
         status, seconds, peak, message = json.loads(output)
         cause = message.strip().splitlines()[-1].removeprefix(f"Error: {name}")[2:70]
-        print(f"  {name:32} status {status} {seconds:4.1f} s {peak / MEGABYTE:4.0f} MB  {cause}")
+        print(f"  {name:37} status {status} {seconds:4.1f} s {peak / MEGABYTE:4.0f} MB  {cause}")
         path.unlink()
 
 

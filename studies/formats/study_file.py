@@ -111,7 +111,7 @@ Settings = TypeVar("Settings", bound=Section)
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The contents of a study or model file, whose `format` and `kind` are sound."""
-    if path.suffix.lower() in (".csv", ".tsv", ".xlsx"):
+    if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
         raise InputError(
             f"{path}: this is a table, and a study (TOML) is needed. `linewright new` gives one "
             "to edit, and `linewright evaluate` takes a line table."

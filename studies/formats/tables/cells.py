@@ -6,14 +6,22 @@ from dataclasses import replace
 
 from evaluators.errors import InputError, warn
 from evaluators.model.distributions import Distribution
-from studies.formats.tables.columns import PERCENT, Column, Unit, not_a_unit, unit_of
+from studies.formats.tables.columns import PERCENT, Column, Unit, is_ornament, not_a_unit, unit_of
 from studies.formats.tables.decimal_marks import DecimalMarks
-from studies.formats.tables.sources.grid import Cell, Fault, Quantity, is_empty, quoted, shown
+from studies.formats.tables.sources.grid import (
+    ELAPSED,
+    Cell,
+    Fault,
+    Quantity,
+    is_empty,
+    quoted,
+    shown,
+)
 from studies.formats.tables.vocabulary import Heading
 from studies.formats.text.literal_text import POINT_ZERO, as_name
 from studies.formats.text.numerals import in_plain_signs, parse_numeral, split_amount
 from studies.formats.text.random_times import RANDOM_TIME, random_time
-from studies.formats.text.units import DAY, finite, spelled_seconds
+from studies.formats.text.units import CLOCK_UNITS, DAY, finite, spelled_seconds, time_size
 
 LONGEST_NAME = 200
 EMPTY_CELL = "the cell is empty. Fill it in or, if the row is a note, begin it with '# '."
@@ -48,12 +56,15 @@ class CellReader:
         """A program may write task 3 as 3.0. Only beside a name such as 3.1 is that its name."""
         self._marks, self._time_unit, self._are_names_whole = marks, time_unit, are_names_whole
         self.units: dict[str, dict[Unit, None]] = {}  # for each column, in the order met
+        self._doubts: dict[str, str] = {}  # the first of each column
         self.last_unit = Unit("")  # of the number that was read last
 
     def value(self, cell: Cell | None, heading: Heading, column: Column) -> object:
         """None for an empty cell."""
         if isinstance(cell, Fault):
-            raise InputError(cell.problem)
+            if column.is_numeric or not cell.can_be_a_name:
+                raise InputError(cell.problem)
+            cell = cell.shown
         if cell is None or is_empty(cell) or (column.kind != "text" and _is_none(cell)):
             if column.required and not column.may_be_empty:
                 raise InputError(EMPTY_CELL)
@@ -81,16 +92,21 @@ class CellReader:
         return random_time(in_plain_signs(shown(cell)).lower(), seconds)
 
     def _number(self, cell: str | Quantity, heading: Heading, column: Column) -> float:
+        header = heading.unit.label if heading.unit else ""
         if isinstance(cell, Quantity):
-            return self._converted(cell, heading, column)
+            if cell.unit != ELAPSED:
+                return self._converted(self._as_meant(cell, heading, column), heading, column)
+            cell = cell.shown + " h" * (CLOCK_UNITS.get(header) != 1 and time_size(header) != 60)
         text = in_plain_signs(cell).lower()
         if _UNLIMITED.fullmatch(text):
             return math.inf
         if column.kind == "time" and not heading.is_rate:
-            clock = heading.unit.label if heading.unit else ""
-            seconds = spelled_seconds(text, self._marks.shown, clock)
+            seconds = spelled_seconds(text, self._marks.shown, header)
+            if seconds and CLOCK_UNITS.get(header) == 1 and re.fullmatch(r"0+:\d\d:00", text):
+                doubt = f"{text} is read as {seconds / 60} min. If it is seconds, write 0:00:"
+                self._doubts.setdefault(column.name, f"{doubt}{text[-5:-3]}.")
             if seconds is not None:
-                self._note(column, Unit(clock if ":" in clock else "as written"))
+                self._note(column, Unit(header if ":" in header else "as written"))
                 return finite(seconds, cell)
         amount = split_amount(text)
         if amount is None:
@@ -98,6 +114,18 @@ class CellReader:
         numeral, unit = amount
         number = parse_numeral(numeral, self._marks.settle(numeral, unit, column))
         return self._converted(Quantity(number, cell, unit), heading, column)
+
+    def _as_meant(self, cell: Quantity, heading: Heading, column: Column) -> Quantity:
+        """A format is often chosen for its looks: the € of a column in k€, or a word of its own."""
+        own, stated = unit_of(cell.unit, column), heading.unit
+        if own and own.currency and own.size == 1 and stated and stated.size != 1:
+            return replace(cell, unit="")
+        if own or (stated and cell.unit == stated.label) or not is_ornament(cell.unit, column):
+            return cell
+        if cell.unit.rstrip(".").isalpha():
+            doubt = f"the word '{cell.unit}' in the cells' format is taken to change nothing."
+            self._doubts.setdefault(column.name, doubt)
+        return replace(cell, unit="")
 
     def _converted(self, cell: Quantity, heading: Heading, column: Column) -> float:
         if cell.number < 0 and column.kind != "number":
@@ -163,6 +191,8 @@ class CellReader:
             )
         for column in dict.fromkeys(column for column, unit in met if unit.size % DAY == 0):
             warn(f"{name}, {column}: a day counts as 24 h. If the line works less, give hours.")
+        for column, doubt in self._doubts.items():
+            warn(f"{name}, {column}: {doubt}")
         for numeral, mark in list(self._marks.uncertain.items())[:1]:
             warn(
                 f"{name}: '{numeral}' is read as {parse_numeral(numeral, mark)}, and other such "

@@ -6,7 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from decimal import Decimal
 from typing import Literal
 
-from studies.formats.text.items import PART, known_items
+from studies.formats.text.items import PART, known_items, speed_items
 from studies.formats.text.units import (
     CLOCK_UNITS,
     PER,
@@ -64,7 +64,8 @@ _CODES = (
 )
 _CURRENCIES |= {code: code for code in _CODES.split()}
 _MULTIPLES = {"k": 10**3, "thousand": 10**3, "thousands": 10**3, "000": 10**3, "1000": 10**3}
-_MULTIPLES |= {"m": 10**6, "mio": 10**6, "million": 10**6, "millions": 10**6, "": 1}
+_MULTIPLES |= {"m": 10**6, "mio": 10**6, "million": 10**6, "millions": 10**6}
+_MULTIPLES |= {"tsd": 10**3, "t": 10**3, "mn": 10**6, "lakh": 10**5, "万": 10**4, "": 1}
 _NO_UNIT = re.compile(r"[-–—#]?|n/?a|no|num|number|count|qty|int|integer|text|name|id|ratio|0-1")
 _COUNTED = re.compile(rf"{PART}|slots?|places?|positions?|pallets?|machines?|parallel|x")
 _EACH = re.compile(rf"{PER} ?(?:machine|slot|place|position|bottle|can|kg|{PART})\b|\beach\b")
@@ -90,6 +91,16 @@ def unit_of(text: str, column: Column) -> Unit | None:
     if column.kind in ("number", "fraction") and text in ("%", "percent", "pct"):
         return PERCENT
     return _money_unit(text, column.yearly) if column.kind == "money" else None
+
+
+def is_ornament(text: str, column: Column) -> bool:
+    """Whether a cell's format says nothing of the size: a stray currency, or a word for a count."""
+    if column.kind == "money":
+        return False
+    if (money := _money_unit(text, yearly=False)) is not None:
+        return money.size == 1
+    is_word = text.rstrip(".").isalpha() and not time_size(text) and speed_items(text) is not None
+    return is_word and column.kind != "time"
 
 
 def not_a_unit(text: str, column: Column) -> str:
@@ -120,6 +131,7 @@ def _money_unit(text: str, yearly: bool) -> Unit | None:
     for word, size in _MULTIPLES.items():
         for sign in (rest.removeprefix(word), rest.removesuffix(word)):
             is_sign = len(sign) == 1 and unicodedata.category(sign) == "Sc"
-            if len(sign) + len(word) == len(rest) and (not sign or is_sign or sign in _CURRENCIES):
+            is_whole = len(sign) + len(word) == len(rest) and rest != "t"  # as in T€, but no tonne
+            if is_whole and (not sign or is_sign or sign in _CURRENCIES):
                 return Unit(text, Decimal(size), currency=_CURRENCIES.get(sign, sign))
     return None

@@ -20,14 +20,17 @@ _SPELLINGS: dict[str | int, str] = {
 }
 SECONDS = {word: Decimal(size) for size, words in _SPELLINGS.items() for word in words.split()}
 PER = r"(?:/|\bper\b|\ban?\b)"
-CLOCK = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?", re.ASCII)
+CLOCK = re.compile(
+    r"(?:([0-9]+) days?,? )?([0-9]+):([0-5][0-9])(?::([0-5][0-9]))?([.,][0-9]+)? ?([^\W\d]*)"
+)
 CLOCK_UNITS = {"h:mm": 60, "hh:mm": 60, "m:ss": 1, "mm:ss": 1, "h:mm:ss": None, "hh:mm:ss": None}
+CLOCK_UNITS |= {"min:sec": 1, "min:s": 1, "mm:sec": 1, "h:min": 60}
 
 _EVENT = rf"(?:{PART}|failures?|repairs?|stops?|breakdowns?|1)"
 _RATE = re.compile(
     rf"(?:{_EVENT} ?)?{PER} ?(10*|1e[1-9])? ?([^\W\d]+)(?: ?{PER} ?machine)?|([^\W\d]+) ?\^?-1"
 )
-_TIME = re.compile(rf"([^\W\d]+)\.?(?: ?{PER} ?(?:{PART}|machine))?")
+_TIME = re.compile(rf"([^\W\d]+)\.?(?: ?{PER} ?(?:{PART}|machine)| each| ea\.?)?")
 _SPEED = re.compile(rf"([^\W\d]+3?)\.? ?({PER}.*)")
 _TIME_EACH = re.compile(rf"([^\W\d]+)\.? ?{PER} ?([^\W\d]+)")
 _TERM = re.compile(rf"({NUMERAL}) ?([^\W\d]+)\.? ?")
@@ -75,10 +78,10 @@ def unit_seconds(unit: str) -> float:
     return float(_size(unit))
 
 
-def spelled_seconds(text: str, decimal: str | None, clock_unit: str = "") -> Decimal | None:
-    """Seconds in "0:05:08" or "1 h 30 min", or None if the text has neither form."""
+def spelled_seconds(text: str, decimal: str | None, header: str = "") -> Decimal | None:
+    """Seconds in "0:05:08" or "1 h 30 min", or else None. `header` is the unit of its column."""
     if clock := CLOCK.fullmatch(text):
-        return _clock_seconds(clock, CLOCK_UNITS.get(clock_unit))
+        return _clock_seconds(clock, header)
     terms = _TERM.findall(text)
     if len(terms) < 2 or _TERM.sub("", text) or re.search("[-+]", text):
         return None
@@ -138,18 +141,30 @@ def _size(unit: str) -> Decimal:
     return size
 
 
-def _clock_seconds(clock: re.Match[str], last_field: int | None) -> Decimal:
-    days, first, second, third, fraction = clock.groups()
+def _clock_seconds(clock: re.Match[str], header: str) -> Decimal:
+    days, first, second, third, fraction, unit = clock.groups()
     rest = Decimal("0" + (fraction or "").replace(",", "."))
     whole = int(first) * 60 + int(second)
+    last_field = {60: 1, 3600: 60}.get(int(_size(unit))) if unit else CLOCK_UNITS.get(header)
+    if third == "00" and int(first) and not (days or rest):
+        # Excel keeps a typed 12:30 as it is, but makes 45:00:00 of 45:00. Others always add :00.
+        if last_field == 1 and int(first) >= 24:
+            return Decimal(whole)
+        if last_field == 1 or (int(first) >= 24 and not unit and time_size(header) == 60):
+            third = last_field = None
     if third:
         return int(days or 0) * DAY + whole * 60 + int(third) + rest
     if fraction:  # a stopwatch's 5:08.4; nobody writes tenths of a minute so
         last_field = 1
     if last_field is None or days:
+        cure = f"Write {int(first)} min {int(second)} s or {int(first)} h {int(second)} min."
         raise InputError(
             f"'{clock[0]}' is ambiguous: it may be minutes and seconds, or hours and minutes. "
-            f"Write 0:{first:0>2}:{second} or {first}:{second}:00."
+            + (
+                cure
+                if clock[4] or int(first) >= 24
+                else f"Write 0:{first:0>2}:{second} or {first}:{second}:00."
+            )
         )
     return (whole + rest) * last_field
 

@@ -10,8 +10,10 @@ from evaluators.model import checks
 from optimizer.line_balancing.tasks import MAX_TASKS
 from studies.formats import component_table, study_file
 from studies.formats.lines import columns as line_columns
-from studies.formats.tables.sources import grid, workbook_archive
+from studies.formats.tables.sources import grid
 from studies.formats.tables.sources import loading as sources
+from studies.formats.tables.sources.workbooks import archive, sheet, xlsx
+from studies.formats.tasks import graphs
 from studies.formats.tasks import table as task_table
 
 REFERENCE = Path(__file__).parents[3] / "docs" / "reference"
@@ -50,7 +52,12 @@ def test_the_limits_of_tables():
         f"{grid.MAX_CELLS:,} filled cells",
         f"{sources.MAX_TEXT // 10**6} MB of text",
         f"{sources.MAX_WORKBOOK // 10**6} MB on disk",
-        f"{workbook_archive.MAX_UNPACKED // 10**6} MB and {workbook_archive.MAX_ELEMENTS:,} XML",
+        f"{sheet.MAX_SHEETS} sheets",
+        f"{sheet.MAX_ELEMENTS:,} elements",
+        f"{archive.MAX_UNPACKED // 10**6} MB once unpacked",
+        f"{archive.MAX_PARSED // 10**6} MB of XML, nested {archive.MAX_DEPTH} deep",
+        f"{xlsx.MAX_TEXTS:,} texts",
+        f"{graphs.MAX_SIZE // 10**6} MB and {graphs.MAX_LINES:,} lines",
     ]:
         assert text in limits
 

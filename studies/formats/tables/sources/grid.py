@@ -18,6 +18,7 @@ MAX_ROWS = 10_000
 MAX_COLUMNS = 500
 MAX_CELLS = 200_000
 HEADER_ROWS = 50  # the header is among so many rows that are not empty
+ELAPSED = "[h]:mm"  # the unit of a cell that shows hours and minutes, unless its header objects
 VERBATIM = "linewright_verbatim"  # in a DataFrame's `attrs`: each text means just what it says
 
 
@@ -36,6 +37,7 @@ class Fault:
 
     shown: str
     problem: str  # with its cure
+    can_be_a_name: bool = False
 
 
 Cell: TypeAlias = str | Quantity | Fault
@@ -95,7 +97,7 @@ def cell_of(value: object) -> Cell:
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(datetime.date.min, value) - datetime.datetime.min
     if isinstance(value, datetime.timedelta):
-        return Quantity(Decimal(repr(value.total_seconds())), str(value), "s")
+        return duration(value.total_seconds())
     if isinstance(value, datetime.date):
         return date_fault(str(value).removesuffix(" 00:00:00"))
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -104,6 +106,13 @@ def cell_of(value: object) -> Cell:
     if math.isinf(number):
         return "inf" if number > 0 else "-inf"
     return Quantity(number, str(number).removesuffix(".0"))
+
+
+def duration(seconds: float) -> str | Quantity:
+    """Whole minutes stay a clock, since a spreadsheet makes 45:00:00 of a typed 45:00."""
+    minutes, rest = divmod(seconds, 60)
+    clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{rest:02.0f}"
+    return Quantity(Decimal(repr(seconds)), clock, "s") if rest or seconds <= 0 else clock
 
 
 def date_fault(date: str) -> Fault:

@@ -10,6 +10,7 @@ import pandas as pd
 from evaluators.errors import InputError, warn
 from studies.formats.tables.sources.delimited import delimited_grid
 from studies.formats.tables.sources.grid import Grid, HeaderFit, frame_grid, too_large
+from studies.formats.tables.sources.workbooks.choice import COMPOUND_FILE, ZIP, workbook_grid
 from studies.formats.text.contents import MEGABYTE, SAVE_AS, TASK_GRAPH, beginning, read_bytes
 from studies.formats.text.decoding import decode_verbatim
 
@@ -18,16 +19,9 @@ Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 MAX_WORKBOOK = 50 * MEGABYTE
 MAX_TEXT = 10 * MEGABYTE
 
-_ZIP = b"PK\x03\x04"
 _OTHER_BEGINNINGS = {
-    rb"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
     rb"%PDF": "a PDF",
-    rb"(?i)(\xef\xbb\xbf)?\s{0,99}<(\?xml|!doctype|html|table)": "XML or a web page",
-}
-_OTHER_ARCHIVES = {
-    b"application/vnd.oasis.opendocument": "an OpenDocument file (.ods)",
-    b"xl/workbook.bin": "a binary Excel workbook (.xlsb)",
-    b"Index/Document.iwa": "an Apple Numbers file",
+    rb"(?i)\s*<(\?xml|!doctype|html|table)": "XML or a web page",
 }
 _OTHER_SUFFIXES = (".xls", ".xlsb", ".ods", ".numbers", ".xlsx", ".xlsm")
 
@@ -42,18 +36,12 @@ def load_grid(
         raise InputError(f"a table is a path or a DataFrame, not a {type(source).__name__}.")
     path = Path(source)
     content = read_bytes(path, MAX_WORKBOOK, "a table")
-    if TASK_GRAPH.match(beginning(path)):
-        raise InputError(
-            f"{path}: this is a task graph, and no table. `linewright layout` reads it."
-        )
-    if other := _other_format(content):
-        raise InputError(f"{path}: this is {other}, which is not read as a table. {SAVE_AS}")
-    if content.startswith(_ZIP):
-        from studies.formats.tables.sources.workbook import (
-            workbook_grid,  # openpyxl is slow to load
-        )
-
+    if content.startswith((ZIP, COMPOUND_FILE)):
         return workbook_grid(content, path, sheet, header_fit)
+    if TASK_GRAPH.match(start := beginning(path)):
+        raise InputError(f"{path}: this is a task graph, which only `linewright layout` reads.")
+    for other in (name for mark, name in _OTHER_BEGINNINGS.items() if re.match(mark, start)):
+        raise InputError(f"{path}: this is {other}, which is not read as a table. {SAVE_AS}")
     if len(content) > MAX_TEXT:
         raise too_large(str(path), f"{MAX_TEXT / MEGABYTE:g} MB of text")
     if sheet is not None:
@@ -67,9 +55,3 @@ def load_grid(
             "names, or use `linewright run`."
         )
     return grid
-
-
-def _other_format(content: bytes) -> str | None:
-    if content.startswith(_ZIP) and b"xl/workbook.xml" not in content:
-        return next((name for mark, name in _OTHER_ARCHIVES.items() if mark in content), None)
-    return next((name for mark, name in _OTHER_BEGINNINGS.items() if re.match(mark, content)), None)
