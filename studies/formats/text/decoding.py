@@ -2,9 +2,11 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from evaluators.errors import InputError, warn
+from studies.formats.text.code_pages import likeliest_page
 
 _MARKS = (  # UTF-32's mark begins with UTF-16's
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,14 +15,11 @@ _MARKS = (  # UTF-32's mark begins with UTF-16's
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_WESTERN = "cp1252"
-_LATIN_PAGES = (_WESTERN, "cp1250", "cp1254", "cp1257")
-_OTHER_ALPHABETS = ("cp1251", "cp1253", "cp1255", "cp1256", "cp874")
-_ASIAN_PAGES = ("cp932", "gb18030", "cp949", "cp950")
-_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,30}[\x80-\xff][\x40-\xff]{0,60}")
+_FOREIGN_CELL = re.compile(rb"[\w ]{0,30}[\x80-\xff][\x20\x30-\x39\x40-\xff]{0,60}")
 _SAMPLE = 20_000  # bytes
-_WORDS_TRIED = 300
-_SURE = 0.1  # chardet's confidence; below it, a few accents say little about the language
+_CELLS_TRIED = 300
+_OTHER_NAMES = {"ansi": "cp1252", "macroman": "mac-roman", "mac": "mac-roman", "dos": "cp850"}
+_NOT_FOR_FILES = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
 
 
 def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
@@ -29,16 +28,21 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> str:
 
 
 def decode_verbatim(content: bytes, path: Path, stated: str | None = None) -> str:
-    encoding = _marked_encoding(content[:_SAMPLE]) or stated
+    encoding = _marked_encoding(content[:_SAMPLE]) or (stated and _known(stated, path))
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         _refuse_binary(content[:_SAMPLE].decode(encoding or "latin-1", errors="ignore"), path)
         if encoding or _is_mostly_utf8(content[: error.start + _SAMPLE]):
-            line = content[: error.start].decode(error.encoding, errors="ignore").count("\n") + 1
+            name = encoding or "utf-8"
+            line = content[: error.start].decode(name, errors="ignore").count("\n") + 1
+            cure = (
+                f"Name another encoding than {stated}."
+                if stated
+                else f"Type it again, and save the file as UTF-8{_or_name_it(path, 'cp1252')}."
+            )
             raise InputError(
-                f"{path}, line {line}: a character is not valid {error.encoding.upper()}, which "
-                "the rest of the file is. Type it again, and save the file as UTF-8."
+                f"{path}, line {line}: a character is not valid {name.upper()}. {cure}"
             ) from None
         text = _from_code_page(content, path)
     _refuse_binary(text[:_SAMPLE], path)
@@ -71,42 +75,39 @@ def _refuse_binary(text: str, path: Path) -> None:
         raise InputError(f"{path}: this is not a text file. Check that it is the right file.")
 
 
+def _known(name: str, path: Path) -> str:
+    """Also as Excel and Notepad name it."""
+    key = re.sub(r"[\W_]", "", name.lower())
+    with suppress(LookupError, ValueError):
+        found = codecs.lookup(_OTHER_NAMES.get(key, name)).name
+        if found not in _NOT_FOR_FILES and b"1,1,".decode(found, errors="replace"):
+            return found
+    raise InputError(
+        f"{path}: the encoding '{name}' is not known. Give one such as utf-8, cp1252, cp850, "
+        "mac-roman, gbk or shift-jis."
+    )
+
+
+def _or_name_it(path: Path, example: str) -> str:
+    if path.suffix.lower() in (".toml", ".xml", ".dft"):
+        return ""
+    return f", or name its encoding, as in --encoding {example} (in a study, the key `encoding`)"
+
+
 def _from_code_page(content: bytes, path: Path) -> str:
     """A file does not state its code page. A wrong guess can change a name, but no digit."""
     lines = [line for line in content.splitlines() if not line.isascii()]
-    words = _FOREIGN_WORD.findall(b" ".join(lines[:_SAMPLE])[: 10 * _SAMPLE])
-    page = _likeliest_page(b" ".join(words[:_WORDS_TRIED]))
+    cells = _FOREIGN_CELL.findall(b"\n".join(lines[:_SAMPLE])[: 10 * _SAMPLE])
+    page = likeliest_page(b"\n".join(list(dict.fromkeys(cells))[:_CELLS_TRIED]))
     try:
         text = content.decode(page)
     except UnicodeDecodeError:
-        raise InputError(f"{path}: its encoding is not known. Save it as UTF-8.") from None
-    example = words[0].decode(page, errors="replace") if words else "a name"
+        cure = _or_name_it(path, page)
+        raise InputError(f"{path}: its encoding is not known. Save it as UTF-8{cure}.") from None
+    example = cells[0].decode(page, errors="replace").strip()
+    other = "cp850" if page == "cp1252" else "cp1252"
     warn(
-        f"{path} is not UTF-8, and is read in the Windows code page {page}. "
-        f"If '{example}' is misspelt here, save the file as UTF-8."
+        f"{path} is not UTF-8, and is read in the code page {page}. If '{example}' is misspelt "
+        f"here, save the file as UTF-8{_or_name_it(path, other)}."
     )
     return text
-
-
-def _likeliest_page(words: bytes) -> str:
-    import chardet
-
-    western = words.decode(_WESTERN, errors="replace")
-    if not re.search(r"[^\x00-\x7f\xa0€£–—]", western):
-        return _WESTERN
-    # No word goes from another alphabet on into ours, as the halves of an Asian character seem to.
-    is_mixed = len(re.findall(rb"[\x80-\xff][A-Za-z]", words)) > len(words) / 20
-    pages = (*_LATIN_PAGES, *_ASIAN_PAGES, *(() if is_mixed else _OTHER_ALPHABETS))
-    # chardet gives up on a few Asian words that begin alike, as those in katakana do.
-    fitting = [page for page in (_WESTERN, *_ASIAN_PAGES) if _fits(words, page)]
-    guess = chardet.detect(
-        words, include_encodings=pages, no_match_encoding=[*fitting, _WESTERN][0]
-    )
-    page = codecs.lookup(guess["encoding"] or _WESTERN).name
-    could_be_western = page in _LATIN_PAGES and not re.search("[¡-¿\ufffd]", western)
-    return _WESTERN if could_be_western and guess["confidence"] < _SURE else page
-
-
-def _fits(words: bytes, page: str) -> bool:
-    text = words.decode(page, errors="replace")
-    return "\ufffd" not in text and "ƒ" not in text

@@ -1,7 +1,9 @@
 """Numbers as people write them, with either decimal mark and any grouping of thousands."""
 
+import functools
 import re
 import unicodedata
+from collections.abc import Mapping
 from decimal import Decimal
 
 from evaluators.errors import InputError
@@ -33,7 +35,8 @@ def in_plain_signs(text: str) -> str:
     return unicodedata.normalize("NFKC", guarded).translate(_LOOK_ALIKES).strip()
 
 
-def readings(numeral: str) -> dict[str, Decimal]:
+@functools.lru_cache(maxsize=2**15)  # a table asks four times of each
+def readings(numeral: str) -> Mapping[str, Decimal]:
     """Its value under each decimal mark that it allows."""
     values = {}
     for decimal, form in _FORMS.items():

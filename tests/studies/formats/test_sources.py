@@ -1,4 +1,3 @@
-
 import pandas as pd
 import pytest
 
@@ -19,6 +18,14 @@ def test_unicode(read, encoding):
     [
         ("cp1252", "Pièce"),
         ("cp1252", "Fräsen Prüfen Schweißen"),
+        ("cp1252", "Ream_Ø8"),
+        ("cp1252", "Dry_120°C Lap_2µm"),
+        ("cp850", "Nähen Zuführung"),
+        ("cp850", "Démoulage Façonnage"),
+        ("mac_roman", "Nähen Zuführung"),
+        ("mac_roman", "Démoulage Façonnage"),
+        ("gbk", "下料 折弯"),
+        ("gbk", "抛光 电镀"),
         ("cp1250", "Frézování Vrtání Broušení Měření"),
         ("cp1250", "Łączenie Cięcie"),
         ("cp1251", "Токарная Мойка"),
@@ -29,9 +36,19 @@ def test_unicode(read, encoding):
     ],
 )
 def test_a_code_page_is_guessed_aloud(read, page, names):
-    text = "station,CT (s)\n" + "".join(f"{name},30\n" for name in names.split())
-    with pytest.warns(LinewrightWarning, match="code page"):
-        assert [station.name for station in read(text.encode(page))] == names.split()
+    names = [name.replace("_", " ") for name in names.split()]
+    text = "station,CT (s)\n" + "".join(f"{name},30\n" for name in names)
+    with pytest.warns(LinewrightWarning, match="code page.*--encoding"):
+        assert [station.name for station in read(text.encode(page))] == names
+
+
+def test_an_encoding_that_is_named_is_not_guessed(read, refusal, linewright, saved):
+    content = "station,CT (s)\nYıkama,30\n".encode("cp1254")
+    assert read(content, encoding="Windows-1254")[0].name == "Yıkama"
+    assert "Yıkama" in linewright("check", saved(content), "--encoding", "cp1254").stdout
+    assert "line 2: a character is not valid UTF-8" in refusal(content, encoding="utf8")
+    for name in ("latin-99", "base64", "idna"):
+        assert f"the encoding '{name}' is not known" in refusal(content, encoding=name)
 
 
 def test_a_stray_byte_in_utf8_is_placed(refusal):

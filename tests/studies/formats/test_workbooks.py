@@ -126,7 +126,7 @@ def test_other_workbooks_say_how_to_save_them(refusal, content):
 
 
 def test_limits_of_a_workbook(refusal, monkeypatch):
-    monkeypatch.setattr(archive, "MAX_PARSED", 10**6)
+    monkeypatch.setattr(archive, "MAX_PARSED", 2 * 10**6)
     monkeypatch.setattr(limits, "MAX_ELEMENTS", 10**4)
     sound = workbook(HEADER, ["A", "1 s"])
     for filling in (b" " * archive.MAX_PARSED, b"<a/>" * limits.MAX_ELEMENTS, b"<a>" * 200):

@@ -49,11 +49,14 @@ class Archive:
 
         Names lose their prefixes, so that it is no matter which namespace a program has used.
         """
-        picker = _Picker(wanted)
+        picker, unbroken = _Picker(wanted), 0
         for chunk in chunks:
             tags = chunk.count(b"<") - chunk.count(b"</")
             self._meter.charge(tags + chunk.count(b"=") // _ATTRIBUTES)
             self._parsed += len(chunk)
+            unbroken = 0 if b"<" in chunk else unbroken + len(chunk)
+            if unbroken > MEGABYTE:
+                raise TooLarge("1 MB in one tag or text")
             if self._parsed > MAX_PARSED:
                 raise TooLarge(f"{MAX_PARSED // MEGABYTE} MB of XML in the parts that are read")
             try:
@@ -77,8 +80,8 @@ def slices(content: bytearray, start: int, end: int) -> Iterator[bytes]:
 
 
 def _chunk_size(done: int) -> int:
-    """Ever larger, since expat scans an unfinished tag again with each chunk."""
-    return min(8192 + done // 4, 4 * MEGABYTE)
+    """Small at first, since of most sheets only the first rows are wanted."""
+    return min(8192 + done // 4, 250_000)
 
 
 class _End(Exception):
@@ -104,7 +107,7 @@ class _Picker:
         self._open.append(tag)
         if self._tree:
             self._tree.start(tag, {k.rpartition(":")[2]: v for k, v in attributes.items()})
-            self._size += 1
+            self._size += 1 + len(attributes) // _ATTRIBUTES
         if len(self._open) > MAX_DEPTH or self._size > _LARGEST_TREE:
             raise TooLarge(f"XML nested {MAX_DEPTH} deep, or {_LARGEST_TREE:,} elements in a row")
 
