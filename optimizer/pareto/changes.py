@@ -11,6 +11,7 @@ from optimizer.engine.problem import Objective
 
 _WORTH = {
     "investment": "investment",
+    "added_investment": "added_investment",
     "throughput_per_hour": "gain_per_hour",
     "profit_per_year": "profit_gain_per_year",
 }

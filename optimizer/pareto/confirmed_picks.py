@@ -8,6 +8,7 @@ import numpy as np
 from evaluators.economics import Economics
 from evaluators.errors import warn
 from evaluators.measures import measures_from
+from evaluators.numerals import significant
 from evaluators.simulation.replications import Simulation
 from optimizer.confirmation.rule import (
     Verdict,
@@ -119,11 +120,13 @@ class Confirmation:
     def _miss(self, name: str, figures: Columns, row: int) -> str:
         for limit in self.goals.limits:
             if limit.excess(figures[limit.figure][row]):
-                return f"missed the limit {limit}, with {figures[limit.figure][row]:,.5g}"
+                return (
+                    f"missed the limit {limit}, with {significant(figures[limit.figure][row], 5)}"
+                )
         demand = demand_limit(self.economics)
         rate, promised = figures["throughput_per_hour"][row], self.front["throughput_per_hour"][row]
         if demand and name != "most_profitable" and promised >= demand.bound > rate:
-            return f"missed demand, with {rate:.4g} of {demand.bound:.4g} parts per hour"
+            return f"missed demand by {significant(100 * (1 - rate / demand.bound), 2)} %"
         if name == "cheapest_for_demand":
             return "gave way to a cheaper design that also met demand"
         return "was clearly beaten by a neighbour"

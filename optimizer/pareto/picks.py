@@ -18,14 +18,32 @@ def demand_limit(economics: Economics | None) -> Limit | None:
     return Limit("demand", "throughput_per_hour", needed, is_minimum=True)
 
 
+def aim_of(pick: str, goals: Goals) -> Goals:
+    """The limits, and the one figure that a recommended pick stands for."""
+    if pick == "best":
+        return goals
+    figure = "profit_per_year" if pick == "most_profitable" else "throughput_per_hour"
+    return Goals((figure,), (), goals.limits)
+
+
+def best_first(figures: Figures, aim: Goals) -> NDArray[np.intp]:
+    """The rows that keep the limits, by one objective. Among equals, the one that adds least."""
+    keys = (figures["total_buffer"], figures["added_investment"], aim.costs(figures)[:, 0])
+    order = np.lexsort(keys)
+    return order[aim.met(figures)[order]]
+
+
 def pick_rankings(
     front: Figures, goals: Goals, economics: Economics | None, allowed: Any = True
 ) -> dict[str, NDArray[np.intp]]:
     """For each pick, the rows that qualify among the `allowed`, the best first."""
     throughput, investment = np.asarray(front["throughput_per_hour"]), front["investment"]
+    added = front.get("added_investment", investment)
+    # Of designs that tie, take the cheapest. Where removing brings nothing, it removes least.
+    ties = (-investment, added) if economics and not economics.resale_share else (investment,)
 
     def ranked(*keys: Any, among: Any = True) -> NDArray[np.intp]:
-        order = np.lexsort((investment, *keys[::-1]))
+        order = np.lexsort((*ties, *keys[::-1]))
         return order[np.broadcast_to(allowed & among, len(order))[order]]
 
     balanced = ranked(distance_from_ideal(goals.costs(front)))
@@ -36,8 +54,7 @@ def pick_rankings(
         rankings["most_profitable"] = ranked(-np.asarray(front["profit_per_year"]))
     rankings["knee"] = balanced
     if demand := demand_limit(economics):
-        added = front.get("added_investment", investment)
-        cheapest = ranked(added, investment, -throughput, among=demand.excess(throughput) == 0)
+        cheapest = ranked(added, *ties[::-1], -throughput, among=demand.excess(throughput) == 0)
         if len(cheapest):
             return rankings | {"cheapest_for_demand": cheapest}
     return rankings | {"highest_throughput": ranked(-throughput)}

@@ -19,8 +19,7 @@ from studies.output.labels import as_text, speeds_in
 from studies.output.printable import printable
 
 _BRIEF_LINES = 26  # of an answer in brief; a command may add where its files are
-_FEWEST_ROWS = 8  # of its table, however long the sentences are
-_FRAME = 6  # lines of a table that are not rows
+_SHORT, _FEWEST_ROWS = 7, 5  # rows of a table that is never cut, and of one that is
 _GAP = 2  # between columns
 _LONGEST_WORD = 24  # a longer one may be folded
 
@@ -37,7 +36,7 @@ def show(result: Content, as_json: bool, verbose: bool = True) -> None:
     if views and not verbose:
         main = [view for view in views if view.main] or [min(views, key=lambda view: view.check)]
         room = _BRIEF_LINES - sum(len(text.wrap(console, console.width)) for text in said)
-        short = [_shortened(view, max(room // len(main) - _FRAME, _FEWEST_ROWS)) for view in main]
+        short = [_shortened(console, view, room // len(main)) for view in main]
         left_out, views = left_out or short != views, short
     if result.title:
         console.print(_plain(result.title), style="bold")
@@ -51,12 +50,19 @@ def show(result: Content, as_json: bool, verbose: bool = True) -> None:
         console.print("Add --verbose for the rest.", style="dim")
 
 
-def _shortened(view: View, most: int) -> View:
+def _shortened(console: Console, view: View, room: int) -> View:
+    """The view's first rows, in about that many lines. A short table stays whole."""
     count = len(view.table)
-    if view.transposed or count <= most + 2:
+    if view.transposed or count <= _SHORT:
         return view
-    note = f"The first {most} of {count:,} rows. {view.note}".strip()
-    return replace(view, table=view.table.head(most), note=note)
+    for rows in range(max(min(count, room), _FEWEST_ROWS), _FEWEST_ROWS - 1, -1):
+        note = f"The first {rows} of {count:,} rows. {view.note}".strip()
+        short = view if rows == count else replace(view, table=view.table.head(rows), note=note)
+        with console.capture() as printed:
+            _show_view(console, short)
+        if printed.get().count("\n") < room:
+            break
+    return short
 
 
 def _show_view(console: Console, view: View) -> None:

@@ -8,6 +8,7 @@ from pydantic import Field, PrivateAttr, create_model, model_validator
 from evaluators.economics import Economics
 from evaluators.errors import InputError
 from evaluators.model.line import Line
+from evaluators.numerals import significant
 from studies.context import Context
 from studies.formats.lines.table import read_line
 from studies.formats.study_file import Section, StudySettings
@@ -31,15 +32,16 @@ class _Economics(Section):
     def resale_assumption(self) -> str:
         """What profit assumes about the equipment that a design removes, for a summary."""
         share = self.economics().resale_share
-        fetches = {0.0: "nothing", 1.0: "its full price"}.get(
-            share, f"{100 * share:g} % of its price"
+        part = {0.0: "nothing", 1.0: "its full price"}.get(
+            share, f"{significant(100 * share, 4)} % of its price"
         )
-        said = (
-            f"Profit assumes that whatever is removed fetches {fetches} (resale_share = {share:g})"
+        said = f"Profit assumes that what is removed fetches {part}"
+        said += f" (resale_share = {significant(share, 4)})"
+        return (
+            f"{said}; set 0 if you own the line."
+            if self.resale_share is None and share
+            else f"{said}."
         )
-        if self.resale_share is None and share:
-            return f"{said}, as if the line were not yet bought. If you own it, set that to 0."
-        return f"{said}."
 
 
 _KEYS: dict[str, Any] = {

@@ -1,11 +1,14 @@
 """The changes that one design makes to today's line, in words."""
 
+import re
+
 from evaluators.model.decisions import BUFFER, DECISIONS
 from evaluators.model.designs import Designs
 from optimizer.pareto.changes import Change
-from studies.output.labels import counted, joined, number, title
+from studies.output.labels import counted, joined, number, rounded, title
 
 _MOST_NAMED = 6  # stations in one phrase of the answer
+_MOST_GAPS_NAMED = 2
 
 
 def decision(design: Designs, changes: list[Change]) -> str:
@@ -33,6 +36,12 @@ def described(design: Designs, group: list[Change]) -> str:
     return decision(design, group).removesuffix(".")
 
 
+def purchase(design: Designs, changes: list[Change]) -> str:
+    """What a step of the ladder adds, as a list."""
+    text = re.sub(r"(^Add|(?<=, )add|(?<=and )add) ", "", described(design, changes))
+    return text.replace("buffer slot", "slot")
+
+
 def piece(design: Designs, change: Change) -> str:
     """A change of type or of spares, as the subject of a sentence."""
     if change.kind == "choice":
@@ -56,7 +65,9 @@ def listed(design: Designs, changes: list[Change]) -> str:
         label = "Buffer after" if kind == "buffer" else title(kind)
         owners = design.owners[kind]
         steps = [
-            f"{owners[c.place]} {c.before:g} to {c.after:g}" for c in changes if c.kind == kind
+            f"{owners[c.place]} {rounded(kind, c.before)} to {rounded(kind, c.after)}"
+            for c in changes
+            if c.kind == kind
         ]
         parts += [f"{label} {', '.join(steps)}"] if steps else []
     return ". ".join(parts) or "None"
@@ -80,6 +91,8 @@ def _counting(design: Designs, alike: list[Change]) -> str:
     verb, noun = "add" if alike[0].after > alike[0].before else "remove", kind.noun
     steps = [abs(change.after - change.before) for change in alike]
     places = [design.owners[kind.name][change.place] for change in alike]
+    if len(set(steps)) == 1 and len(alike) == len(design.line.names) > 2:
+        return f"{verb} {counted(steps[0], noun)} {kind.preposition} every station"
     if len(alike) > _MOST_NAMED:
         return f"{verb} {counted(sum(steps), noun)} at {len(alike)} stations"
     if len(set(steps)) == 1:
@@ -122,7 +135,9 @@ def _buffering(design: Designs, changes: list[Change]) -> str:
     where = f" after {design.line.names[changes[0].place]}" if len(changes) == 1 else ""
     if abs(step) == float("inf"):
         return f"limit the buffer{where or 's'}"
+    if one_way and len(changes) <= _MOST_GAPS_NAMED:
+        return _counting(design, changes)
     if one_way:
-        return f"{'add' if step > 0 else 'remove'} {counted(abs(step), 'buffer slot')}{where}"
+        return f"{'add' if step > 0 else 'remove'} {counted(abs(step), 'buffer slot')}"
     net = f", with {counted(abs(step), 'slot')} {'more' if step > 0 else 'fewer'} in all"
     return f"rearrange the buffers{net if step else ''}"

@@ -1,21 +1,41 @@
 """What a pareto study has found."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from evaluators.model.designs import Designs
+from evaluators.economics import investment_figures, removed_investment
+from evaluators.model.designs import Designs, Floats
 from evaluators.simulation.replications import Simulation
 from optimizer.engine.searching import Front
-from optimizer.engine.state import Columns
+from optimizer.engine.state import Columns, rows_of
 from optimizer.pareto.changes import Change, changes
 from optimizer.pareto.confirmed_picks import Overturned
 from optimizer.pareto.objective import LineObjective
 from studies.kinds.pareto.settings import Question
 
 TODAY = -1  # its row among the simulations
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    """One design that answers a question of its own, and need not be on the front."""
+
+    design: Designs
+    figures: Columns
+    simulation: Simulation | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    designs: Designs  # today's line, and then each step
+    figures: Columns
+    exact: bool  # every addition to today's line was weighed
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +51,8 @@ class Findings:
     picks: dict[str, int]
     simulations: dict[int, Simulation] = field(default_factory=dict)
     overturned: dict[str, Overturned] = field(default_factory=dict)
+    ladder: Ladder | None = None
+    options: dict[str, Option | None] = field(default_factory=dict)  # None: sought, and not found
     robustness: pd.DataFrame | None = None
     worth: pd.DataFrame | None = None  # of each group of the recommended pick's changes
 
@@ -43,18 +65,36 @@ class Findings:
         return next(iter(self.picks))
 
     @property
+    def price(self) -> str:
+        """The figure for what a change costs: net of what it removes, if that sells in full."""
+        economics = self.objective.economics
+        return "added_investment" if economics and economics.resale_share < 1 else "investment"
+
+    @property
     def partial(self) -> bool:
         return self.robustness is None
 
     def figures_of(self, row: int) -> dict[str, Any]:
         """The plain figures of one design or of today, with the simulated ones where they exist."""
-        columns, at = (self.today, 0) if row == TODAY else (self.figures, row)
-        figures = {name: values[at].item() for name, values in columns.items() if values.ndim == 1}
-        if simulation := self.simulations.get(row):
-            figures["simulated_per_hour"] = simulation.throughput_per_hour
-            figures["half_width_95"] = simulation.half_width_95
-            if simulation.profit_per_year is not None:
-                figures["simulated_profit_per_year"] = simulation.profit_per_year
+        return self.figures_of_option(self.option(row))
+
+    def option(self, row: int) -> Option:
+        if row == TODAY:
+            return Option(self.question.space.today, self.today, self.simulations.get(row))
+        figures = rows_of(self.figures, np.array([row]))
+        return Option(self.design(row), figures, self.simulations.get(row))
+
+    def figures_of_option(self, option: Option) -> dict[str, Any]:
+        figures = {n: values.item() for n, values in option.figures.items() if values.ndim == 1}
+        if "payback_years" in figures and only_removes(option.design)[0]:
+            figures["payback_years"] = math.nan
+        if run := option.simulation:
+            figures["simulated_per_hour"] = run.throughput_per_hour
+            figures["half_width_95"] = run.half_width_95
+            if run.profit_per_year is not None and (economics := self.objective.economics):
+                lost = (1 - economics.resale_share) * removed_investment(option.design)[0]
+                charge = float(lost) * economics.capital_charge
+                figures["simulated_profit_per_year"] = run.profit_per_year - charge
         return figures
 
     def name_of(self, row: int) -> str:
@@ -68,6 +108,12 @@ class Findings:
 
     def changes_of(self, row: int) -> list[Change]:
         return changes(self.question.space.today, self.design(row))
+
+
+def only_removes(designs: Designs) -> NDArray[np.bool_]:
+    """Such a design has no payback: nothing is paid back by tearing out what is owned."""
+    added: Floats = investment_figures(designs)["added_investment"]
+    return (added == 0) & (removed_investment(designs) > 0)
 
 
 def grouped(every: list[Change]) -> list[list[Change]]:

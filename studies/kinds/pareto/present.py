@@ -13,9 +13,11 @@ from evaluators.sensitivity import ERROR_PERCENT
 from optimizer.engine.fronts import representatives
 from optimizer.engine.state import Columns, rows_of
 from optimizer.pareto.budgets import line_problem
+from optimizer.pareto.changes import changes
 from optimizer.pareto.objective import SHARE_UNIT
+from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import described, listed
-from studies.kinds.pareto.findings import TODAY, Findings, grouped
+from studies.kinds.pareto.findings import TODAY, Findings, Option, grouped, only_removes
 from studies.kinds.pareto.wording import method, overturned, summary
 from studies.output.content import DesignDetails, View
 from studies.output.design_details import design_details
@@ -26,6 +28,7 @@ _ALWAYS_SHOWN = ("throughput_per_hour", "simulated_per_hour", "half_width_95", "
 _MONEY = ("profit_per_year", "investment", "added_investment", "payback_years")
 _COUNTS = ("total_machines", "total_spares", "total_buffer")
 _SIMULATED = ("simulated_per_hour", "half_width_95", "simulated_profit_per_year")
+_OPTIONS = ("cheapest_way", "removes_nothing")
 _MOST_CHANGES_SHOWN = 12
 
 
@@ -38,14 +41,25 @@ def present(findings: Findings) -> Result:
     table, ties = _table(findings, rows, figures, picks)
     _warn_of_weak_figures(table)
     lines = {name: findings.designs.line_at(row) for name, row in findings.picks.items()}
+    lines |= {name: option.design.line_at(0) for name, option in findings.options.items() if option}
+    tables = {} if findings.robustness is None else {"robustness": findings.robustness}
+    views, charts = _views(findings), []
+    if ladder := findings.ladder:
+        steps = tables["ladder"] = advice.ladder_table(findings, ladder)
+        if len(steps) > 1:
+            views = (advice.ladder_view(steps), *views)
+            charts.append(advice.ladder_chart(findings, steps))
+    answer, details = summary(findings, len(table))
     return Result(
         kind="pareto",
         table=table,
-        figures=_figures(findings, table, picks),
-        summary=summary(findings, len(table)),
-        tables={} if findings.robustness is None else {"robustness": findings.robustness},
+        figures=_figures(findings, table, picks) | {"ladder": tables.get("ladder")},
+        summary=(*answer, *details),
+        lead=len(answer),
+        tables=tables,
         lines={"today": question.space.line, **lines},
-        views=_views(findings),
+        views=views,
+        charts=tuple(charts),
         designs=_details(findings.designs[rows], figures),
         today=_details(question.space.today, findings.today),
         method=method(findings, int(table["representative"].sum()), ties),
@@ -62,6 +76,8 @@ def _table(
     table = line_problem(space, findings.objective, goals).table(
         findings.front.points[rows], figures
     )
+    if "payback_years" in table:
+        table.loc[only_removes(findings.designs[rows]), "payback_years"] = np.nan
     shown, ties = representatives(goals.costs(figures), picks.values())
     names = {row: ", ".join(n for n in picks if picks[n] == row) for row in picks.values()}
     simulated = pd.DataFrame.from_dict(
@@ -84,12 +100,14 @@ def _warn_of_weak_figures(table: pd.DataFrame) -> None:
 
 def _figures(findings: Findings, table: pd.DataFrame, picks: dict[str, int]) -> dict[str, Any]:
     question, front = findings.question, findings.front
-    size = question.space.size
+    size, economics = question.space.size, findings.objective.economics
     resumed = {} if findings.resumed_from is None else {"resumed_from": findings.resumed_from}
     return {
         "recommended": findings.recommended,
         "picks": {n: {"row": r, **table.iloc[[r]].to_dict("records")[0]} for n, r in picks.items()},
         "today": findings.figures_of(TODAY),
+        **{name: advice.option_figures(findings, findings.options.get(name)) for name in _OPTIONS},
+        "resale_share": economics.resale_share if economics else None,
         "overturned": {name: change.reason for name, change in findings.overturned.items()},
         "robustness": findings.robustness,
         "objectives": question.goals.objectives,
@@ -111,9 +129,10 @@ def _details(designs: Designs, figures: Columns) -> DesignDetails:
 
 
 def _views(findings: Findings) -> tuple[View, ...]:
+    today = findings.question.space.today
     changed = [
-        {"design": title(name), "changes": listed(findings.design(row), findings.changes_of(row))}
-        for name, row in findings.picks.items()
+        {"design": title(name), "changes": listed(option.design, changes(today, option.design))}
+        for name, option in _put_forward(findings).items()
     ]
     differences = View("What changes from today", pd.DataFrame(changed), note=overturned(findings))
     views = [_comparison(findings), differences]
@@ -126,9 +145,25 @@ def _views(findings: Findings) -> tuple[View, ...]:
     return tuple(views)
 
 
+def _put_forward(findings: Findings) -> dict[str, Option]:
+    """The picks, and the other options. The cheapest way to demand stands for the front's."""
+    shown = {name: findings.option(row) for name, row in findings.picks.items()}
+    shown |= {name: option for name, option in findings.options.items() if option}
+    wanted = findings.question.wanted(findings.today)
+    if wanted and wanted.name == "demand" and "cheapest_way" in shown:
+        shown.pop("cheapest_for_demand", None)
+    return shown
+
+
 def _comparison(findings: Findings) -> View:
-    goals, rows = findings.question.goals, {"today": TODAY, **findings.picks}
-    table = pd.DataFrame([{"design": title(n), **findings.figures_of(r)} for n, r in rows.items()])
+    goals = findings.question.goals
+    options = {"today": findings.option(TODAY)} | _put_forward(findings)
+    table = pd.DataFrame(
+        {"design": title(name), **findings.figures_of_option(o)} for name, o in options.items()
+    )
+    if "payback_years" in table:
+        years = table["payback_years"].fillna(np.inf)
+        table["payback_years"] = years.where(table["added_investment"] > 0)
     counts = [name for name in _COUNTS if table[name].any()]
     shown = dict.fromkeys(("design", *_ALWAYS_SHOWN, *_MONEY, *counts, *goals.figures))
     return View(
@@ -143,6 +178,7 @@ def _worth(findings: Findings, worth: pd.DataFrame) -> View:
     row = findings.picks[findings.recommended]
     design, groups = findings.design(row), grouped(findings.changes_of(row))
     words = pd.DataFrame({"change": [described(design, group) for group in groups]})
+    worth = worth.drop(columns={"investment", "added_investment"} - {findings.price})
     view = View(
         f"What each change buys ({title(findings.recommended).lower()})",
         words.join(worth),
@@ -150,7 +186,7 @@ def _worth(findings: Findings, worth: pd.DataFrame) -> View:
     )
     if len(worth) <= _MOST_CHANGES_SHOWN:
         return view
-    largest = worth["investment"].abs().nlargest(_MOST_CHANGES_SHOWN).index.sort_values()
+    largest = worth[findings.price].abs().nlargest(_MOST_CHANGES_SHOWN).index.sort_values()
     return replace(view, table=view.table.loc[largest], note=f"The dearest changes. {view.note}")
 
 

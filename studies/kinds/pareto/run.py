@@ -7,21 +7,25 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from evaluators.economics import removed_investment
 from evaluators.errors import InfeasibleError
+from evaluators.model.designs import Designs
 from evaluators.sensitivity import robustness
 from evaluators.simulation.replications import Simulation
+from optimizer.confirmation.simulator import Simulator
 from optimizer.engine.binding_limits import infeasible
 from optimizer.engine.searching import Front, find_front
-from optimizer.engine.state import State, rows_of
+from optimizer.engine.state import State, rows_of, stacked
 from optimizer.engine.stopping import Stopping
 from optimizer.pareto.budgets import guided_starts, line_problem
 from optimizer.pareto.changes import worth
 from optimizer.pareto.confirmed_picks import Confirmation
 from optimizer.pareto.objective import LineObjective
-from optimizer.pareto.picks import picks
+from optimizer.pareto.picks import aim_of, picks
+from optimizer.pareto.spending import Spending
 from studies.checkpoint import Checkpoint
 from studies.context import Context
-from studies.kinds.pareto.findings import TODAY, Findings, grouped
+from studies.kinds.pareto.findings import TODAY, Findings, Ladder, Option, grouped
 from studies.kinds.pareto.settings import Question
 
 RESUMABLE = True
@@ -33,8 +37,10 @@ def run(question: Question, context: Context) -> Findings:
     findings = _searched(question, context)
     if findings.front.stopped_by != "interrupt":
         with suppress(KeyboardInterrupt):
-            if question.settings.search.confirm:
-                findings = _confirmed(findings, context)
+            simulator = _simulator(findings, context)
+            if simulator:
+                findings = _confirmed(findings, simulator)
+            findings = _advised(findings, simulator, context)
             findings = _weighed(findings)
     return findings
 
@@ -85,12 +91,17 @@ def _front(
     raise InfeasibleError(f"{context.study}, limits: {infeasible(problem, plan, front)}")
 
 
-def _confirmed(findings: Findings, context: Context) -> Findings:
+def _simulator(findings: Findings, context: Context) -> Simulator | None:
+    if not findings.question.settings.search.confirm:
+        return None
+    # A search by simulation favours designs that were lucky with its own seed.
+    seed = findings.objective.seed + (findings.objective.evaluator == "simulation")
+    return context.simulator(seed, _PRECISION, findings.objective.economics)
+
+
+def _confirmed(findings: Findings, simulator: Simulator) -> Findings:
     """With the picks as simulation leaves them. Today's line is simulated with the first ones."""
     question, objective, designs = findings.question, findings.objective, findings.designs
-    # A search by simulation favours designs that were lucky with its own seed.
-    seed = objective.seed + (objective.evaluator == "simulation")
-    simulator = context.simulator(seed, _PRECISION, objective.economics)
     done: dict[int, Simulation] = {}
 
     def simulate(rows: list[int]) -> list[Simulation]:
@@ -107,6 +118,40 @@ def _confirmed(findings: Findings, context: Context) -> Findings:
     check = Confirmation(findings.figures, question.goals, objective.economics, simulate, priced)
     final = check.confirm(question.settings.search.confirm, findings.picks)
     return replace(findings, picks=final, simulations=done, overturned=check.overturned)
+
+
+def _advised(findings: Findings, simulator: Simulator | None, context: Context) -> Findings:
+    """With the ladder, the cheapest way to a throughput, and a design that removes nothing."""
+    question, objective, front = findings.question, findings.objective, findings.front
+    space, row = question.space, findings.picks[findings.recommended]
+    aim = aim_of(findings.recommended, question.goals)
+    spending = Spending(space, objective, question.plan, front, row, aim, context.progress)
+    weighed = {findings.designs.line_at(r): findings.option(r) for r in findings.picks.values()}
+    weighed[space.line] = findings.option(TODAY)
+
+    def option(design: Designs, name: str) -> Option:
+        line = design.line_at(0)
+        if line not in weighed:
+            figures = objective(design)
+            rate = figures["throughput_per_hour"].tolist()
+            run = simulator.confirm([line], rate, [name])[0] if simulator else None
+            weighed[line] = Option(design, figures, run)
+        return weighed[line]
+
+    def makes(design: Designs) -> float:
+        figures = findings.figures_of_option(option(design, "the cheapest way"))
+        return float(figures.get("simulated_per_hour", figures["throughput_per_hour"]))
+
+    found = {}
+    if removed_investment(findings.design(row))[0] and findings.recommended != "knee":
+        found["removes_nothing"] = spending.removing_nothing()
+    if (wanted := question.wanted(findings.today)) and wanted.excess(makes(space.today)):
+        found["cheapest_way"] = spending.cheapest(wanted.bound, makes)
+    options = {n: option(d, f"{n}.csv") if len(d) else None for n, d in found.items()}
+    steps, exact = spending.steps()
+    counts = stacked([space.today.counts, steps.counts])
+    steps = replace(steps, choice=np.vstack([space.today.choice, steps.choice]), counts=counts)
+    return replace(findings, ladder=Ladder(steps, objective(steps), exact), options=options)
 
 
 def _weighed(findings: Findings) -> Findings:

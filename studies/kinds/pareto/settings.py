@@ -7,10 +7,12 @@ from pydantic import Field
 
 from evaluators.economics import Economics, investment_figures
 from evaluators.errors import InputError, warn
-from optimizer.engine.goals import Goals
+from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.searching import Plan
+from optimizer.engine.state import Columns
 from optimizer.pareto.budgets import line_plan
 from optimizer.pareto.objective import LineObjective
+from optimizer.pareto.picks import demand_limit
 from optimizer.pareto.space import LineSpace
 from studies.context import Context
 from studies.formats.text.places import located
@@ -37,6 +39,13 @@ class Question:
     goals: Goals
     objective: LineObjective
     plan: Plan
+
+    def wanted(self, today: Columns) -> Limit | None:
+        """The throughput to reach: a minimum that today's line misses, or else the demand."""
+        rate = "throughput_per_hour"
+        least = [limit for limit in self.goals.limits if limit.figure == rate and limit.is_minimum]
+        missed = (limit for limit in least if limit.excess(today[rate][0]))
+        return next(missed, demand_limit(self.objective.economics))
 
 
 def read(settings: Settings, context: Context) -> Question:

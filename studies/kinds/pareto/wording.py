@@ -3,18 +3,19 @@
 import math
 from collections.abc import Iterator
 
+from evaluators.numerals import speed
 from evaluators.sensitivity import ERROR_PERCENT
 from optimizer.backends.batches import SIMULATED_PARTS
 from optimizer.pareto.budgets import how_many
 from optimizer.pareto.changes import changes
 from optimizer.pareto.picks import demand_limit
+from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import decision, piece
 from studies.kinds.pareto.findings import TODAY, Findings, grouped
 from studies.output.labels import counted, joined, number, rounded, title
 
 _REDUNDANCY = ("choice", "spares", "shared_spares")
 _MOST_SENTENCES = 2  # on single pieces of redundancy; a view has them all
-_NOTABLE = 0.02  # a share of the gain in profit
 _ROUNDS_TO_NOTHING = 0.0005
 _SEARCHES = {
     "scan": "A scan",
@@ -30,51 +31,56 @@ _STOPS = {
 }
 
 
-def summary(findings: Findings, designs_on_front: int) -> tuple[str, ...]:
-    row = findings.picks[findings.recommended]
-    return (
+def summary(findings: Findings, designs_on_front: int) -> tuple[list[str], list[str]]:
+    """The answer, and the details that follow it."""
+    row, economics = findings.picks[findings.recommended], findings.question.settings.economics
+    answer = [
         decision(findings.design(row), findings.changes_of(row)),
         *_effect(findings, row),
-        *_shortfalls(findings, row),
-        *_redundancy(findings, row),
-        *_simulation(findings, row),
-        *_robustness(findings),
-        _standing(findings, designs_on_front),
-    )
+        *([economics.resale_assumption()] if economics else []),
+        *advice.removing_nothing(findings),
+        *_shortfalls(findings),
+        *advice.cheapest_way(findings),
+    ]
+    details = [*_redundancy(findings, row), *_robustness(findings)]
+    (details if row in findings.simulations else answer).extend(_simulation(findings, row))
+    (answer if findings.partial else details).append(_standing(findings, designs_on_front))
+    return answer, details
 
 
 def _effect(findings: Findings, row: int) -> Iterator[str]:
     today, pick = findings.figures_of(TODAY), findings.figures_of(row)
-    was, will = number(today["throughput_per_hour"]), number(pick["throughput_per_hour"])
+    was = _speed(findings, today["throughput_per_hour"], bare=True)
+    will = _speed(findings, pick["throughput_per_hour"])
+    if "simulated_per_hour" in pick:
+        found = _speed(findings, pick["simulated_per_hour"], pick["half_width_95"], bare=True)
+        will += f" (simulated: {found})"
+    demand = demand_limit(findings.objective.economics)
+    short = (
+        demand.excess(pick.get("simulated_per_hour", pick["throughput_per_hour"])) if demand else 0
+    )
+    if short > _ROUNDS_TO_NOTHING:
+        will += f", {100 * short:.1f} % short of demand"
     if not findings.changes_of(row):
-        yield f"It makes {was} parts per hour, and is itself the {_name(findings.recommended)}."
+        yield f"It makes {will}, and is itself the {_name(findings.recommended)}."
         return
     added = pick["added_investment"]
     cost = f"costs {number(added)}" if added else "needs no investment"
-    yield f"That {cost}, and takes throughput from {was} to {will} parts per hour."
+    yield f"That {cost}, and takes throughput from {was} to {will}."
     gain = pick.get("profit_per_year", math.nan) - today.get("profit_per_year", math.nan)
     if math.isfinite(gain):
         years = pick["payback_years"]
         back = f"pays back in {years:.1f} years" if years == years else "never pays back"
         yield (
             f"Profit {'rises' if gain >= 0 else 'falls'} by {number(abs(gain))} per year, to "
-            f"{number(pick['profit_per_year'])}{f', and the investment {back}' if added else ''}."
+            f"{number(pick['profit_per_year'])}{f', and it {back}' if added else ''}."
         )
     elif math.isfinite(pick.get("profit_per_year", math.nan)):
         yield f"It then earns {number(pick['profit_per_year'])} per year."
-    freed = added - (pick["investment"] - today["investment"])
-    if gain > 0 and freed * _charge(findings) > _NOTABLE * gain:
-        yield f"That profit counts {number(freed)} in what is removed as freed; payback does not."
 
 
-def _charge(findings: Findings) -> float:
-    economics = findings.objective.economics
-    return economics.capital_charge if economics else 0.0
-
-
-def _shortfalls(findings: Findings, row: int) -> Iterator[str]:
-    today, pick = findings.figures_of(TODAY), findings.figures_of(row)
-    limits = findings.question.goals.limits
+def _shortfalls(findings: Findings) -> Iterator[str]:
+    today, limits = findings.figures_of(TODAY), findings.question.goals.limits
     if broken := [
         str(lim) for lim in limits if lim.figure in today and lim.excess(today[lim.figure])
     ]:
@@ -82,13 +88,6 @@ def _shortfalls(findings: Findings, row: int) -> Iterator[str]:
     space = findings.question.space
     if changes(space.today, space.designs(space.landmarks()[:1])):  # the nearest design to today
         yield "Today's line lies outside the ranges of [vary], so keeping it was not a choice."
-    demand = demand_limit(findings.objective.economics)
-    made = pick.get("simulated_per_hour", pick["throughput_per_hour"])
-    if demand and demand.excess(made) > _ROUNDS_TO_NOTHING:
-        met = "cheapest_for_demand" in findings.picks
-        other = f"the {_name('cheapest_for_demand')} meets it" if met else "no pick meets it"
-        short = f"{100 * demand.excess(made):.1f} % short"
-        yield f"It falls {short} of a demand of {number(demand.bound)} parts per hour; {other}."
 
 
 def _redundancy(findings: Findings, row: int) -> Iterator[str]:
@@ -105,11 +104,12 @@ def _redundancy(findings: Findings, row: int) -> Iterator[str]:
     for group, worth in bought[:_MOST_SENTENCES]:
         profit = worth.get("profit_gain_per_year")
         money = "" if profit is None else f" and {_signed(profit)} of profit per year"
-        net = ", net of the machines that it replaces" if group[0].kind == "choice" else ""
+        is_net = group[0].kind == "choice" and findings.price == "investment"
+        net, gain = ", net of the machines that it replaces" * is_net, worth["gain_per_hour"]
         yield (
             f"{piece(findings.design(row), group[0])} by itself brings "
-            f"{_signed(worth['gain_per_hour'])} parts per hour{money}, for "
-            f"{_signed(worth['investment'])} of investment{net}."
+            f"{'+' * (gain >= 0)}{_speed(findings, gain)}{money}, for "
+            f"{_signed(worth[findings.price])} of investment{net}."
         )
     taken = {"machine_type" if group[0].kind == "choice" else group[0].kind for group, _ in bought}
     words = {
@@ -131,9 +131,9 @@ def _simulation(findings: Findings, row: int) -> Iterator[str]:
     money = f" and {_signed(gain)} of profit per year" if math.isfinite(gain) and gain else ""
     errors = (findings.figures_of(r) for r in findings.simulations)
     worst = max(abs(f["throughput_per_hour"] / f["simulated_per_hour"] - 1) for f in errors)
-    interval = f"{number(pick['simulated_per_hour'])} ± {round(pick['half_width_95'], 5):.2g}"
+    interval = _speed(findings, pick["simulated_per_hour"], pick["half_width_95"])
     yield (
-        f"Simulation gives {interval} parts per hour{money}; on {len(findings.simulations)} "
+        f"Simulation gives {interval}{money}; on {len(findings.simulations)} "
         f"designs, it differs from the calculation by at most {100 * worst:.1f} %."
     )
 
@@ -161,8 +161,8 @@ def _robustness(findings: Findings) -> Iterator[str]:
                 f", and {_signed(gains.min())} to {_signed(gains.max())} per year over today's line"
             )
     yield (
-        f"If MTBF and MTTR are each up to {ERROR_PERCENT} % off, it makes {number(low)} to "
-        f"{number(high)} parts per hour{money}."
+        f"If MTBF and MTTR are each up to {ERROR_PERCENT} % off, it makes "
+        f"{_speed(findings, low, bare=True)} to {_speed(findings, high)}{money}."
     )
 
 
@@ -194,6 +194,8 @@ def method(findings: Findings, representatives: int, ties: dict[str, float]) -> 
             f"{representatives} representative designs remain when differences of up to "
             f"{joined(sizes)} count as ties."
         )
+    if findings.ladder and len(findings.ladder.designs) > 1:
+        sentences.append(advice.ladder_method(findings.ladder))
     if findings.simulations:
         sentences.append(
             "Today's line, the picks, their closest rivals and designs spread over the front were "
@@ -213,6 +215,10 @@ def _name(pick: str) -> str:
 
 def _lower(name: str) -> str:
     return title(name).lower()
+
+
+def _speed(findings: Findings, rate: float, half_width: float = 0.0, bare: bool = False) -> str:
+    return speed(rate, findings.question.space.line.speed_unit, half_width, bare=bare)
 
 
 def _signed(value: float) -> str:
