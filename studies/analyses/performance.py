@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import pandas as pd
 
@@ -10,13 +11,16 @@ from evaluators.evaluation import evaluate
 from evaluators.figures import Evaluation
 from evaluators.measures import TIME_SHARES, measures_from
 from evaluators.model.line import Line
-from evaluators.sensitivity import rank_improvements
+from evaluators.numerals import speed
+from evaluators.sensitivity.improvements import improvements
+from optimizer.progress import Progress, silent
+from studies.analyses import what_helps
 from studies.output.content import Chart, View
-from studies.output.labels import number, percent
+from studies.output.labels import percent
 from studies.result import Result
 
-_IMPROVEMENTS_SHOWN = 8
-_LONGEST_RANKED_BY_MARKOV = 20  # stations; there are three changes for each
+_MOST_IN_BRIEF = 12  # stations
+ACCURACY = "right to within 1.5 %, and rarely 3 % off"  # as docs/reference/accuracy.md has it
 
 
 def performance_result(line: Line, evaluation: Evaluation) -> Result:
@@ -30,18 +34,20 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
     headline = {"figure": "Value"} | {
         name: getattr(evaluation, name) for name in measures_from("flow")
     }
-    spares = ["spares"] if stations["spares"].any() else []
-    shown = ["station", "machines", *spares, "standalone_per_hour", *TIME_SHARES]
+    counts = [
+        name for name, usual in (("machines", 1), ("spares", 0)) if stations[name].max() > usual
+    ]
+    shown = ["station", *counts, "standalone_per_hour", *TIME_SHARES, "buffer", "parts_in_buffer"]
     alone = stations["standalone_per_hour"].min()
     return Result(
         kind="evaluation",
         table=stations,
         figures=evaluation.to_dict(),
         summary=(
-            f"The line makes {number(evaluation.throughput_per_hour)} parts per hour, "
+            f"The line makes {speed(evaluation.throughput_per_hour, line.speed_unit)}, "
             f"{percent(evaluation.availability)} of its rated capacity.",
             f"The bottleneck is {evaluation.bottleneck}: "
-            f"never starved or blocked, it would make {number(alone)} per hour.",
+            f"never starved or blocked, it would make {speed(alone, line.speed_unit)}.",
         ),
         lines={"line": line},
         views=(
@@ -51,7 +57,7 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
                 transposed=True,
                 note="Availability is throughput over rated capacity, not a machine's uptime.",
             ),
-            View("The stations", stations[[*shown, "buffer", "parts_in_buffer"]]),
+            View("The stations", stations[shown], main=len(stations) <= _MOST_IN_BRIEF),
         ),
         charts=(
             Chart(
@@ -66,29 +72,31 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
     )
 
 
-def evaluation_result(line: Line, method: str) -> Result:
+def evaluation_result(line: Line, method: str, progress: Progress = silent) -> Result:
     """The analytic figures, and the changes that would help most."""
+    progress("Calculating", 0, None)
     evaluation = evaluate(line, method)
     result = performance_result(line, evaluation)
-    ranked_by = method if len(line.stations) <= _LONGEST_RANKED_BY_MARKOV else "fast"
-    ranking = rank_improvements(line, ranked_by)
-    helpful = ranking[ranking["gain_per_hour"] > 0].head(_IMPROVEMENTS_SHOWN)
-    trust = (
-        "The throughput is an approximation, usually within 2 %, and was not simulated."
-        if evaluation.converged
-        else "The calculation did not converge: check these figures by simulation."
-    )
-    advice = [
-        f"What helps most is {best.change} at {best.station}: {best.gain_percent:+.1f} %"
-        + ("." if math.isnan(best.cost) else f", for {number(best.cost)}.")
-        for best in helpful.head(1).itertuples()
-    ]
-    note = "" if ranked_by == method else f"Ranked by the {ranked_by} method, as the line is long."
-    view = View("What would help most", helpful.dropna(axis=1, how="all"), note=note)
+    found = improvements(line, evaluation, partial(progress, "Trying changes"))
+    advice = what_helps.sentences(line, found, evaluation.bottleneck)
     return replace(
         result,
-        figures={**result.figures, "improvements": ranking, "improvements_method": ranked_by},
-        summary=(*result.summary, *advice, trust),
-        views=(*result.views, view) if advice else result.views,
+        figures={
+            **result.figures,
+            "improvements": found.single,
+            "improvements_method": found.method,
+            "improvements_stations": found.stations,
+            "improvements_for_money": found.for_money.drop(columns=["kind", "step"]),
+            "sensitivity": found.sensitivity,
+        },
+        summary=(*result.summary, *advice, _trust(evaluation)),
+        views=(*result.views, *what_helps.views(found, method)),
+        charts=(*result.charts, what_helps.chart(found)),
         method=(f"The line was decomposed into blocks of two stations, by the {method} method.",),
     )
+
+
+def _trust(evaluation: Evaluation) -> str:
+    if not evaluation.converged:
+        return "The calculation did not converge: check these figures by simulation."
+    return f"This approximation is usually {ACCURACY}."

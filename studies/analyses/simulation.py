@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from evaluators.errors import warn
 from evaluators.model.line import Line
+from evaluators.numerals import significant, speed
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.replications import PRECISION, simulate_quietly
 from optimizer.progress import Progress
 from studies.analyses.performance import performance_result
-from studies.output.labels import rounded
 from studies.result import Result
 
 
@@ -29,7 +29,7 @@ def simulation_result(
     share = 100 * half_width / rate
     interval = (
         "With 95 % confidence, the long-run throughput is within "
-        f"{rounded('half_width_95', half_width)} parts per hour ({share:.2g} %) of that."
+        f"{significant(share, 2)} % of that: {speed(rate, line.speed_unit, half_width)}."
         if share > 1e-4
         else "Randomness plays no part in that throughput."
     )

@@ -32,6 +32,8 @@ _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "half_width_95": "± 95 % (parts/h)",
     "gain_half_width_95": "± 95 % of the gain (parts/h)",
     "speed_per_hour": "Speed (parts/h)",
+    "cost_per_percent": "Cost per 1 %",
+    "step_payback_years": "Payback of the step (years)",
     "target_per_hour": "Target (parts/h)",
 }
 _UNITS = {
@@ -115,6 +117,8 @@ def rounded(name: str, value: object) -> str:
     value = in_unit(name, value)
     if name.endswith("half_width_95"):
         return significant(value, 2)
+    if name.startswith("sensitivity_to_"):
+        return f"{value:z.3f}"
     if name in ("error_percent", "difference_percent"):
         return f"{value:+z.1f}"
     if name in _CHANCES:

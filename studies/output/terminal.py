@@ -1,8 +1,9 @@
 """Results and progress in the terminal. Names from users' files are always plain text."""
 
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 import pandas as pd
@@ -12,7 +13,7 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
-from optimizer.progress import Progress, silent
+from optimizer.progress import Progress
 from studies.output.content import Content, View
 from studies.output.json_text import to_json
 from studies.output.labels import as_text, speeds_in
@@ -20,6 +21,7 @@ from studies.output.printable import printable
 
 _BRIEF_LINES = 26  # of an answer in brief; a command may add where its files are
 _SHORT, _FEWEST_ROWS = 7, 5  # rows of a table that is never cut, and of one that is
+_FIRST_NEWS, _NEXT_NEWS = 10.0, 30.0  # seconds until a line of progress in a log
 _GAP = 2  # between columns
 _LONGEST_WORD = 24  # a longer one may be folded
 
@@ -36,7 +38,7 @@ def show(result: Content, as_json: bool, verbose: bool = True) -> None:
     if views and not verbose:
         main = [view for view in views if view.main] or [min(views, key=lambda view: view.check)]
         room = _BRIEF_LINES - sum(len(text.wrap(console, console.width)) for text in said)
-        short = [_shortened(console, view, room // len(main)) for view in main]
+        short = [*main[:-1], _shortened(console, main[-1], room if len(main) == 1 else 0)]
         left_out, views = left_out or short != views, short
     if result.title:
         console.print(_plain(result.title), style="bold")
@@ -126,7 +128,8 @@ def progress_bar() -> Iterator[Progress]:
     """One bar on standard error, for whichever task reported last."""
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield silent
+        with _progress_in_lines() as report_in_lines:
+            yield report_in_lines
         return
     bar = progress.Progress(
         progress.TextColumn("{task.description}", markup=False),
@@ -146,3 +149,25 @@ def progress_bar() -> Iterator[Progress]:
 
     with bar:
         yield report
+
+
+@contextmanager
+def _progress_in_lines() -> Iterator[Progress]:
+    """A log cannot hold a bar, so long work leaves a line there now and then."""
+    news, over = [""], threading.Event()
+
+    def report(task: str, done: float, total: float | None) -> None:
+        news[0] = f"{task}: {100 * min(done / total, 1):.0f} %" if total else f"{task}..."
+
+    def tell() -> None:
+        wait = _FIRST_NEWS
+        while not over.wait(wait):
+            with suppress(OSError, ValueError):
+                print(printable(news[0] or "Working..."), file=sys.stderr)
+            wait = _NEXT_NEWS
+
+    threading.Thread(target=tell, daemon=True).start()
+    try:
+        yield report
+    finally:
+        over.set()

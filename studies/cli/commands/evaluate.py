@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from evaluators.errors import InputError
-from studies.cli.options import AsJson, LineFile, Reading, Report, reads_a_table
+from studies.cli.options import AsJson, LineFile, Reading, Report, Verbose, reads_a_table
 
 if TYPE_CHECKING:
     from studies.result import Result
@@ -33,6 +33,7 @@ def command(
         bool, typer.Option("--spares-fail", help="Synchronous: a spare at work can fail too.")
     ] = False,
     report: Report = None,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     *,
     reading: Reading,
@@ -60,8 +61,10 @@ def command(
         line = read_line(line_file, **reading)
         if not synchronous:
             from studies.analyses.performance import evaluation_result
+            from studies.output.terminal import progress_bar
 
-            return evaluation_result(line, method or "markov")
+            with progress_bar() as progress:
+                return evaluation_result(line, method or "markov", progress)
         from evaluators.reliability.synchronous.line import policy_for
         from studies.analyses.reliability.synchronous_result import synchronous_result
 
@@ -69,4 +72,4 @@ def command(
         with located(line_file):
             return synchronous_result(line, spare_policy)
 
-    answer(compute, line_file, report, as_json)
+    answer(compute, line_file, report, as_json, verbose or synchronous)

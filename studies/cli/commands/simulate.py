@@ -2,7 +2,7 @@ from typing import Annotated
 
 import typer
 
-from studies.cli.options import AsJson, LineFile, Reading, Report, Seed, reads_a_table
+from studies.cli.options import AsJson, LineFile, Reading, Report, Seed, Verbose, reads_a_table
 
 
 @reads_a_table
@@ -20,6 +20,7 @@ def command(
     ] = None,
     seed: Seed = 0,
     report: Report = None,
+    verbose: Verbose = False,
     as_json: AsJson = False,
     *,
     reading: Reading,
@@ -40,4 +41,4 @@ def command(
         with progress_bar() as progress:
             return simulation_result(line, precision, parts, seed, progress)
 
-    answer(compute, line_file, report, as_json)
+    answer(compute, line_file, report, as_json, verbose)

@@ -93,9 +93,9 @@ def removing_nothing(findings: Findings) -> Iterator[str]:
     figures, pick = findings.figures_of_option(option), findings.picks[findings.recommended]
     less = findings.figures_of(pick).get("profit_per_year", math.nan)
     less -= figures.get("profit_per_year", math.nan)
-    earns = f"earns {number(round(abs(less)))} {'less' if less >= 0 else 'more'} per year"
-    if not math.isfinite(less):
-        earns = f"makes {_rate(findings, figures)}"
+    earns = f"makes {_rate(findings, figures)}"
+    if math.isfinite(less):
+        earns = f"earns {number(round(abs(less)))} {'less' if less >= 0 else 'more'} per year"
     if changes(findings.question.space.today, option.design):
         yield (
             f"The best design that removes nothing costs {number(figures[COST])} and {earns}: "

@@ -9,7 +9,7 @@ import pandas as pd
 from evaluators.errors import warn
 from evaluators.measures import TIME_SHARES
 from evaluators.model.designs import Designs
-from evaluators.sensitivity import ERROR_PERCENT
+from evaluators.sensitivity.robustness import ERROR_PERCENT
 from optimizer.engine.fronts import representatives
 from optimizer.engine.state import Columns, rows_of
 from optimizer.pareto.budgets import line_problem

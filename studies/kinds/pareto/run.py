@@ -10,7 +10,7 @@ import pandas as pd
 from evaluators.economics import removed_investment
 from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Designs
-from evaluators.sensitivity import robustness
+from evaluators.sensitivity.robustness import robustness
 from evaluators.simulation.replications import Simulation
 from optimizer.confirmation.simulator import Simulator
 from optimizer.engine.binding_limits import infeasible

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from evaluators.numerals import speed
-from evaluators.sensitivity import ERROR_PERCENT
+from evaluators.sensitivity.robustness import ERROR_PERCENT
 from optimizer.backends.batches import SIMULATED_PARTS
 from optimizer.pareto.budgets import how_many
 from optimizer.pareto.changes import changes

@@ -13,7 +13,9 @@ def test_it_gives_the_long_run_rate_and_every_figure_of_evaluate(linewright, lin
     evaluated = json.loads(linewright("evaluate", line, "--method", "fast", "--json").stdout)
     assert simulated["throughput_per_hour"] == pytest.approx(9.55, abs=0.05)
     assert simulated["half_width_95"] <= 0.003 * simulated["throughput_per_hour"]
-    assert {key for key in evaluated if not key.startswith("improvements")} <= simulated.keys()
+    assert {
+        k for k in evaluated if not k.startswith(("improvements", "sensitivity"))
+    } <= simulated.keys()
     assert simulated["stations"][0].keys() == evaluated["stations"][0].keys()
 
 
