@@ -26,9 +26,8 @@ def shares(seed: int, stations: int, folder: Path) -> tuple[list[list[float]], f
     rows = ["station,cycle_time_s,mtbf_min,mttr_min,buffer,machine_cost,buffer_cost"]
     for at in range(stations):
         times = ",".join(map(str, random.integers((40, 60, 5), (90, 400, 30))))
-        rows.append(
-            f"S{at},{times},{int(at < stations - 1)},{random.integers(5, 40) * 10_000},{random.integers(1, 9) * 500}"
-        )
+        costs = f"{random.integers(5, 40) * 10_000},{random.integers(1, 9) * 500}"
+        rows.append(f"S{at},{times},{int(at < stations - 1)},{costs}")
     (folder / "line.csv").write_text("\n".join(rows), encoding="utf-8")
     line = read_line(folder / "line.csv")
     prices = {"hours_per_year": 4000, "margin_per_part": 3, "life_years": 8}

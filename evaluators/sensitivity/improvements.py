@@ -89,7 +89,8 @@ def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_
     # Stations are blocked before the place that holds the line back, and starved after it.
     nearness = np.cumsum(blocked - starved)
     order = np.argsort(starved + blocked - _NEARNESS * nearness, kind="stable").tolist()
-    today, chosen, count = Designs.of(line), {}, 0
+    today, count = Designs.of(line), 0
+    chosen: dict[int, list[_Trial]] = {}
     for at in order:
         own = list(_trials(today, at, evaluation.throughput_per_hour / HOUR))
         if chosen and count + len(own) > room:
