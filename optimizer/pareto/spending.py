@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from evaluators.model.decisions import BUFFER
 from evaluators.model.designs import Designs
 from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.searching import Front, Plan
@@ -19,7 +20,7 @@ from optimizer.pareto.survey import Additions, Survey
 from optimizer.progress import Progress
 
 _STARTS = 200  # designs of the front from which a search begins
-_ATTEMPTS = 5  # at a design that a closer evaluator bears out
+_ATTEMPTS = 6  # at a design that a closer evaluator bears out
 _ROOM = 1.02  # above a wanted throughput, in case the calculation is too hopeful
 _NEARLY_ALL = 0.99  # of the highest gain in throughput; the rest is not worth a step
 _NOTHING_REMOVED = Limit("removed", "removed_investment", 0.0)
@@ -76,11 +77,14 @@ class Spending:
         rate = figures[THROUGHPUT]
         order = np.lexsort((-rate, figures["removed_investment"] > 0, figures[COST]))
         rows = order[Goals((), (COST,), limits).met(figures)[order]]
+        not_slots = [not name.startswith(f"{BUFFER.name}.") for name in self.space.names]
         for _ in range(_ATTEMPTS):
             design = self.space.designs(points[rows[:1]])
             if not len(rows) or (made := makes(design)) >= wanted * (1 - 1e-12):
                 return design
-            rows = rows[rate[rows] * made / rate[rows[0]] >= wanted]
+            # Designs that differ only in their buffers are taken to share its error.
+            alike = (points[rows] == points[rows[0]])[:, not_slots].all(axis=1)
+            rows = rows[~alike | (rate[rows] * made / rate[rows[0]] >= wanted)]
         return self.space.designs(points[:0])
 
     @cached_property

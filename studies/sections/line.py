@@ -86,6 +86,10 @@ class LineSettings(TableSettings):
 def load_line(settings: LineSettings, context: Context) -> Line:
     """Today's line: the table, with what the study says of its machine types and shared spares."""
     line = read_line(context.file(settings.line), **settings.reading())
+    return as_studied(line, settings, context)
+
+
+def as_studied(line: Line, settings: LineSettings, context: Context) -> Line:
     line = with_machine_types(line, settings.machine_types, context)
     try:
         return line.changed(shared_spares=dict(line.shared_spares) | settings.shared_spares)

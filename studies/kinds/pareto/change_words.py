@@ -39,7 +39,8 @@ def described(design: Designs, group: list[Change]) -> str:
 def purchase(design: Designs, changes: list[Change]) -> str:
     """What a step of the ladder adds, as a list."""
     text = re.sub(r"(^Add|(?<=, )add|(?<=and )add) ", "", described(design, changes))
-    return text.replace("buffer slot", "slot")
+    text = re.sub(r"(^Buy|buy) the upgrade", "the upgrade", text).replace("buffer slot", "slot")
+    return text[0].upper() + text[1:]
 
 
 def piece(design: Designs, change: Change) -> str:
@@ -138,6 +139,7 @@ def _buffering(design: Designs, changes: list[Change]) -> str:
     if one_way and len(changes) <= _MOST_GAPS_NAMED:
         return _counting(design, changes)
     if one_way:
-        return f"{'add' if step > 0 else 'remove'} {counted(abs(step), 'buffer slot')}"
+        slots = counted(abs(step), "buffer slot")
+        return f"{'add' if step > 0 else 'remove'} {slots} in {len(changes)} places"
     net = f", with {counted(abs(step), 'slot')} {'more' if step > 0 else 'fewer'} in all"
     return f"rearrange the buffers{net if step else ''}"

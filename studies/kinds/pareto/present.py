@@ -139,7 +139,8 @@ def _views(findings: Findings) -> tuple[View, ...]:
     if findings.worth is not None and len(findings.worth):
         views.append(_worth(findings, findings.worth))
     if findings.robustness is not None:
-        views.append(_robustness(findings.robustness))
+        shown = findings.robustness["design"].isin(["today", *_put_forward(findings)])
+        views.append(_robustness(findings.robustness[shown]))
     if findings.simulations:
         views.append(_check(findings))
     return tuple(views)

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from evaluators.economics import removed_investment
+from evaluators.economics import investment_figures, removed_investment
 from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Designs
 from evaluators.sensitivity.robustness import robustness
@@ -146,12 +146,21 @@ def _advised(findings: Findings, simulator: Simulator | None, context: Context) 
     if removed_investment(findings.design(row))[0] and findings.recommended != "knee":
         found["removes_nothing"] = spending.removing_nothing()
     if (wanted := question.wanted(findings.today)) and wanted.excess(makes(space.today)):
-        found["cheapest_way"] = spending.cheapest(wanted.bound, makes)
+        ways = [
+            spending.cheapest(wanted.bound, makes),
+            *map(findings.design, findings.picks.values()),
+        ]
+        enough = [way for way in ways if len(way) and not wanted.excess(makes(way))]
+        found["cheapest_way"] = min(enough, key=_added, default=ways[0][:0])
     options = {n: option(d, f"{n}.csv") if len(d) else None for n, d in found.items()}
     steps, exact = spending.steps()
     counts = stacked([space.today.counts, steps.counts])
     steps = replace(steps, choice=np.vstack([space.today.choice, steps.choice]), counts=counts)
     return replace(findings, ladder=Ladder(steps, objective(steps), exact), options=options)
+
+
+def _added(design: Designs) -> float:
+    return float(investment_figures(design)["added_investment"][0])
 
 
 def _weighed(findings: Findings) -> Findings:
@@ -161,6 +170,7 @@ def _weighed(findings: Findings) -> Findings:
     cases = [
         robustness(today, ["today"], objective),
         robustness(findings.designs[picked], list(findings.picks), objective),
+        *(robustness(o.design, [name], objective) for name, o in findings.options.items() if o),
     ]
     return replace(
         findings,

@@ -115,7 +115,7 @@ def _about_lines(result: Content) -> dict[str, Any]:
     names = list(result.lines)
     others = [at for at, name in enumerate(names) if name != "today"]
     return {
-        "names": [title(name) for name in names],
+        "names": names if result.kind == "comparison" else [title(name) for name in names],
         "today": names.index("today") if "today" in names else None,
         "first": others[0] if others else 0,
         "figures": {},

@@ -1,6 +1,7 @@
 import json
 
 import pytest
+from scipy.stats import poisson
 
 
 @pytest.fixture
@@ -28,8 +29,30 @@ def test_parts_and_seed_fix_the_run(linewright, line, tmp_path):
 
 @pytest.mark.parametrize(
     ("words", "cure"),
-    [(("--parts", 1000, "--precision", 0.01), "Give one"), (("--precision", 5), "as 0.005")],
+    [
+        (("--parts", 1000, "--precision", 0.01), "Give one"),
+        (("--precision", 5), "as 0.005"),
+        (("--target", 5), "--period"),
+        (("--period", 8), "--period"),
+        (("--period", "0 h"), "above 0"),
+        (("--period", "8 h", "--target", -1), "--target"),
+    ],
 )
 def test_bad_options_get_a_cure(linewright, line, words, cure):
     result = linewright("simulate", line, *words)
     assert (result.exit_code, cure in result.stderr) == (2, True)
+
+
+def test_the_output_of_a_period_is_poisson_for_exponential_times(linewright, tmp_path):
+    (tmp_path / "one.csv").write_text("station,cycle_s,cycle_cv\nA,60,1\n", encoding="utf-8")
+    words = "simulate", "one.csv", "--period", "90 min", "--target", 95
+    period, exact = json.loads(linewright(*words, "--json").stdout)["period"], poisson(90)
+    assert period["mean"] == pytest.approx(90, rel=0.005)
+    assert [period[p] for p in ("p5", "p50", "p95")] == pytest.approx(
+        exact.ppf([0.05, 0.5, 0.95]), abs=1
+    )
+    noise = period["chance_half_width_95"]
+    assert noise < 0.015 and period["chance_of_target"] == pytest.approx(
+        exact.sf(94), abs=2 * noise
+    )
+    assert linewright(*words).stdout.startswith("The chance of making 95 parts in 1.5 h is 3")
