@@ -39,12 +39,16 @@ def with_period(
         f"p{p}": float(np.percentile(outputs, p, method="inverted_cdf")) for p in _PERCENTILES
     }
     chance, noise = _chance(outputs >= target) if target is not None else (None, None)
-    figures = {"hours": seconds / HOUR, "periods": len(outputs), "mean": float(outputs.mean())}
-    figures |= spread | {
-        "target": target,
-        "chance_of_target": chance,
-        "chance_half_width_95": noise,
-    }
+    figures: dict[str, float | None] = {"hours": seconds / HOUR, "periods": len(outputs)}
+    figures |= (
+        {"mean": float(outputs.mean())}
+        | spread
+        | {
+            "target": target,
+            "chance_of_target": chance,
+            "chance_half_width_95": noise,
+        }
+    )
     items, length = (line.speed_unit or SpeedUnit()).items, _length(seconds)
     said = [
         f"In {length} the line makes {number(outputs.mean())} {items} on average, and from "

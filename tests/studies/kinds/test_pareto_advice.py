@@ -128,10 +128,10 @@ def test_owned_machines_are_not_swapped_for_cheaper_ones(study):
 def test_a_run_prints_its_answer_and_the_ladder_on_one_screen(study, linewright, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
     path = study(ADD.replace("true", "false"), demand_per_year=190_000)
-    brief, whole = (linewright("run", path, *more).output for more in ([], ["--verbose"]))
+    brief, whole = (linewright("run", path, *more).stdout for more in ([], ["--verbose"]))
     result = json.loads(path.with_name("study_results").joinpath("result.json").read_bytes())
     assert brief.splitlines()[1].strip() in result["summary"][0]
-    assert len(brief.splitlines()) <= 35 < len(whole.splitlines())
+    assert len(brief.splitlines()) <= 31 < len(whole.splitlines())
     assert max(map(len, whole.splitlines())) <= 80
     assert "What to buy first" in brief and "Leak_test" in brief and "OP20.1" in brief
     saved = pd.read_csv("study_results/ladder.csv")
