@@ -18,7 +18,7 @@ from optimizer.confirmation.rule import profit_slope
 from optimizer.progress import Progress
 from studies.context import Context
 from studies.formats.lines.table import read_line
-from studies.kinds import read_study
+from studies.formats.study_file import StudySettings
 from studies.output.content import Chart, View
 from studies.result import Result
 from studies.sections.line import EconomicsSection, LineSettings, as_studied
@@ -33,7 +33,10 @@ _MOST_IN_BRIEF = 3  # lines that get a sentence
 
 
 def read_lines(
-    files: Sequence[Path], reading: dict[str, Any], study: Path | None
+    files: Sequence[Path],
+    reading: dict[str, Any],
+    study: Path | None,
+    settings: StudySettings | None,
 ) -> tuple[dict[str, Line], EconomicsSection | None, list[Path]]:
     """Each table by its name, the study's economics, and the further files that the study reads."""
     stems = [file.stem for file in files]
@@ -41,7 +44,7 @@ def read_lines(
     names = [f"{n} ({at + 1})" if n in names[:at] else n for at, n in enumerate(names)]
     if study is None:
         return {n: read_line(f, **reading) for n, f in zip(names, files, strict=True)}, None, []
-    settings, context = read_study(study)[2], Context(study)
+    context = Context(study)
     if (economics := getattr(settings, "economics", None)) is None:
         raise InputError(f"{study}, economics: this is missing. Add it, or leave out --study.")
     lines, given = {}, {key: value for key, value in reading.items() if value}

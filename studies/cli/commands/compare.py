@@ -38,6 +38,7 @@ def command(
     from evaluators.errors import InputError
     from studies.analyses.comparison import comparison_result, read_lines
     from studies.cli.answering import answer
+    from studies.kinds import read_study
     from studies.output.terminal import progress_bar
     from studies.result import Result
 
@@ -48,7 +49,8 @@ def command(
     sources = [*line_files, *filter(None, [study])]
 
     def compute() -> Result:
-        lines, economics, files = read_lines(line_files, reading, study)
+        settings = read_study(study)[2] if study else None
+        lines, economics, files = read_lines(line_files, reading, study, settings)
         sources.extend(files)
         with progress_bar() as progress:
             return comparison_result(lines, economics, precision, parts, seed, progress)
