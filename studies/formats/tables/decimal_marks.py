@@ -38,8 +38,9 @@ class DecimalMarks:
             return None
         mark = self.shown
         if mark is None and "." in numeral and not self._proven and self._usual != ",":
-            mark = "."
-            if self._usual is None or (column.kind == "money" and numeral.endswith("000")):
+            is_a_round_price = column.kind == "money" and numeral.endswith("000")
+            mark = None if is_a_round_price and self._usual is None else "."
+            if mark and (self._usual is None or is_a_round_price):
                 self.uncertain[numeral] = mark
         elif mark and self._usual not in (None, mark) and mark not in numeral:
             self.uncertain[numeral] = mark

@@ -37,8 +37,6 @@ from studies.formats.tables.sources.grid import (
     too_large,
 )
 from studies.formats.tables.sources.loading import Source, load_grid
-from studies.formats.tables.suggestions import resembled
-from studies.formats.tables.totals import label_of
 from studies.formats.tables.vocabulary import Heading, Vocabulary, bracketed_unit
 from studies.formats.text.places import located
 from studies.formats.text.units import not_a_time_unit, time_size
@@ -62,9 +60,8 @@ class Unread:
     where: str
     heading: Heading
     cells: list[Cell | None]  # of each row
-    names: list[str]  # of the rows
+    names: dict[str, list[str]]  # of the rows, by each header of names; the first is read
     beside: dict[str, str]  # the header of each column that is read
-    resembles: Column | None
 
 
 @dataclass(frozen=True)
@@ -169,15 +166,16 @@ def _understood(
     _check_count(data.rows, grid.name)
     filled = {at for row in data.rows for at in row.cells} | header.cells.keys() | found.keys()
     found = {at: found.get(at) or Heading(shown(header.cells.get(at))) for at in sorted(filled)}
-    names = [label_of(row, in_order) for row in data.rows]
+    label = next(iter(in_order.values()))
+    naming = [*in_order][:1] + [at for at, heading in found.items() if heading.column is label]
+    names = {found[at].title: [shown(row.cells.get(at)) for row in data.rows] for at in naming}
     for at, heading in found.items():
         if further and at not in headings and (heading.column or heading.rank >= 0):
             where = f"{grid.name}, column {quoted(heading.title or column_letter(at))}"
             beside = {h.column.name: h.title for h in headings.values() if h.column}
-            like = heading.column or resembled(heading.title, vocabulary, ())
             cells = [row.cells.get(at) for row in data.rows]
             with located(where):
-                if column := further(Unread(where, heading, cells, names, beside, like)):
+                if column := further(Unread(where, heading, cells, names, beside)):
                     headings[at] = Heading(heading.title, column, bracketed_unit(heading.title))
     warn_of_unread(found, headings, data.rows, vocabulary, grid.name)
     titles = {at: heading.title for at, heading in found.items()}

@@ -21,7 +21,7 @@ _CUES = (  # how a word of a header may begin, and the columns that it points to
     ("fail|break|ausfall|stör|panne|故障", "mtbf"),
     ("(buf|slot|queue).* (cost|price)|(cost|price).* (buf|slot)", "buffer_cost"),
     ("cost|price|capex|invest|preis|kosten|prix|precio", "machine_cost cost"),
-    ("buf|queue|wip|stor|puffer|stock|accum|缓", "buffer"),
+    ("buf|queue|wip|stor|puffer|stock|accum|surge|conveyor cap|缓", "buffer"),
     ("machines|servers|resources|parallel|anzahl|maschinen|count|qty", "machines"),
     ("avail|verfüg|dispon", "availability"),
     ("reliab|zuverl", "reliability"),
@@ -44,7 +44,7 @@ def suggested(
         fitting = _fitting(heading.title, cells, missing)
         words = " ".join(plain_words(heading.title))
         cued = [names.split() for cue, names in _CUES if re.search(rf"\b(?:{cue})", words)]
-        like = resembled(heading.title, vocabulary, read)
+        like = _resembled(heading.title, vocabulary, read)
         is_a_time = not cued and bool(_A_TIME.search(words) or has_unit(heading.title, cells))
         is_a_name = len(set(cells)) == len(cells) and (
             not any(map(is_number_like, cells)) or bool(_AN_IDENTIFIER.search(words))
@@ -61,7 +61,7 @@ def suggested(
     return dict(sorted(chosen.items()))
 
 
-def resembled(title: str, vocabulary: Vocabulary, read: Container) -> Column | None:
+def _resembled(title: str, vocabulary: Vocabulary, read: Container) -> Column | None:
     """The column, not `read` yet, whose name is spelt much like this header."""
     missing = {key: h.column for key, h in vocabulary.known.items() if h.column not in read}
     words = plain_words(title[:120])[:_WORDS_COMPARED]

@@ -116,7 +116,7 @@ def stem(label: str) -> str:
 def _word(row: GridRow, label: str) -> str:
     """The text in the row that speaks of totals."""
     for text in (label, *(cell for cell in row.cells.values() if isinstance(cell, str))):
-        is_short = text == label or len(text.split()) <= _LONGEST_PHRASE
+        is_short = text == label or len(text.split()) <= _LONGEST_PHRASE or text[:6] == "Total "
         is_hint = is_short and (HINT_OF_TOTALS.search(text) or _STATISTIC.fullmatch(text))
         if is_hint and not is_escaped(text):
             return text

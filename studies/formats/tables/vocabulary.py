@@ -17,6 +17,10 @@ _ASIDE = re.compile(
     r"|rated|design"
 )
 _LEADING_ASIDE = re.compile(r"^(?:avg|average|mean|nominal|ideal|# ?of|#)[ ._]*(?=\w)")
+_BEFORE_A_SPEED = re.compile(
+    r"^(?:line|gross|design|rated|nominal|max|maximum|standard|operating|machine|cycle)"
+    r"[ ._]+(?:(?:speed|rate|capacity|output)[ _]*)?"
+)
 _UNUSABLE_UNIT = re.compile(r"m|mo|months?|shifts?|cycles?|parts?|pcs|strokes?|tmu|cmin")
 
 
@@ -86,9 +90,10 @@ class Vocabulary:
         return None
 
     def _as_speed(self, text: str) -> Heading | None:
-        """A header such as "BPM" or "cans/min"."""
+        """A header such as "BPM", "cans/min" or "Line speed (bph)"."""
+        text = _BEFORE_A_SPEED.sub("", text)
         first = "".join(plain_words(text)[:1])
-        if "speed" not in self.known or not (ABBREVIATED_SPEED.match(text) or known_items(first)):
+        if "speed" not in self.known or not (ABBREVIATED_SPEED.match(first) or known_items(first)):
             return None
         found = self._qualified(self.known["speed"], text)
         return replace(found, is_unit_alone=True) if found and found.unit else None

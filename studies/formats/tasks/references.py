@@ -35,6 +35,10 @@ _NO_TASK = (
     "end",
     "finish",
 )  # as in textbooks, unless a task is so named
+_HEADERS = {  # how one may begin, after "immediate" or "direct"
+    PREDECESSORS: r"pred\b|predec|preceding|previous|prior\b|vorgäng",
+    SUCCESSORS: r"succ\b|successor|succeeding|following|follower|subsequent|nachfolg",
+}
 _JOINS = re.compile(r"\s*[&+/]\s*|\s+and\s+|\s+")
 
 
@@ -50,26 +54,23 @@ def names_in(text: str, names: Collection[str]) -> list[str]:
 
 def order_column(unread: Unread) -> Column | None:
     """A column that names tasks is never just dropped: a layout would break the order in it."""
-    rows = {name.casefold().removesuffix(".0"): at for at, name in enumerate(unread.names)}
-    cells = [
-        [
-            name
-            for item in listed(cell)
-            for name in names_in(item.casefold().removesuffix(".0"), rows)
-        ]
-        for cell in unread.cells
-    ]
-    steps = [rows[name] - at for at, names in enumerate(cells) for name in names if name in rows]
     title = unread.heading.title
-    if title.casefold() in rows and not title.isdigit() and not all(cells):
+    (_, names), *others = unread.names.items()
+    cells, steps = _references(unread, names)
+    if title in names and not title.isdigit() and not all(cells):
         raise InputError("a task heads it, as in a matrix. List the predecessors in one column.")
-    if 2 * (len(steps) - steps.count(0)) <= sum(map(len, cells)):
+    if not steps:
+        for header in (header for header, names in others if _references(unread, names)[1]):
+            raise InputError(f"it names tasks by their '{header}'. Give {option('task', header)}.")
         return None
     has_order = bool(unread.beside.keys() & {PREDECESSORS.name, SUCCESSORS.name})
-    meant = PREDECESSORS if max(steps) < 0 else SUCCESSORS if min(steps) > 0 else None
     # Where tasks are numbered, a count of tools or a station's number looks like a task.
     are_counts = all(len(names) <= 1 and "".join([*names, "0"]).isdigit() for names in cells)
-    if meant and (not has_order or not title or unread.resembles is meant):
+    meant = PREDECESSORS if max(steps) < 0 else SUCCESSORS if min(steps) > 0 else None
+    if (has_order and title) or (are_counts and len(steps) < sum(map(len, cells))):
+        meant = None
+    start = "" if 0 in steps else re.sub(r"^(?:immediate|direct)\w* ", "", title.lower())
+    if meant := next((c for c, words in _HEADERS.items() if re.match(words, start)), meant):
         cure = f" If it is not that, give {option(title, '')}." * bool(title)
         warn(f"{unread.where} names tasks, and is read as their {meant.name}.{cure}")
         return meant
@@ -80,3 +81,16 @@ def order_column(unread: Unread) -> Column | None:
         f"likewise successors, together_with or apart_from, or {option(title, '')} to ignore it. "
         "In a study, put that under [columns]."
     )
+
+
+def _references(unread: Unread, names: list[str]) -> tuple[list[list[str]], list[int]]:
+    """The names in each cell and, if most are other tasks', how many rows each points down."""
+
+    def key(name: str) -> str:
+        return name.casefold().removesuffix(".0")
+
+    rows = {key(name): at for at, name in enumerate(names)}
+    cells = [[n for item in listed(c) for n in names_in(key(item), rows)] for c in unread.cells]
+    steps = [rows[name] - at for at, found in enumerate(cells) for name in found if name in rows]
+    others = len(steps) - steps.count(0)
+    return cells, steps if others and 2 * others >= sum(map(len, cells)) else []

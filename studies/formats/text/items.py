@@ -6,7 +6,7 @@ PART = "(?:parts?|pcs?|pieces?|units?|jobs?|items?|cycles?|ea|each|stk|stück)"
 AMOUNTS = ("g", "kg", "t", "lb", "l", "hl", "gal", "m3")
 _SPELLINGS = {"kgs": "kg", "kilo": "kg", "kilogram": "kg", "gram": "g", "lbs": "lb", "pound": "lb"}
 _SPELLINGS |= {"ton": "t", "tonne": "t", "litre": "l", "liter": "l", "gallon": "gal"}
-_SPELLINGS |= {"btl": "bottles", "ctn": "cartons"}
+_SPELLINGS |= {"b": "bottles", "btl": "bottles", "ctn": "cartons"}
 _GOODS = (  # noqa: SIM905
     "bottles cans jars bags boxes cases cartons packs packages packets pouches sachets tubes cups "
     "tubs trays crates kegs drums vials ampoules syringes blisters tablets capsules containers "
@@ -37,5 +37,5 @@ def speed_items(word: str) -> str | None:
 
 def spelled_out(unit: str) -> str:
     """An abbreviation such as bph becomes bottles/h. Any other unit stays as it is."""
-    short = ABBREVIATED_SPEED.fullmatch(unit.rstrip("."))
+    short = ABBREVIATED_SPEED.fullmatch(re.sub(r" ?(?:/|per) ?machine$", "", unit).rstrip("."))
     return f"{_INITIALS[short[1]]}/{'h' if short[2] == 'h' else 'min'}" if short else unit

@@ -14,10 +14,11 @@ CELL_ERROR = re.compile(  # in any of Excel's languages
 _TOTAL = (
     r"(?:(?:grand|line|sub)[ -]?)?"
     r"(?:totals?|sums?|average|avg|mean|overall|σ|∑|(?:ins)?gesamt|(?:gesamt|zwischen)?summe"
-    r"|totale|totaal|somme|suma|summa|soma|razem|celkem|toplam|итого|всего|合计|总计|合計|總計|합계)"
+    r"|totale|totaal|somme|suma|summa|soma|razem|celkem|toplam|итого|всего"
+    r"|totalt|yhteensä|összesen|ukupno|σύνολο|[合总總小][计計]|합계|소계)"
 )
 TOTALS = re.compile(rf"{_TOTAL}(?: line| all| time)?[ :.]*(?:\(.*\):?)?", re.IGNORECASE)
-HINT_OF_TOTALS = re.compile(rf"(?<![^\W_]|=){_TOTAL}(?![^\W_])", re.IGNORECASE)
+HINT_OF_TOTALS = re.compile(rf"(?<![^\W_]|=)(?:{_TOTAL}|tot|ttl)(?![^\W_])", re.IGNORECASE)
 POINT_ZERO = re.compile(r"\d+\.0")
 
 _FORMULA = tuple("=+-@＝＋－＠")

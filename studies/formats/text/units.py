@@ -69,7 +69,7 @@ def period_name(seconds: Decimal | None) -> tuple[str, float]:
 
 
 def not_a_time_unit(unit: str) -> str:
-    if re.search(r"(?<![^\W\d])m\b", unit.lower()):
+    if re.search(r"(?<![^\W\d])m\b(?! ?/ ?(?:min|s|h)\b)", unit.lower()):
         return "the unit 'm' is ambiguous: it may be minutes, months or metres. Write min."
     return f"'{unit}' is not a unit of time. Write s, min, h or d."
 

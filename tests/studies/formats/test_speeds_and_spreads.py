@@ -16,6 +16,8 @@ pytestmark = pytest.mark.filterwarnings("error::evaluators.errors.LinewrightWarn
         ("Speed (bph)", "7200", 0.5, "bottles", "h"),
         ("Rated speed [BPM]", "120", 0.5, "bottles", "min"),
         ("speed_cpm", "120", 0.5, "containers", "min"),
+        ("Line speed (bph per machine)", "7200", 0.5, "bottles", "h"),
+        ("Gross JPH", "90", 40, "jobs", "h"),
         ("BPH", "7200", 0.5, "bottles", "h"),
         ("UPH", "90", 40, "units", "h"),
         ("JPH (rated)", "90", 40, "jobs", "h"),

@@ -60,12 +60,24 @@ def test_the_order_under_any_header(order, header, cells, meant):
         ("Link", ["", "hose", "base", "pump"], "--column predecessors=Link"),
         ("After,Same bench", [",", "base,base", "base,", "hose,"], '--column "Same bench="'),
         ("Successors", ["pmup", "", "", ""], "row 2, successors: there is no task 'pmup'"),
+        ("Name,Needs", ["cut,", "sew,cut", "hem,sew", "bag,hem"], "--column task=Name"),
         ("base,pump", [",", "x,", "x,", ",x"], "matrix"),
     ],
 )
 def test_names_of_tasks_are_never_just_dropped(order, header, cells, cause):
     with pytest.raises(InputError, match=cause):
         order(table(header, cells))
+
+
+def test_a_plain_header_needs_no_sorted_rows(order):
+    with pytest.warns(LinewrightWarning, match="read as their successors"):
+        found = order(table("Succeeding operation", ["", "c", "a"], "abc"))
+    assert found == {"a": ("c",), "b": (), "c": ("b",)}
+
+
+def test_a_slip_of_the_pen_does_not_hide_the_order(order):
+    with pytest.warns(LinewrightWarning), pytest.raises(InputError, match="pumphose"):
+        order(table("Needs", ["", "base", "", "pumphose"]))
 
 
 def test_numbered_tasks(order):

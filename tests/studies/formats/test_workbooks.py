@@ -163,13 +163,18 @@ def ods(**sheets):
         f'<table:table table:name="{name}" table:style-name="{name}">{"".join(rows)}</table:table>'
         for name, rows in sheets.items()
     )
-    spaces = " ".join(f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "style"))
+    spaces = " ".join(
+        f'xmlns:{name}="urn:{name}"' for name in ("office", "table", "text", "style", "number")
+    )
     with zipfile.ZipFile(content := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as packed:
         packed.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
         packed.writestr(
             "content.xml",
             f"<office:document-content {spaces}><office:automatic-styles>"
             '<style:style style:name="Old"><style:table-properties table:display="false"/>'
+            '</style:style><number:number-style style:name="N1"><number:number '
+            'number:display-factor="1000"/><number:text> min</number:text></number:number-style>'
+            '<style:style style:name="ce1" style:data-style-name="N1">'
             "</style:style></office:automatic-styles><office:body><office:spreadsheet>"
             f"{tables}</office:spreadsheet></office:body></office:document-content>",
         )
@@ -328,6 +333,16 @@ def test_repeated_merged_and_hidden_cells_of_other_formats(read, refusal):
             assert [station.machines for station in read(content)] == [2, 2]
     endless = ods_row("A", "1 s", more=f"{REPEATED}='999999999999'")
     assert "limit of 10,000 rows" in refusal(ods(Line=[rows[0], endless]))
+
+
+def test_a_style_counts_where_no_text_was_saved(read):
+    cell = ('office:value-type="float" office:value="2500" table:style-name="ce1"', "")
+    assert read(ods(Line=[ods_row(*HEADER), ods_row("A", cell)]))[0].cycle_time == 150
+
+
+def test_a_price_typed_as_text_is_not_guessed(refusal):
+    content = workbook([*HEADER, "machine cost"], ["A", "1 s", "215.000"])
+    assert "'215.000' is ambiguous" in refusal(content)
 
 
 def test_too_many_sheets_are_named_as_the_cause(refusal):

@@ -1,4 +1,4 @@
-"""OpenDocument. A cell holds its text as it is shown, and that tells its format."""
+"""OpenDocument. A cell's format is in its own style, or else is told by the text that it shows."""
 
 import datetime
 import math
@@ -20,13 +20,13 @@ class Ods:
     def __init__(self, archive: Archive) -> None:
         self._archive, self._xml = archive, archive.whole("content.xml")
         starts = [found.start() for found in islice(_TABLE.finditer(self._xml), MAX_PARTS)]
-        styles = _STYLES.search(self._xml, 0, starts[0])
-        chunks = slices(self._xml, styles.start(), starts[0]) if styles else [b"<none/>"]
-        hidden = {
-            style.get("name")
-            for style in archive.elements(chunks, "style")
-            if style.find("table-properties[@display='false']") is not None
-        }
+        first = _STYLES.search(self._xml, 0, starts[0])
+        parts = [archive.chunks("styles.xml")] if "styles.xml" in archive.parts else []
+        parts += [slices(self._xml, first.start(), starts[0])] if first else []
+        styles = [e for part in parts for e in archive.elements(part, "style", "number-style")]
+        codes = {e.get("name"): _code(e) for e in styles if e.tag == "number-style"}
+        self._formats = {e.get("name", ""): codes.get(e.get("data-style-name")) for e in styles}
+        hidden = {e.get("name") for e in styles if e.find("*[@display='false']") is not None}
         self.sheets: dict[str, bool] = {}
         self._spans: dict[str, tuple[int, int]] = {}
         for start, end in zip(starts, [*starts[1:], len(self._xml)], strict=True):
@@ -40,11 +40,12 @@ class Ods:
         for element in self._archive.elements(slices(self._xml, *self._spans[name]), "table-row"):
             cells, at = [], 0
             for cell in element:
+                own = self._formats.get(cell.get("style-name", ""))
                 count = int(cell.get("number-columns-repeated", 1))
                 if cell.tag == "table-cell" and (
                     len(cell) or {"value-type", "formula"} & {*cell.keys()}
                 ):
-                    cells.append((range(at, at + max(count, 1)), cell, _content(cell)))
+                    cells.append((range(at, at + max(count, 1)), cell, _content(cell, own)))
                 at += count
             rows = range(first, first := first + int(element.get("number-rows-repeated", 1)))
             for row in rows if cells else ():
@@ -59,7 +60,18 @@ class Ods:
                         sheet.merged.append((row, row + spanned, at))
 
 
-def _content(cell: Element) -> tuple[object, str] | None:
+def _code(style: Element) -> str | None:
+    """The Excel format, if the style adds a text or a scale, and has no conditions."""
+    number = style.find("number")
+    if number is None or style.find("map") is not None:
+        return None
+    commas = "," * (len(number.get("display-factor", "1").partition(".")[0]) // 3)
+    digits = "0" * min(int(number.get("min-integer-digits", 1)) or 1, 20) + commas
+    code = "".join(digits if part is number else f'"{part.text or ""}"' for part in style)
+    return code if code.strip('0"') else None
+
+
+def _content(cell: Element, own_format: str | None) -> tuple[object, str] | None:
     """The value and its number format. None for a formula that was never calculated."""
     lines, kind = cell.findall("p"), cell.get("value-type")
     text = "\n".join(map(_text, lines))
@@ -67,7 +79,7 @@ def _content(cell: Element) -> tuple[object, str] | None:
         return None if "string-value" not in cell.attrib else (cell.get("string-value"), "")
     if kind in ("float", "currency", "percentage"):
         number = float(cell.attrib["value"])
-        number_format = "0%" if kind == "percentage" else _number_format(number, text)
+        number_format = "0%" if kind == "percentage" else own_format or _number_format(number, text)
         return (text, "") if number_format is None else (number, number_format)
     if kind == "time" and (time := _DURATION.fullmatch(cell.attrib["time-value"])):
         sizes = zip(time.groups()[1:], (DAY, 3600, 60, 1), strict=True)
