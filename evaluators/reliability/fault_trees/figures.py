@@ -96,6 +96,8 @@ def _up_and_down_times(tree: FaultTree, structure: Structure) -> tuple[float | N
 
 def at_times(tree: FaultTree, structure: Structure) -> list[dict[str, float]]:
     """Availability, and reliability with no repair, at each of the tree's times."""
+    if not tree.times:
+        return []
     times = np.array(tree.times, float)
     down, up, errors = repaired(tree.events, times)
     unavailable, available = structure.top(down, up)

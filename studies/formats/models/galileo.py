@@ -1,6 +1,7 @@
 """Static fault trees in Galileo's text format, with the attributes that DFTCalc and Storm add."""
 
 import functools
+import itertools
 import math
 import re
 from collections.abc import Iterator
@@ -104,11 +105,11 @@ def _nodes(text: str, path: Path) -> tuple[dict[str, _Node], str | None]:
 
 def _statements(text: str, path: Path) -> Iterator[tuple[int, list[str]]]:
     """The words up to each semicolon, and the line of the first."""
+    if any(itertools.islice(_TOKEN.finditer(text), _MOST_WORDS, None)):
+        raise InputError(f"{path}: {_too_large()}")
     words: list[str] = []
     line, counted = 1, 0
-    for at, token in enumerate(_TOKEN.finditer(text)):
-        if at == _MOST_WORDS:
-            raise InputError(f"{path}: {_too_large()}")
+    for token in _TOKEN.finditer(text):
         if not words:
             line, counted = line + text.count("\n", counted, token.start()), token.start()
         word = token["word"] or token["name"]

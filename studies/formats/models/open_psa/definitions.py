@@ -26,7 +26,7 @@ _KINDS: dict[str, Kind] = {
     HOUSE: "event",
     "define-parameter": "parameter",
 }
-_DEEPEST = 100  # components within each other
+_MOST_CONTAINERS, _DEEPEST = 50_000, 100
 _MOST_COMPARED = 5000  # names, for a suggestion
 
 
@@ -40,13 +40,6 @@ class Scope:
     defined: dict[Kind, dict[str, "Definition"]] = field(
         default_factory=lambda: {"event": {}, "parameter": {}}
     )
-
-    def inside(self, name: str) -> "Scope":
-        if len(self.path) > _DEEPEST:
-            raise InputError(f"components are nested over {_DEEPEST} deep. Join some.")
-        if name not in self.inner:
-            self.inner[name] = Scope((*self.path, name), self)
-        return self.inner[name]
 
     def find(self, kind: Kind, name: str) -> "Definition | None":
         """By a name in this scope, or by a path from it."""
@@ -78,7 +71,9 @@ class Definition:
 
 class Definitions:
     def __init__(self, paths: Sequence[Path], noted: Callable[[Path], object]) -> None:
-        self.others: list[Definition] = []  # what is not part of a fault tree
+        self.substitutions: list[Definition] = []
+        self.others: dict[str, Definition] = {}  # the first of each tag that is not of a fault tree
+        self._containers = 0
         self._model = Scope()
         self._all: dict[Kind, dict[Definition, None]] = {"event": {}, "parameter": {}}
         self._public = Scope()
@@ -133,7 +128,7 @@ class Definitions:
                 if element.tag == "model-data":
                     pending.append((iter(element.children), scope, private))
                 elif element.tag in ("define-fault-tree", "define-component"):
-                    inner = scope.inside(element.get("name") and element.name)
+                    inner = self._inside(scope, element.get("name") and element.name)
                     pending.append((iter(element.children), inner, definition.private))
                 elif element.tag in _KINDS:
                     self._define(_KINDS[element.tag], element.name, definition)
@@ -142,7 +137,19 @@ class Definitions:
                         own = Definition(element, file, scope, private=definition.private)
                         self._define("event", member, own)
                 else:
-                    self.others.append(definition)
+                    self.others.setdefault(element.tag, definition)
+                    self.substitutions += [definition] * (element.tag == "define-substitution")
+
+    def _inside(self, scope: Scope, name: str) -> Scope:
+        if name not in scope.inner:
+            self._containers += 1
+            if len(scope.path) > _DEEPEST or self._containers > _MOST_CONTAINERS:
+                raise InputError(
+                    f"a model may have {_MOST_CONTAINERS:,} components, nested {_DEEPEST} deep. "
+                    "Join some."
+                )
+            scope.inner[name] = Scope((*scope.path, name), scope)
+        return scope.inner[name]
 
     def _include(self, include: Definition, *, private: bool) -> None:
         """A whole model joins this one at its top, and any other element stands in the place."""

@@ -15,6 +15,7 @@ ROOT = "opsa-mef"
 
 _LARGEST = 50 * MEGABYTE
 _MOST_ELEMENTS = 1_000_000  # and as many attributes
+_DEEPEST = 10_000  # elements within each other
 _MOST_FILES, _DEEPEST_INCLUDE = 1000, 20
 _LONGEST_NAME = 200
 _REMARKS = ("label", "attributes")
@@ -25,13 +26,14 @@ _ELSEWHERE = re.compile(r"[A-Za-z][\w+.-]+:|[/\\]{2}")  # an address, or a share
 class Element:
     __slots__ = ("attributes", "children", "line", "tag")
 
-    def __init__(self, tag: str, attributes: dict[str, str], line: int = 0) -> None:
+    def __init__(self, tag: str, attributes: list[str], line: int) -> None:
         self.tag, self.line = tag, line
-        self.attributes = attributes or None  # a million empty ones would take 64 MB
+        self.attributes = tuple(attributes)  # each key and its value; far smaller than a dict
         self.children: list[Element] = []
 
     def get(self, attribute: str) -> str:
-        return self.attributes.get(attribute, "").strip() if self.attributes else ""
+        keys = self.attributes[::2]
+        return self.attributes[2 * keys.index(attribute) + 1].strip() if attribute in keys else ""
 
     @property
     def name(self) -> str:
@@ -165,15 +167,21 @@ def _text(content: bytes, path: Path) -> str:
 def _parse(text: str) -> Element:
     """Labels, attributes and namespaces are dropped, and the case of a tag does not count."""
     parser = expat.ParserCreate()
-    path = [Element("", {})]
+    parser.ordered_attributes = True
+    path = [Element("", [], 0)]
     tags: dict[str, str] = {}
     blank = text.count("\n", 0, text.find("<"))
 
-    def start(written: str, attributes: dict[str, str]) -> None:
+    def start(written: str, attributes: list[str]) -> None:
         if (tag := tags.get(written)) is None:
             tag = written.rpartition(":")[2].lower()
             tag = tags[written] = _CAPITALS.get(tag, tag)
         element = Element(tag, attributes, parser.CurrentLineNumber + blank)
+        if len(path) > _DEEPEST:
+            raise InputError(
+                f"at line {element.line}, elements are nested over {_DEEPEST:,} deep. "
+                "Define some of the inner formulas by name."
+            )
         if tag not in _REMARKS or len(path) == 1:
             path[-1].children.append(element)
         path.append(element)

@@ -90,18 +90,16 @@ def _references(formula: Element, owner: Definition, definitions: Definitions) -
 
 def _leave_out(definitions: Definitions, used: set[str]) -> None:
     """Event trees and the like use fault trees, but a substitution changes those that it meets."""
-    for other in definitions.others:
-        if other.element.tag == "define-substitution":
-            hypothesis = Element("and", {})
-            hypothesis.children = list(parts_of(other.element, "hypothesis"))
-            if used.intersection(_references(hypothesis, other, definitions)):
-                with located(other.place):
-                    other.element.refuse("Write the rule as gates, or remove it.")
-    if tags := list(dict.fromkeys(f"<{other.element.tag[:60]}>" for other in definitions.others)):
-        first = definitions.others[0]
+    for rule in definitions.substitutions:
+        hypotheses = parts_of(rule.element, "hypothesis")
+        if any(used.intersection(_references(each, rule, definitions)) for each in hypotheses):
+            with located(rule.place):
+                rule.element.refuse("Write the rule as gates, or remove it.")
+    if definitions.others:
+        first = next(iter(definitions.others.values()))
         warn(
             f"{first.file}, line {first.element.line}: only fault trees are read, so this is left "
-            f"out: {some_of(tags)}."
+            f"out: {some_of([f'<{tag[:60]}>' for tag in definitions.others])}."
         )
 
 
