@@ -111,12 +111,12 @@ class _Run:
         try:
             highs.run()
         finally:
-            highs.clearCallbacks()
+            highs.disableCallbacks()
             # Windows hangs if a thread ends with its scheduler alive. The second name is older.
             getattr(highs, "resetThreadScheduler", highs.resetGlobalScheduler)(False)
 
     def _at_pause(self, event: Any) -> None:
-        event.interrupt(self.unwanted.is_set())
+        event.data_in.user_interrupt = self.unwanted.is_set()
 
     def _at_solution(self, event: Any) -> None:
         found = event.data_out
