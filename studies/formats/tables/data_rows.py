@@ -7,8 +7,7 @@ from evaluators.errors import InputError, warn
 from studies.formats.tables.cells import is_number_like
 from studies.formats.tables.columns import Column
 from studies.formats.tables.sources.grid import GridRow, is_empty, quoted, shown
-from studies.formats.tables.totals import label_of, stem, weighed
-from studies.formats.text.literal_text import TOTALS
+from studies.formats.tables.totals import is_named_totals, label_of, rows_of_totals, stem
 
 _NOTE = re.compile(r"(?:notes?|nb|remarks?|comments?|sources?)\b|[#*]+ |\*+\w|//|\W*$", re.I)
 _CAPTION = re.compile(r"[^:]{1,40}:(?: |$)")  # as in "Shifts: 2", but also in "Cell B: wash"
@@ -29,7 +28,9 @@ class DataRows:
         self._numeric = [at for at, column in columns.items() if column.is_numeric]
         self.skipped: dict[int, str] = {}
         filled = [row for row in below if self._has_content(row)]
-        self.rows = self._without_totals(self._without_notes(filled))
+        rest = self._without_notes(filled)
+        self.skipped |= dict.fromkeys(rows_of_totals(rest, columns, name), "totals")
+        self.rows = [row for row in rest if row.number not in self.skipped]
         for row in self.rows:
             _check_fields(row, self.rows, header, columns, self._where(row))
             if re.match(r"(?:#|//) ?[^\W\d]", self._label(row)):
@@ -91,54 +92,12 @@ class DataRows:
         return self._has_numbers(row) and not (is_remark or is_pair)
 
     def _is_totals(self, row: GridRow) -> bool:
-        return bool(TOTALS.fullmatch(self._label(row) or _first_text(row)))
-
-    def _without_totals(self, rows: list[GridRow]) -> list[GridRow]:
-        named = [row for row in rows if self._is_totals(row)]
-        self.skipped |= {row.number: "totals" for row in named}
-        adding_up = set()
-        for row, text, verdict in weighed(rows, self._columns):
-            if verdict == "adds up":
-                adding_up.add(row.number)
-            if row.number in self.skipped:
-                continue
-            if verdict == "may be":
-                warn(
-                    f"{self._where(row)}: {quoted(text)} may be a row of totals, but is read as "
-                    "data. If it is totals, name it Total."
-                )
-            else:
-                self.skipped[row.number] = "totals"
-                if text or sum(is_number_like(row.cells.get(at)) for at in self._numeric) == 1:
-                    self._warn_of_totals(row, text)
-        data = [row for row in rows if row.number not in self.skipped]
-        for row in named if data else ():
-            is_heading = row.number < data[0].number and row.number in adding_up
-            if row.number < data[-1].number and not is_heading:
-                self._check_totals_above(row, data[-1], named[-1].number > data[-1].number)
-            elif self._is_complete(row) and row.number not in adding_up:
-                self._warn_of_totals(row, self._label(row))
-        return data
+        return is_named_totals(row, self._columns)
 
     def _is_complete(self, row: GridRow) -> bool:
         needed = [at for at in self._numeric if self._columns[at].required]
         numbers = [at for at in self._numeric if is_number_like(row.cells.get(at))]
         return bool(self._label(row) and numbers) and set(needed) <= set(numbers)
-
-    def _check_totals_above(self, totals: GridRow, last: GridRow, is_closed: bool) -> None:
-        if re.match("sub|zwischen", _first_text(totals), re.IGNORECASE):
-            return
-        if not is_closed:
-            raise InputError(
-                f"{self._where(totals)}: {quoted(_first_text(totals))} looks like totals, yet row "
-                f"{last.number} below it looks like data. Delete the one that is not data, "
-                "or give the row another name."
-            )
-        self._warn_of_totals(totals, self._label(totals))
-
-    def _warn_of_totals(self, row: GridRow, text: str) -> None:
-        named = quoted(text) if text else "it"
-        warn(f"{self._where(row)}: {named} is taken for totals, and is ignored.")
 
     def _where(self, row: GridRow) -> str:
         return f"{self._name}, row {row.number}"

@@ -8,9 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from evaluators.errors import InputError
+from evaluators.errors import InputError, warn
+from studies.formats.tables.cells import is_number_like
 from studies.formats.tables.columns import Column
-from studies.formats.tables.sources.grid import Cell, GridRow, Quantity, is_empty, shown
+from studies.formats.tables.sources.grid import Cell, GridRow, Quantity, is_empty, quoted, shown
 from studies.formats.text.literal_text import HINT_OF_TOTALS, TOTALS, is_escaped
 from studies.formats.text.numerals import in_plain_signs, readings, split_amount
 from studies.formats.text.units import spelled_seconds
@@ -23,7 +24,46 @@ _SURE_COLUMNS = 3  # a station of three machines may well add up in two
 Verdict = Literal["adds up", "is named so", "may be"]
 
 
-def weighed(
+def rows_of_totals(rows: Sequence[GridRow], columns: Mapping[int, Column], name: str) -> set[int]:
+    """Their numbers. Only a row that cannot be data is left out without a warning."""
+    verdicts = {row.number: (text, verdict) for row, text, verdict in _weighed(rows, columns)}
+    named = {row.number for row in rows if is_named_totals(row, columns)}
+    last_named = max(named, default=0)
+    totals = named | {number for number, (_, verdict) in verdicts.items() if verdict != "may be"}
+    numeric = {at: column for at, column in columns.items() if column.is_numeric}
+    needed = [column for column in numeric.values() if column.required]
+    data = [row.number for row in rows if row.number not in totals]
+    for row in rows if data else ():
+        if row.number not in totals and row.number not in verdicts:
+            continue
+        text, verdict = verdicts.get(row.number, (label_of(row, columns), None))
+        start = f"{name}, row {row.number}: {quoted(text) if text else 'it'}"
+        figures = [c for at, c in numeric.items() if is_number_like(row.cells.get(at))]
+        if row.number not in named:
+            is_plain = not text and len(figures) > 1
+        elif row.number > data[-1] or (row.number < data[0] and verdict == "adds up"):
+            is_complete = label_of(row, columns) and figures and all(c in figures for c in needed)
+            is_plain = verdict == "adds up" or not is_complete
+        else:
+            is_plain = bool(re.match("sub|zwischen", text, re.IGNORECASE))
+            if not is_plain and last_named < data[-1]:
+                raise InputError(
+                    f"{start} looks like totals, yet row {data[-1]} below it looks like data. "
+                    "Delete the one that is not data, or give the row another name."
+                )
+        if row.number in totals and not is_plain:
+            warn(f"{start} is taken for totals, and is ignored.")
+        elif not is_plain:
+            cure = "If it is totals, name it Total."
+            warn(f"{start} may be a row of totals, but is read as data. {cure}")
+    return totals
+
+
+def is_named_totals(row: GridRow, columns: Mapping[int, Column]) -> bool:
+    return bool(TOTALS.fullmatch(label_of(row, columns) or shown(row.cells[min(row.cells)])[:200]))
+
+
+def _weighed(
     rows: Sequence[GridRow], columns: Mapping[int, Column]
 ) -> Iterator[tuple[GridRow, str, Verdict]]:
     """Each row that may be totals, with the text that suggests so."""

@@ -141,6 +141,6 @@ def _two(number: int, text: str, separator: str, expected: str) -> list[str]:
 
 def _number(number: int, text: str) -> float:
     with located(f"line {number}"):
-        if not re.fullmatch(r"[0-9.,]{1,40}([eE][-+]?[0-9]{1,2})?", text):
+        if not re.fullmatch(r"[0-9][0-9.,]{0,40}([eE][-+]?[0-9]{1,2})?", text):
             raise InputError(f"'{text[:40]}' is not a number such as 45 or 4.5. Correct it.")
         return float(parse_numeral(text, None if "," in text else "."))

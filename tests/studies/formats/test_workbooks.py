@@ -206,6 +206,7 @@ def clock(hours, minutes=0, seconds=0):
     [
         ("CT", 2.54, '0.0 "min each"', "2.5 min each", 152.4),
         ("CT (s)", 2, "General\\ \\h", "2 h", 7200),
+        ("CT", 2, 'G/標準"min"', "2min", 120),
         ("CT (s)", 2, "0.0 s", "2,0 s", 2),
         ("CT (ms)", 2500, '0.0,"s"', "2.5s", 2.5),
         ("CT", 90, '[<60]0" s";0" min"', "90 min", 5400),

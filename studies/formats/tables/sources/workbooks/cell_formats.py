@@ -26,7 +26,7 @@ BUILT_IN |= {32: "h:mm", 33: "h:mm:ss", 45: "mm:ss", 46: "[h]:mm:ss", 47: "mm:ss
 _TOKEN = re.compile(
     r'"(?P<text>[^"]*)"?|\\(?P<letter>.)|\[\$(?P<currency>[^-\]]*)[^\]]*\]'
     r"|\[(?P<test>[<>=]+) *(?P<bound>-?\d+\.?\d*)\]|[_*].|\[(?![hms]+\])[^\]]*\]|am/pm|a/p"
-    r"|(?P<code>general|e[-+]|.)",
+    r"|(?P<general>general|standard|g/(?:標準|通用格式|표준))|(?P<code>e[-+]|.)",
     re.IGNORECASE | re.DOTALL,
 )
 _TESTS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
@@ -118,7 +118,7 @@ def _section_for(number: Decimal, sections: list[_Section]) -> _Section:
 def _sections(number_format: str) -> list[_Section]:
     sections = [_Section([], None)]
     for token in _TOKEN.finditer(number_format):
-        code = token["code"] or ""
+        code = "#" if token["general"] else token["code"]
         if code == ";":
             sections.append(_Section([], None))
         elif token["test"]:
@@ -126,5 +126,5 @@ def _sections(number_format: str) -> list[_Section]:
         elif text := token["text"] or token["letter"] or token["currency"]:
             sections[-1].pieces.append((":", "") if token["letter"] == ":" else ("", text))
         elif code:
-            sections[-1].pieces.append(("#" if code.lower() == "general" else code, ""))
+            sections[-1].pieces.append((code, ""))
     return sections
