@@ -37,5 +37,8 @@ def speed(
     unit = unit or SpeedUnit()
     text = number(per_hour * unit.seconds / HOUR)
     if half_width > _NO_RANDOMNESS * abs(per_hour):
-        text += f" ± {significant(half_width * unit.seconds / HOUR, 2)}"
+        noise = significant(half_width * unit.seconds / HOUR, 2)
+        if half_width * unit.seconds / HOUR >= 10:
+            text = number(round(per_hour * unit.seconds / HOUR))
+        text += f" ± {noise}"
     return text if bare else f"{text} {unit.items} per {_TIMES.get(unit.per, unit.per)}"

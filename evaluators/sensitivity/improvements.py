@@ -17,6 +17,7 @@ from evaluators.model.decisions import BUFFER, DECISIONS, MACHINES
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.model.station import Station
+from evaluators.numerals import number
 
 STEP = 0.01  # by which an input is improved, to find the sensitivity to it
 _SHORTER = 0.9
@@ -71,7 +72,7 @@ def improvements(
     table = pd.DataFrame(
         {
             "station": [trial.owner for trial in trials],
-            "change": [_words(trial) for trial in trials],
+            "change": [_words(line, trial) for trial in trials],
             "gain_per_hour": gain,
             "gain_percent": 100 * gain / base,
             "cost": np.where(cost > 0, cost, np.nan),
@@ -147,11 +148,13 @@ def _designs(line: Line, trials: list[_Trial]) -> Designs:
     return designs
 
 
-def _words(trial: _Trial) -> str:
+def _words(line: Line, trial: _Trial) -> str:
     if trial.station:
         return trial.kind
     noun = "slot" if trial.kind == BUFFER.name else DECISIONS[trial.kind].noun
-    return f"one more {noun}" if trial.step == 1 else f"{trial.step:,} more {noun}s"
+    words = f"one more {noun}" if trial.step == 1 else f"{trial.step:,} more {noun}s"
+    yearly = DECISIONS[trial.kind].yearly(line).get(trial.owner)
+    return f"{words} ({number(yearly)} per year)" if yearly else words
 
 
 def _by_gain(table: pd.DataFrame) -> pd.DataFrame:

@@ -95,7 +95,7 @@ def guided_starts(
 def how_many(count: int) -> str:
     """A count of designs in words, however large."""
     if count >= 10**15:
-        return f"about 10^{round(math.log10(count))}"
+        return "more than 1,000 trillion"
     for power, word in ((12, "trillion"), (9, "billion"), (6, "million")):
         if count >= 10**power:
             return f"{count / 10**power:.3g} {word}" if count < 999 * 10**power else f"1,000 {word}"

@@ -1,27 +1,25 @@
 """Lines side by side, as a result: what `compare` shows."""
 
 import math
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import pandas as pd
 
 from evaluators.economics import Economics, added_and_removed, payback_years, profit_against
-from evaluators.errors import InputError
 from evaluators.model.line import Line, SpeedUnit
+from evaluators.model.station import Station
 from evaluators.numerals import number, significant, speed
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.replications import Simulation
 from optimizer.confirmation.paired import PRECISION, simulate_together
 from optimizer.confirmation.rule import profit_slope
 from optimizer.progress import Progress
-from studies.context import Context
-from studies.formats.lines.table import read_line
-from studies.formats.study_file import StudySettings
 from studies.output.content import Chart, View
+from studies.output.labels import joined
 from studies.result import Result
-from studies.sections.line import EconomicsSection, LineSettings, as_studied
+from studies.sections.line import EconomicsSection
 
 _OWN = ("availability", "bottleneck", "parts_in_buffers", "work_in_process", "lead_time_h")
 _SHOWN = (
@@ -30,33 +28,6 @@ _SHOWN = (
     *("profit_gain_per_year", "payback_years"),
 )
 _MOST_IN_BRIEF = 3  # lines that get a sentence
-
-
-def read_lines(
-    files: Sequence[Path],
-    reading: dict[str, Any],
-    study: Path | None,
-    settings: StudySettings | None,
-) -> tuple[dict[str, Line], EconomicsSection | None, list[Path]]:
-    """Each table by its name, the study's economics, and the further files that the study reads."""
-    stems = [file.stem for file in files]
-    names = [f.stem if stems.count(f.stem) == 1 else f.as_posix() for f in files]
-    names = [f"{n} ({at + 1})" if n in names[:at] else n for at, n in enumerate(names)]
-    if study is None:
-        return {n: read_line(f, **reading) for n, f in zip(names, files, strict=True)}, None, []
-    context = Context(study)
-    if (economics := getattr(settings, "economics", None)) is None:
-        raise InputError(f"{study}, economics: this is missing. Add it, or leave out --study.")
-    lines, given = {}, {key: value for key, value in reading.items() if value}
-    for name, file in zip(names, files, strict=True):
-        # A table that a run saved has all that its study says of the machines.
-        if not isinstance(settings, LineSettings) or file.with_name("result.json").exists():
-            lines[name] = read_line(file, **reading)
-            continue
-        is_own = file.resolve() == (study.parent / settings.line).resolve()
-        line = read_line(file, **(settings.reading() if is_own else reading) | given)
-        lines[name] = as_studied(line, settings, context)
-    return lines, economics, list(context.files.values())
 
 
 def comparison_result(
@@ -87,6 +58,7 @@ def comparison_result(
     answer, rest = (
         ([answer[0], *each, *answer[1:]], []) if len(each) <= _MOST_IN_BRIEF else (answer, each)
     )
+    answer += _unpriced(lines) if any(run.investment for run in runs) else []
     how = (
         f"Each line was simulated for {runs[0].parts:,} parts in {REPLICATIONS} replications, on "
         f"common random numbers, with seed {seed}. Every interval has 95 % confidence."
@@ -140,6 +112,26 @@ def _money(
         "profit_gain_half_width_95": profit_slope(economics, run, first) * run.gain_over(first)[1],
         "payback_years": float(payback_years(added, operating_gain)) if added else math.nan,
     }
+
+
+def _unpriced(lines: dict[str, Line]) -> list[str]:
+    """Machines whose times differ from today's, though their type and their price do not."""
+
+    def times(station: Station) -> list[float]:
+        ends = ((stop.up.mean, stop.repair.mean) for stop in station.stops)
+        return [float(f"{time:.9g}") for time in (station.cycle_time, *chain(*ends))]
+
+    (_, today), *others = lines.items()
+    before = {(s.name, s.machine_type, s.machine_cost): times(s) for s in today.stations}
+    changed = [
+        f"{s.name} in '{name}'"
+        for name, line in others
+        for s in line.stations
+        if before.get((s.name, s.machine_type, s.machine_cost), times(s)) != times(s)
+        and all(upgrade.station != s.name for upgrade in line.upgrades)
+    ]
+    where = joined(changed) if 0 < len(changed) <= _MOST_IN_BRIEF else f"{len(changed)} stations"
+    return [f"No price is counted for the other times of {where}."] if changed else []
 
 
 def _verdict(rows: list[dict[str, Any]]) -> str:

@@ -12,7 +12,7 @@ from evaluators.sensitivity.improvements import Improvements
 from studies.output.content import Chart, View
 from studies.output.labels import counted
 
-_SHOWN = 7
+_SHOWN, _UNPRICED_SHOWN = 7, 2  # changes, and those of them that may have no price
 _CLEARLY_MORE = 1.05  # one sensitivity over another
 _BETTER = {"speed": "1 % faster", "mtbf": "MTBF 1 % longer", "mttr": "MTTR 1 % shorter"}
 
@@ -39,7 +39,10 @@ def sentences(line: Line, found: Improvements, bottleneck: str) -> Iterator[str]
 
 
 def views(found: Improvements, method: str) -> Iterator[View]:
-    shown = found.for_money.drop(columns=["kind", "step"]).head(_SHOWN).dropna(axis=1, how="all")
+    ranking = found.for_money.drop(columns=["kind", "step"])
+    unpriced = ranking[ranking["cost"].isna()].head(_UNPRICED_SHOWN)
+    shown = pd.concat([ranking.drop(unpriced.index).head(_SHOWN - len(unpriced)), unpriced])
+    shown = shown.sort_index().dropna(axis=1, how="all")
     note = "" if found.method == method else f"By the {found.method} method, as the line is long."
     title = "What would help most" + " for the money" * ("cost" in shown)
     yield View(title, shown, note=note, main=True)

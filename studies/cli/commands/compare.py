@@ -36,8 +36,10 @@ def command(
 ) -> None:
     """Simulate two or more lines side by side, with an interval on each difference."""
     from evaluators.errors import InputError
-    from studies.analyses.comparison import comparison_result, read_lines
+    from studies.analyses.compared_lines import read_lines
+    from studies.analyses.comparison import comparison_result
     from studies.cli.answering import answer
+    from studies.context import Context
     from studies.kinds import read_study
     from studies.output.terminal import progress_bar
     from studies.result import Result
@@ -49,9 +51,13 @@ def command(
     sources = [*line_files, *filter(None, [study])]
 
     def compute() -> Result:
-        settings = read_study(study)[2] if study else None
-        lines, economics, files = read_lines(line_files, reading, study, settings)
-        sources.extend(files)
+        known, economics = None, None
+        if study is not None:
+            known = read_study(study)[2], Context(study)
+            if (economics := getattr(known[0], "economics", None)) is None:
+                raise InputError(f"{study}, economics: this is missing. Add it, or drop --study.")
+        lines = read_lines(line_files, reading, known)
+        sources.extend(known[1].files.values() if known else ())
         with progress_bar() as progress:
             return comparison_result(lines, economics, precision, parts, seed, progress)
 

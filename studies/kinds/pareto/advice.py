@@ -16,6 +16,7 @@ from studies.kinds.pareto.change_words import decision, purchase
 from studies.kinds.pareto.findings import TODAY, Findings, Ladder, Option
 from studies.output.content import Chart, Mark, View
 
+_RUNNING_COSTS = ("upkeep_per_year", "crew_cost_per_year")
 _LONGEST_CHANGE = 130  # letters, in a sentence
 
 
@@ -117,9 +118,11 @@ def cheapest_way(findings: Findings) -> Iterator[str]:
     elif (option := findings.options["cheapest_way"]) is None:
         yield f"No design was found within the ranges and limits that reaches {goal}."
     else:
-        cost = findings.figures_of_option(option)[COST]
+        way, today = findings.figures_of_option(option), findings.figures_of(TODAY)
+        yearly = sum(way[name] - today[name] for name in _RUNNING_COSTS if name in way)
+        cost = number(way[COST]) + (f", and {number(yearly)} per year" if yearly > 0 else "")
         yield (
-            f"The cheapest way found to {goal} costs {number(cost)}: "
+            f"The cheapest way found to {goal} costs {cost}: "
             f"{_what(findings, 'cheapest_way', option)}"
         )
 

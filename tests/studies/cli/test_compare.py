@@ -1,5 +1,6 @@
 import json
 import math
+import shutil
 
 import pytest
 
@@ -72,3 +73,16 @@ def test_equal_lines_cannot_be_told_apart(compare):
 def test_bad_input_gets_a_cure(compare, words, cure):
     run = compare("slots_1.csv", *words)
     assert run.exit_code == 2 and cure in run.stderr
+
+
+def test_a_saved_pick_pays_for_its_upgrade_and_a_copy_says_that_it_does_not(
+    compare, linewright, tmp_path
+):
+    offer = '[upgrades.quick]\nstation = "B"\nspeed_factor = 2\ncost = 700\n[search]\nconfirm = 0'
+    (tmp_path / "study.toml").write_text(STUDY + offer, encoding="utf-8")
+    linewright("run", "study.toml", "--out", "out")
+    shutil.copy("out/most_profitable.csv", "copy.csv")
+    words = "slots_1.csv", "out/most_profitable.csv", "copy.csv", "--parts", 2000, "--json"
+    result = json.loads(compare(*words).stdout)
+    assert [row["added_investment"] for row in result["lines"]] == [0, 700, 0]
+    assert "No price is counted for the other times of B in 'copy'." in result["summary"]

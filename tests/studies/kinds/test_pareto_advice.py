@@ -136,3 +136,22 @@ def test_a_run_prints_its_answer_and_the_ladder_on_one_screen(study, linewright,
     assert "What to buy first" in brief and "Leak_test" in brief and "OP20.1" in brief
     saved = pd.read_csv("study_results/ladder.csv")
     assert saved["added_investment"].tolist() == [s["added_investment"] for s in result["ladder"]]
+
+
+def test_upgrades_and_people_are_steps_too(study):
+    offer = '[vary.crews]\nfitters = [1, 2]\n[upgrades.quick]\nstation = "B"\nspeed_factor = 1.3\n'
+    path = study("keep_existing = true", f"{offer}cost = 9000")
+    table = "station,cycle_s,mtbf_min,mttr_min,buffer,crew,crew_size,crew_cost\n"
+    table += "A,50,30,10,40,fitters,1,1000\nB,60,30,10,,fitters,,\n"
+    path.with_name("line.csv").write_text(table, encoding="utf-8")
+    steps = run_study(path).tables["ladder"][["crew_size.fitters", "upgrade.quick", "step_cost"]]
+    assert steps.to_numpy().tolist() == [[1, 0, 0], [2, 0, 0], [2, 1, 9000]]
+
+
+def test_ctrl_c_during_the_ladder_keeps_the_front_as_unfinished(study, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(survey.Survey, "found", interrupt)
+    result = run_study(study(demand_per_year=190_000))
+    assert result.partial and len(result.table) and "ladder" not in result.tables

@@ -18,7 +18,7 @@ def test_a_loss_without_bound_keeps_its_sign():
         ("half_width_95", 612.3, "610"),
         ("half_width_95", 12_345.0, "12,000"),
         ("half_width_95", 6.12e-5, "0.000061"),
-        ("probability", 1.23456e-7, "0.0000001235"),
+        ("gain_per_hour", 1.23456e-7, "0.0000001235"),
         ("throughput_per_hour", 29_912.3, "29,912"),
         ("throughput_per_hour", 999.96, "1,000"),
     ],
