@@ -117,4 +117,5 @@ def _in_pieces(
         return outcome(piece, solution)
 
     seconds = np.clip(each * len(designs) / cores(), _SECONDS_PER_PIECE / 10, _SECONDS_PER_PIECE)
-    return on_all_cores(solve_piece, designs.pieces(int(seconds / each) + 1))
+    pieces = designs.pieces(int(seconds / each) + 1)
+    return on_all_cores(solve_piece, pieces, slow=each > _SECONDS_PER_PIECE)

@@ -20,10 +20,15 @@ def cores() -> int:
     return int(numba.config.NUMBA_NUM_THREADS)
 
 
-def on_all_cores(work: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
-    """`work` for each item, in order. Keep an item short: those under way outlast Ctrl-C."""
+def on_all_cores(
+    work: Callable[[Item], Outcome], items: Iterable[Item], *, slow: bool = False
+) -> list[Outcome]:
+    """`work` for each item, in order. Items that are under way outlast Ctrl-C.
+
+    Work that is `slow` never runs in the caller's own thread, which must be free to answer Ctrl-C.
+    """
     items = list(items)
-    if len(items) < 2 or cores() == 1:
+    if not slow and (len(items) < 2 or cores() == 1):
         return [work(item) for item in items]
     pool, futures = _pool(os.getpid()), []
     try:

@@ -7,7 +7,7 @@ import numba
 import pytest
 from numba.core import event
 
-from evaluators.errors import LinewrightWarning
+from evaluators import Line, LinewrightWarning, Station, evaluate
 from evaluators.jit import cache
 from evaluators.jit.notice import on_first_compilation
 
@@ -109,3 +109,18 @@ def test_ctrl_c_does_not_wait_for_a_step_of_the_compiler(answer):
             assert steps == [True]
     del sys.modules["optimizer.caller"], sys.modules["optimizer.callee"]
     assert answer(1) == (1, True)
+
+
+def test_ctrl_c_does_not_wait_for_the_evaluation_of_a_long_line(monkeypatch):
+    back, waited = threading.Event(), []
+
+    def deaf_kernel(batch, solution):
+        waited.append(threading.current_thread())
+        signal.raise_signal(signal.SIGINT)
+        back.wait(20)
+
+    monkeypatch.setattr("evaluators.decomposition.markov.blocks.solve", deaf_kernel)
+    with pytest.raises(KeyboardInterrupt):
+        evaluate(Line([Station(f"S{n}", 10) for n in range(100)]), "markov")
+    back.set()
+    assert waited[0] is not threading.main_thread()
