@@ -121,10 +121,10 @@ def _table_kind(path: Path, given: Reading) -> _TableKind:
         except InputError as error:
             if not fits:
                 raise
-            errors.append(error)  # two sheets may pass for a kind that the table is not
+            errors.append(str(error))  # two sheets may pass for a kind that the table is not
     (has_all, _), best = max(fits, key=lambda found: found[0][::-1])
     if errors and not has_all:
-        raise errors[0]
+        raise InputError(errors[0])
     return best
 
 

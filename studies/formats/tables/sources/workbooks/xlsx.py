@@ -1,10 +1,10 @@
 """Office Open XML, Transitional or Strict."""
 
 import datetime
-import functools
 import posixpath
 import re
 from array import array
+from itertools import chain, islice
 from xml.etree.ElementTree import Element
 
 import pandas as pd
@@ -16,7 +16,6 @@ from studies.formats.tables.sources.workbooks.sheet import Sheet, TooLarge
 MAX_TEXTS = 5_000_000
 
 _TRUE = ("1", "true")
-_TEXT_START = re.compile(rb"<(?:\w{1,20}:)?si[\s/>]")
 # A sheet may be formatted to its millionth row. Where the next states its place, none is missed.
 _EMPTY_CELL = re.compile(rb'<c r="\w{1,10}"(?: s="\d{1,6}")?/>(?=<c r=|</row>)')
 _EMPTY_ROW = re.compile(rb"<row r=[^<>]{1,200}+(?:(?<=/)>|></row>)(?=<row r=)")
@@ -39,7 +38,7 @@ class Xlsx:
         )
         self._formats = self._number_formats() if "styles" in self._by_kind else {}
         self._text_starts = array("I")
-        self._shared_text = functools.cache(self._find_text)
+        self._found: dict[int, str] = {}
 
     def fill(self, name: str, sheet: Sheet) -> None:
         if self._is_from_1904:
@@ -101,19 +100,21 @@ class Xlsx:
                 codes[int(e.attrib["numFmtId"])] = e.get("formatCode", "")
         return {str(style): codes.get(code, "") for style, code in enumerate(styles)}
 
-    def _find_text(self, index: int) -> str:
+    def _shared_text(self, index: int) -> str:
         """All sheets share one list of texts, so a huge sheet's are passed over, and not parsed."""
+        if index in self._found:
+            return self._found[index]
         starts = self._text_starts
         if not starts:
             self._texts = self._archive.whole(self._by_kind["sharedStrings"])
-            self._further = _TEXT_START.finditer(self._texts)
+            root = re.search(rb"<(\w{1,20}:|)sst\b", self._texts)
+            items = re.finditer(b"<%ssi[\\s/>]" % (root[1] if root else b""), self._texts)
+            self._further = chain(map(re.Match.start, items), [len(self._texts)])
         if not 0 <= index < MAX_TEXTS:
             raise TooLarge(f"{MAX_TEXTS:,} different texts")
-        while len(starts) <= index + 1:
-            found = next(self._further, None)
-            starts.append(found.start() if found else len(self._texts))
+        starts.extend(islice(self._further, max(index + 2 - len(starts), 0)))
         (item,) = self._archive.elements(slices(self._texts, *starts[index : index + 2]), "si")
-        return _rich_text(item)
+        return self._found.setdefault(index, _rich_text(item))
 
 
 def _rich_text(item: Element) -> str:
