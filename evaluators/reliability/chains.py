@@ -23,6 +23,8 @@ def stationary(size: int, source: Integers, target: Integers, weight: Floats) ->
     rates = scipy.sparse.csr_array(
         (weight[moves], (source[moves], target[moves])), shape=(size, size)
     )
+    if not rates[[0]].sum():  # the first state is never left
+        return np.eye(1, size)[0]
     shares = _eliminate(rates.toarray()) if size <= _LARGEST_ELIMINATED else _iterate(rates)
     return shares / shares.sum()
 

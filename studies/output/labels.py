@@ -121,6 +121,10 @@ def rounded(name: str, value: object) -> str:
         return f"{value:z.3f}"
     if name in ("error_percent", "difference_percent"):
         return f"{value:+z.1f}"
+    if (
+        name.endswith("_h") and value >= 1e15
+    ):  # the mean time of a system that as good as never fails
+        return f"{value:.1e}"
     if name in _CHANCES:
         return chance(float(value))
     if is_share(name):

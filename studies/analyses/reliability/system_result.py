@@ -12,7 +12,7 @@ from studies.analyses.what_if.break_even import nearest_break_even
 from studies.analyses.what_if.inputs import HOURLY, find_input, in_words
 from studies.analyses.what_if.model_inputs import model_inputs
 from studies.output.content import Chart, View
-from studies.output.labels import number, percent
+from studies.output.labels import number, percent, rounded
 from studies.result import Result
 
 SYSTEM_FIGURES = (
@@ -72,7 +72,7 @@ def _summary(solved: SystemFigures, components: pd.DataFrame) -> list[str]:
     if solved.unavailability:
         worst = components.loc[components["down_share"].idxmax()]
         sentences += [
-            f"On average it runs for {number(solved.mtbf_h)} h, then stands for "
+            f"On average it runs for {rounded('mtbf_h', solved.mtbf_h)} h, then stands for "
             f"{number(solved.mttr_h)} h.",
             f"The largest cause of down time is {worst['component']}, with "
             f"{percent(worst['down_share'] / solved.unavailability)} of it.",

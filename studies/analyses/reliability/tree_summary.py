@@ -5,7 +5,7 @@ import math
 from evaluators.reliability.fault_trees.figures import TreeFigures
 from evaluators.reliability.fault_trees.mean_times.figures import MeanTimes
 from evaluators.reliability.fault_trees.tree import FaultTree
-from studies.output.labels import chance, number, percent
+from studies.output.labels import chance, number, percent, rounded
 
 _NAMES_SHOWN = 10
 _FEWEST_WRITTEN_OUT = 1e-10
@@ -27,8 +27,8 @@ def tree_summary(
         up = percent(top.mtbf_h / (top.mtbf_h + top.mttr_h), 2)
         sentences.insert(
             0 if top.probability_time_h is None else 1,
-            f"The system is up {up} of the time: on average it runs for {number(top.mtbf_h)} h, "
-            f"then stands for {number(top.mttr_h)} h.",
+            f"The system is up {up} of the time: on average it runs for "
+            f"{rounded('mtbf_h', top.mtbf_h)} h, then stands for {number(top.mttr_h)} h.",
         )
     if timed:
         sentences += _first_failure(tree, means)
@@ -49,14 +49,15 @@ def _first_failure(tree: FaultTree, means: MeanTimes) -> list[str]:
         return [f"No mean life is given, since {means.missing}."]
     life = "it may never fail"
     if means.mttf_h < math.inf:
-        life = f"its mean life is {number(means.mttf_h)} h"
-    if means.mttff_h is not None and means.mttff_h < means.mttf_h * (1 - 1e-9) and tree.coherent:
+        life = f"its mean life is {rounded('mttf_h', means.mttf_h)} h"
+    demands = any(event.probability is not None for event in tree.events.values())
+    if demands and means.mttff_h is not None and means.mttff_h < means.mttf_h:
         life += ", as each demand then comes only once"
     sentences = [f"With no repair, {life}."]
     if means.mttff_h is None:
         sentences.append(f"No mean time to the first failure is given, since {means.missing}.")
     elif means.mttff_h < math.inf and any(event.repair for event in tree.events.values()):
-        time = f"{number(means.mttff_h)} h"
+        time = f"{rounded('mttff_h', means.mttff_h)} h"
         if not means.mttff_exact:
             time = f"approximately {time}"
         sentences.insert(0, f"From new, the mean time to its first failure is {time}.")

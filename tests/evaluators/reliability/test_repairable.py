@@ -195,3 +195,9 @@ def test_a_very_rare_failure_keeps_its_digits():
 def test_too_many_states_are_refused():
     with pytest.raises(InputError, match="more than 200,000 states"):
         solved([Component(hours(100), hours(1), standby=2)] * 10)
+
+
+def test_hundreds_of_components_with_no_standby_are_in_series():
+    part = Component(Distribution(1e5 * 3600), Distribution(2 * 3600.0))
+    figures = solve_system(RepairableSystem({f"c{at}": part for at in range(800)}))
+    assert (figures.mtsf_h, figures.mtbf_h, figures.mttr_h) == pytest.approx((125, 125, 2))

@@ -60,9 +60,9 @@ def _with_repair(events: Events, structure: Structure, fatal: list[str], life: f
         exact = chain.time_to_failure(events, structure, fatal)
         if exact is not None:
             return MeanTimes(life / HOUR, exact / HOUR, True)
-    time = vesely.time_to_failure(events, structure)
-    if all(event.probability is None for event in events.values()):
-        time = max(time, life)  # a repair can bring the failure nearer only by a further demand
+    # A repair can bring the failure nearer only by a further demand.
+    least = life if all(event.probability is None for event in events.values()) else 0.0
+    time = max(vesely.time_to_failure(events, structure), least)
     simulated = None
     if not any(event.course for event in events.values()):
         simulated = simulation.time_to_failure(events, structure, time)
@@ -71,7 +71,7 @@ def _with_repair(events: Events, structure: Structure, fatal: list[str], life: f
             if event.life and event.repair and event.life.cv < _IN_STEP:
                 return MeanTimes(life / HOUR, missing=f"the life of {name} hardly varies")
     elif abs(simulated.mean - time) > _TELLING * simulated.standard_error:
-        time = simulated.mean  # Vesely's rate errs where failures of the system come in bursts
+        time = max(simulated.mean, least)  # Vesely's rate errs where failures come in bursts
     return MeanTimes(life / HOUR, time / HOUR, False)
 
 

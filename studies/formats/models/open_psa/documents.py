@@ -19,7 +19,8 @@ _DEEPEST = 10_000  # elements within each other
 _MOST_FILES, _DEEPEST_INCLUDE = 1000, 20
 _LONGEST_NAME = 200
 _REMARKS = ("label", "attributes")
-_CAPITALS = {"glm": "GLM", "weibull": "Weibull", "define-ccf-group": "define-CCF-group"}
+_SPELLINGS = {"glm": "GLM", "weibull": "Weibull", "define-ccf-group": "define-CCF-group"}
+_SPELLINGS |= {"open-psa": ROOT, "mission-time": "system-mission-time"}
 _ELSEWHERE = re.compile(r"[A-Za-z][\w+.-]+:|[/\\]{2}")  # an address, or a share on a network
 
 
@@ -166,6 +167,8 @@ def _text(content: bytes, path: Path) -> str:
 
 def _parse(text: str) -> Element:
     """Labels, attributes and namespaces are dropped, and the case of a tag does not count."""
+    if not text or text.isspace():
+        raise InputError("the file is empty. Export the tree again.")
     parser = expat.ParserCreate()
     parser.ordered_attributes = True
     path = [Element("", [], 0)]
@@ -175,7 +178,7 @@ def _parse(text: str) -> Element:
     def start(written: str, attributes: list[str]) -> None:
         if (tag := tags.get(written)) is None:
             tag = written.rpartition(":")[2].lower()
-            tag = tags[written] = _CAPITALS.get(tag, tag)
+            tag = tags[written] = _SPELLINGS.get(tag, tag)
         element = Element(tag, attributes, parser.CurrentLineNumber + blank)
         if len(path) > _DEEPEST:
             raise InputError(

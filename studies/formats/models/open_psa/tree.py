@@ -46,8 +46,6 @@ def read_open_psa(
         for name, definition in definitions.events.items()
         if definition.element.tag == GATE
     }
-    expressions = Expressions(definitions)
-    tree, rest = _Branches(definitions, expressions), _Branches(definitions, expressions)
     try:
         with located(paths[0]):
             if top is None:
@@ -57,8 +55,10 @@ def read_open_psa(
             used = set(inputs_first([root], lambda name: inputs.get(name, ())))
     except InputError:
         for name in inputs if top is None else ():  # a mistyped input makes a second top
-            rest.add(definitions.events[name])
+            _check_inputs(definitions.events[name], definitions)
         raise
+    expressions = Expressions(definitions)
+    tree, rest = _Branches(definitions, expressions), _Branches(definitions, expressions)
     idle = [definition for name, definition in definitions.events.items() if name not in used]
     for name, definition in definitions.events.items():
         if name in used:
@@ -86,6 +86,13 @@ def _references(formula: Element, owner: Definition, definitions: Definitions) -
     names = (element.get("name") for element in formula.within() if element.tag in REFERENCES)
     found = (definitions.find("event", name, owner.scope) for name in names)
     return tuple(definition.name for definition in found if definition)
+
+
+def _check_inputs(gate: Definition, definitions: Definitions) -> None:
+    with located(gate.place):
+        for element in gate.element.within():
+            if element.tag in REFERENCES:
+                definitions.get("event", element.name, gate.scope)
 
 
 def _leave_out(definitions: Definitions, used: set[str]) -> None:

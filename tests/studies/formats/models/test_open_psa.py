@@ -271,6 +271,11 @@ def test_what_the_top_event_does_not_use_earns_a_warning(solve, more, words):
     assert any(words in warning for warning in tree["warnings"])
 
 
+def test_a_gate_beside_the_chosen_top_need_not_be_understood(solve):
+    tree = solve(model(more=define("gate", "g", tag("pand", A, B))), "--top", "top")
+    assert "<pand> is not supported" in tree["warnings"][0]
+
+
 R = ref("r", "parameter")
 IN_YEARS = define("parameter", "r", 1, unit="years-1")
 DOUBLING = define("parameter", "r0", TIME) + "".join(
@@ -300,7 +305,7 @@ MANY = [A, *(ref(f"m{at}") for at in range(29))]
         (model(a="", more=group("MGL", [(None, 0.5)] * 29, MANY)), "over 5,000 ways"),
         (model(a=""), "a: it holds nothing"),
         (model(ref("top")), "top -> top"),
-        (model(more=define("gate", "g", B)), "--top"),
+        (model(more=define("gate", "g", tag("pand", A, B))), "--top"),
         (model(more=define("gate", "a", B)), "defined twice"),
         (model(more=tag("include", file="https://example.invalid/a.xml")), "not a local file"),
         (model(more=tag("include", file="lost.xml")), "<include>: lost.xml: there is no such"),
