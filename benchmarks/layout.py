@@ -18,7 +18,7 @@ from layout_checker import brute_force, cost, faults, layout_of, problem_of, sma
 
 import studies
 from evaluators.errors import InputError
-from optimizer.line_balancing.balancing import balance
+from optimizer.line_balancing.balancing import balance, shortest_takt
 
 TIME_LIMIT = 20
 MOST_SETS = 30_000  # for the dynamic program that checks proofs
@@ -148,6 +148,32 @@ def others(reference, others):
     )
 
 
+def given_stations(reference):
+    """A takt is checked by the other question: one second less must take more stations."""
+    print("The graphs with a given number of stations")
+    tally, widest = Counter(), 0.0
+    for name, tasks, *_ in graphs_ready_to_time(reference):
+        for stations in sorted({3, max(len(tasks) // 8, 4), max(len(tasks) // 4, 5)}):
+            case = {"tasks": tasks, "takt": 1, "max_parallel": 1}
+            found = shortest_takt(problem_of(case), stations, TIME_LIMIT)
+            takt = round(found.cost)
+            fits = takt > max(task["time"] for task in tasks.values())
+            fewest = fewest_by_dynamic_program(tasks, takt - 1) if fits else math.inf
+            widest = max(widest, found.cost / found.lower_bound - 1)
+            tally.update(
+                cases=1,
+                proven=found.proven_optimal,
+                known=fewest is not None,
+                optimal=fewest is not None and fewest > stations,
+                faulty=bool(faults(case | {"takt": takt}, layout_of(found.stations))),
+            )
+            if not found.proven_optimal:
+                print(f"  {name}, {stations}: {takt}, bound {found.lower_bound:.0f}", flush=True)
+    print(f"  at the independently known optimum: {tally['optimal']} of {tally['known']}")
+    print(f"  proven: {tally['proven']} of {tally['cases']}; the widest gap is {widest:.2%}")
+    print(f"  refused by the checker: {tally['faulty']} (target 0)")
+
+
 if __name__ == "__main__":
     count = {"type": int, "default": 6, "help": "other cycle times for each graph"}
-    run_parts(__doc__, example, small, published, others, others=count)
+    run_parts(__doc__, example, small, published, others, given_stations, others=count)

@@ -81,18 +81,45 @@ def brute_force(case):
 
     @functools.cache
     def cheapest(left):
-        sizes = range(1, len(left) + 1)
-        subsets = (frozenset(c) for size in sizes for c in itertools.combinations(left, size))
-        return min(
-            (
-                station_cost(names) + cheapest(left - names)
-                for names in subsets
-                if all((left - names).isdisjoint(case["tasks"][n]["after"]) for n in names)
-            ),
-            default=0,
-        )
+        if not left:
+            return 0
+        return min(station_cost(s) + cheapest(left - s) for s in _next_stations(case, left))
 
     return cheapest(frozenset(case["tasks"]))
+
+
+def fastest_by_brute_force(case, stations):
+    """The shortest takt of at most that many stations, each with `max_parallel` machines."""
+
+    @functools.cache
+    def pace(names):
+        cycle = case["loading"] + sum(case["tasks"][name]["time"] for name in names)
+        return min(
+            (
+                cycle * (1 + own.get("mttr", 0) / own.get("mtbf", math.inf)) / case["max_parallel"]
+                for machine_type, own in case["types"].items()
+                if not _sharing_faults(case, names, machine_type)
+            ),
+            default=math.inf,
+        )
+
+    @functools.cache
+    def fastest(left, stations):
+        if not (left and stations):
+            return math.inf if left else 0
+        return min(
+            max(pace(names), fastest(left - names, stations - 1))
+            for names in _next_stations(case, left)
+        )
+
+    return fastest(frozenset(case["tasks"]), stations)
+
+
+def _next_stations(case, left):
+    """Every set of the tasks that are left which may come first."""
+    sizes = range(1, len(left) + 1)
+    subsets = (frozenset(c) for size in sizes for c in itertools.combinations(left, size))
+    return (s for s in subsets if all((left - s).isdisjoint(case["tasks"][n]["after"]) for n in s))
 
 
 def small_case(seed, size=8):

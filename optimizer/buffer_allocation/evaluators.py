@@ -82,6 +82,7 @@ class Evaluators:
     progress: Progress = silent
     memory: Memory = forgetful
     replay: Replay = field(default_factory=Replay)
+    effort: float = 1.0  # times the usual budgets
     lot: int = 1  # in which it simulates
     reached: Callable[[Integers], None] = lambda slots: None  # hears of each answer on the way
 
@@ -110,7 +111,7 @@ class Evaluators:
                 values.append(self.replay(partial(computed, part), method + figure, part)[figure])
             return np.concatenate(values)
 
-        return Scorer(measure, int(seconds / each))
+        return Scorer(measure, int(self.effort * seconds / each))
 
     def with_lots_for(self, slots: Integers) -> "Evaluators":
         return replace(self, lot=lot_size(self.gaps.line_with(slots)))
@@ -141,4 +142,4 @@ class Evaluators:
         return Scorer(measure, runs)
 
     def parts_in(self, seconds: float) -> int:
-        return int(seconds / SECONDS_PER_PART / (self.gaps.size + 1))
+        return int(self.effort * seconds / SECONDS_PER_PART / (self.gaps.size + 1))

@@ -21,6 +21,13 @@ class Gaps:
             np.broadcast_to(bound, self.size).astype(np.int64)
             for bound in (lowest, MAX_BUFFER if highest is None else highest)
         )
+        for name, fewest in BUFFER.least(line).items():
+            gap = line.position(name)
+            self.lowest[gap] = max(self.lowest[gap], fewest)
+            if self.highest[gap] < fewest:
+                raise InputError(
+                    f"the conveyor after {name} needs at least {fewest} slot. Raise its bound."
+                )
         self.least, self.most = int(self.lowest.sum()), int(self.highest.sum())
         self._next = np.array(line.successors, np.int64)
         # The pairs of gaps that lie before and after one station.
@@ -34,6 +41,11 @@ class Gaps:
         """The parts per hour that unlimited buffers give, and the station that sets that."""
         today = Designs.of(self.line)
         return float(ceiling(today)[0] * HOUR), slowest_station(today)
+
+    @property
+    def what_sets_the_ceiling(self) -> str:
+        crews = any(station.crews for station in self.line.stations)
+        return f"{self.ceiling[1]} and the repair crews set" if crews else f"{self.ceiling[1]} sets"
 
     @property
     def today(self) -> Integers:
@@ -62,6 +74,8 @@ class Gaps:
             raise InfeasibleError(
                 f"the gaps' lower bounds take {self.least:,} slots, more than the total of "
                 f"{total:,}. Raise the total, or lower the bounds."
+                + " A conveyor needs at least one slot."
+                * bool(BUFFER.least(self.line))
             )
         if total > self.most:
             raise InfeasibleError(

@@ -50,8 +50,7 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
     quick, close = _scorers(evaluators, THROUGHPUT)
     needed, prices = target * (1 - _ROUNDING), None
     reach = close.of(gaps.highest)
-    # Within bounds, simulation may find that the calculation is a little too low.
-    leeway = TOLERANCE * (evaluators.confirm and _bounded(gaps))
+    leeway = TOLERANCE * evaluators.confirm  # simulation may find the calculation a little low
     if min(reach * (1 + leeway), gaps.ceiling[0]) < needed:
         raise InfeasibleError(_out_of_reach(gaps, target, reach), figures=_ruled_out(gaps))
     if by_cost:
@@ -172,8 +171,12 @@ def _ruled_out(gaps: Gaps) -> dict[str, object]:
 
 
 def _out_of_reach(gaps: Gaps, target: float, reach: float) -> str:
-    (most, station), unit = gaps.ceiling, gaps.line.speed_unit
-    ceiling = f"Unlimited buffers give at most {speed(most, unit)}, which {station} sets."
+    most, unit = gaps.ceiling[0], gaps.line.speed_unit
+    if target < most and not _bounded(gaps):  # waiting for a crew remains
+        most = reach
+    ceiling = (
+        f"Unlimited buffers give at most {speed(most, unit)}, which {gaps.what_sets_the_ceiling}."
+    )
     if _bounded(gaps) and target < most:
         return (
             f"the upper bounds on the buffers allow {speed(reach, unit)}, short of the target of "

@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from evaluators.bounds import ceiling
-from evaluators.economics import investment_figures, upkeep_per_year
+from evaluators.economics import investment_figures
 from evaluators.evaluation import nominal_seconds, score, solve
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
@@ -127,7 +127,7 @@ class Candidates:
         """What no design with these machines and at least these buffers can beat."""
         designs = self.problem.space.designs(points)
         rate = ceiling(designs) * HOUR
-        upkeep = upkeep_per_year(designs, self.problem.economics)
+        upkeep = self.problem.standing_cost(points)
         price = investment_figures(designs)["added_investment"]
         return Performance(rate, rate, np.zeros(len(rate)), upkeep, price)
 
@@ -142,11 +142,12 @@ class Candidates:
     def _scored(self, points: Points) -> dict[str, np.ndarray]:
         problem, designs = self.problem, self.problem.space.designs(points)
         figures = score(designs, self.method, problem.economics)
+        hourly = figures["repair_cost_per_year"] + figures["scrap_cost_per_year"]
         return {
             "analytic": figures["throughput_per_hour"],
             "ceiling": ceiling(designs) * HOUR,
-            "hourly_cost": figures["repair_cost_per_year"] / problem.economics.hours_per_year,
-            "yearly_cost": figures["upkeep_per_year"] + figures["holding_cost_per_year"],
+            "hourly_cost": hourly / problem.economics.hours_per_year,
+            "yearly_cost": problem.standing_cost(points) + figures["holding_cost_per_year"],
             "price": figures["added_investment"],
             "converged": figures["converged"],
             "allowed": problem.allows(points),

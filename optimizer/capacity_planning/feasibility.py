@@ -6,6 +6,7 @@ from evaluators.bounds import slowest_station
 from evaluators.economics import investment_figures
 from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Integers
+from evaluators.numerals import significant
 from optimizer.capacity_planning.candidates import TODAY, Candidates
 from optimizer.capacity_planning.problem import CapacityProblem, Performance, Scenario
 
@@ -20,14 +21,14 @@ def check_reach(candidates: Candidates) -> None:
         if limit.excess(smallest[limit.figure])[0]:
             raise InfeasibleError(
                 f"no plan is within {limit}: nothing is removed, and the smallest design "
-                f"has {smallest[limit.figure][0]:,.10g}. Raise the limit."
+                f"has {significant(smallest[limit.figure][0], 10)}. Raise the limit."
             )
     if smallest["added_investment"][0] > problem.budget(problem.decisions[0]):
         raise InfeasibleError(
             f"the lowest counts in [vary] cost {smallest['added_investment'][0]:,.0f} to reach, "
             "more than the first year's budget_per_year. Lower them, or raise the budget."
         )
-    largest = candidates.at_best(problem.space.highest[None])
+    largest = candidates.at_best(problem.fastest[None])
     for year in range(problem.years):
         for scenario in problem.scenarios:
             if _misses(problem, largest, scenario, year):
@@ -55,7 +56,7 @@ def why_short(candidates: Candidates, plan: Integers, complete: bool) -> Infeasi
             f"{problem.delivery_years} nothing has arrived by then, and today's line is sure of "
             f"{_most(candidates, row)}. Shorten the delivery, {_OTHER_CURES}."
         )
-    largest = candidates.performance(candidates.add(problem.space.highest[None]))
+    largest = candidates.performance(candidates.add(problem.fastest[None]))
     binding = [str(limit) for limit in problem.limits] + ["budget_per_year"] * bool(problem.budgets)
     if _misses(problem, largest, scenario, year) or not binding:
         return _beyond_ranges(candidates, scenario, year)
@@ -74,9 +75,9 @@ def why_short(candidates: Candidates, plan: Integers, complete: bool) -> Infeasi
 
 def _beyond_ranges(candidates: Candidates, scenario: Scenario, year: int) -> InfeasibleError:
     problem, space = candidates.problem, candidates.problem.space
-    largest = space.designs(space.highest[None])
+    largest = space.designs(problem.fastest[None])
     slowest = space.line.position(slowest_station(largest))
-    row = candidates.add(space.highest[None])[0]
+    row = candidates.add(problem.fastest[None])[0]
     return InfeasibleError(
         f"no plan meets {_demand(problem, scenario, year)}: the largest line that [vary] allows "
         f"is sure of {_most(candidates, row)}. Its slowest station is {space.line.names[slowest]}, "

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from evaluators.bounds import ceiling
-from evaluators.economics import Economics, investment_figures
+from evaluators.bounds import ceiling, standalone_rates
+from evaluators.economics import Economics, investment_figures, running_cost, upkeep_per_year
 from evaluators.model.checks import HOUR
+from evaluators.model.decisions import CREW_SIZE, UPGRADE
 from evaluators.model.designs import Floats, Integers
 from optimizer.engine.goals import Limit
 from optimizer.engine.space import Points
@@ -60,8 +61,8 @@ class Performance:
 
     rate: Floats  # parts per hour
     sure_rate: Floats  # what may be promised: the lower end of the rate's interval
-    hourly_cost: Floats  # repairs
-    yearly_cost: Floats  # upkeep, and holding parts
+    hourly_cost: Floats  # repairs and scrap
+    yearly_cost: Floats  # the standing cost, and holding parts
     price: Floats  # of what it adds to today's line
 
 
@@ -161,6 +162,23 @@ class CapacityProblem:
     def prices(self) -> Floats:
         return self.of_one["added_investment"]
 
+    def standing_cost(self, points: Points) -> Floats:
+        """Per year, for machines, upgrades and crews, whatever the line makes."""
+        designs = self.space.designs(points)
+        return upkeep_per_year(designs, self.economics) + running_cost(designs, CREW_SIZE)
+
+    @cached_property
+    def fastest(self) -> Points:
+        """The largest design, without any upgrade that slows its station down."""
+        upgrades = [name.startswith(f"{UPGRADE.name}.") for name in self.space.names]
+        best, unit = self.space.highest, np.eye(len(upgrades), dtype=np.int32)[upgrades]
+        while True:
+            near = np.maximum(np.vstack([best, best - unit]), self.least)
+            speed = np.log(standalone_rates(self.space.designs(near))).sum(axis=1)
+            if speed.max() <= speed[0] + 1e-12:
+                return best
+            best = near[speed.argmax()]
+
     def allows(self, points: Points) -> NDArray[np.bool_]:
         allowed: NDArray[np.bool_] = np.all(points >= self.least, axis=1)
         figures = investment_figures(self.space.designs(points)) if self.limits else {}
@@ -228,18 +246,27 @@ class CapacityProblem:
         """More than the net present values of any two plans differ by."""
         largest, terms = self.space.designs(self.space.highest[None]), self.economics
         hours = max(schedule.hours for schedule in self.schedules)
-        sold = min(self.highest_demand, ceiling(largest)[0] * HOUR * hours)
-        stops = [stop for station in largest.catalogue for stop in station.stops]
+        sold = min(
+            self.highest_demand, ceiling(self.space.designs(self.fastest[None]))[0] * HOUR * hours
+        )
+        stops = [stop for station in largest.variants for stop in station.stops]
         shortest = min((stop.repair.mean for stop in stops), default=math.inf)
-        at_once = max(2, *(len(station.stops) for station in largest.catalogue))
+        at_once = max(2, *(len(station.stops) for station in largest.variants))
         repairs = (
             at_once * hours * (terms.repair_cost_per_hour + terms.cost_per_repair * HOUR / shortest)
         )
-        upkeep = largest.field("upkeep", terms.upkeep_per_machine_year).max()
+        cycles = largest.machines * largest.field("parts_per_cycle") / largest.field("cycle_time")
+        scrap = (
+            hours
+            * HOUR
+            * (cycles * largest.field("scrap_cost") * np.ceil(largest.field("scrap"))).sum()
+        )
         size = {name: total[0] for name, total in investment_figures(largest).items()}
         yearly = (
             sold * terms.margin_per_part
-            + (size["total_machines"] + size["total_spares"]) * (upkeep + repairs)
+            + (size["total_machines"] + size["total_spares"]) * repairs
+            + self.standing_cost(self.space.highest[None])[0]
+            + scrap
             + np.nan_to_num(size["total_buffer"], posinf=0) * terms.holding_cost_per_part_year
             + self.schedules[-1].cost
         )

@@ -25,13 +25,15 @@ def lot_size(line: Line) -> int:
 
     That test also turns lots down where anything else in the line is counted in parts.
     """
+    if any(station.parts_per_cycle > 1 for station in line.stations):
+        return 1
     held = [station.buffer for station in line.stations[:-1] if station.buffer < math.inf]
     lot, best = _SMALLEST_LOT, 1
     while lot * _LOTS_IN_A_BUFFER * max(len(held), 1) <= sum(held):
         try:
             if abs(_parts_per_lot(line, lot) / lot - 1) > _TOLERANCE:
                 break
-        except InputError:
+        except InputError:  # a lot would take longer than any cycle may
             break
         best, lot = lot, 2 * lot
     return best
@@ -53,14 +55,14 @@ def in_parts(run: Simulation, line: Line, lot: int) -> Simulation:
 
 def _in_lots(station: Station, lot: int) -> Station:
     """The lot on a machine is stock too, so it comes off the buffer."""
-    slots = station.buffer
+    slots, fewest = station.buffer, int(station.transit_time > 0)
     return replace(
         station,
         cycle_time=lot * station.cycle_time,
         cycle_cv=station.cycle_cv / math.sqrt(lot),
         cycle_distribution=None,
         cycle_peak=None,
-        buffer=slots if slots == math.inf else max(round((slots + 1) / lot) - 1, 0),
+        buffer=slots if slots == math.inf else max(round((slots + 1) / lot) - 1, fewest),
     )
 
 

@@ -46,7 +46,9 @@ class Simulator:
         `names` are the designs as the warning is to call them.
         """
         runs = (
-            self.run(lines, self.parts, "Simulating rivals") if self.parts else self._first(lines)
+            self.run(lines, self.parts, "Simulating rivals")
+            if self.parts
+            else self.to_precision(lines)
         )
         warn_of_disagreement(runs, analytic_per_hour, names, lines[0].speed_unit if lines else None)
         return runs
@@ -75,7 +77,7 @@ class Simulator:
         run = repr((line, parts, self.seed, self.economics, self.lot))
         return f"simulation {hashlib.sha256(run.encode()).hexdigest()[:24]}"
 
-    def _first(self, lines: Sequence[Line]) -> list[Simulation]:
+    def to_precision(self, lines: Sequence[Line]) -> list[Simulation]:
         """A pilot run sets the length, which aims at the precision within a bounded effort."""
         self.parts = _PILOT_PARTS
         pilot = self.run(lines, self.parts, "Simulating briefly")

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from evaluators.errors import InputError
 from evaluators.model.designs import Floats, Integers
+from evaluators.numerals import significant
 from optimizer.line_balancing.problem import Machine, Problem, Workstation
 from optimizer.line_balancing.tasks import Task, listed
 
@@ -61,9 +62,12 @@ class Instance:
     grain: float  # every time is a multiple of this; 0 if there is no such number
 
     @classmethod
-    def of(cls, problem: Problem) -> "Instance":
-        """Raises `TooLongError` if a job fits no station. Otherwise a balance exists."""
-        jobs, before = _jobs(problem.tasks)
+    def of(cls, problem: Problem, like: "Instance | None" = None) -> "Instance":
+        """Raises `TooLongError` if a job fits no station. Otherwise a balance exists.
+
+        `like` has the same tasks, which saves putting them in order again.
+        """
+        jobs, before = (like.jobs, like.before) if like else _jobs(problem.tasks)
         time = np.array([math.fsum(task.time for task in job) for job in jobs])
         grain, fits = _grain(time), _fits(problem, time.sum())
         capacity = np.array([_capacity(problem, fit, grain) for fit in fits])
@@ -75,14 +79,12 @@ class Instance:
             _refuse(problem, jobs[job], [fits[f].machine for f in np.flatnonzero(allowed[:, job])])
         useful = able.any(axis=1)
         fits = [fit for fit, keep in zip(fits, useful, strict=True) if keep]
-        steps = before.astype(np.float32)
-        arcs = before & (steps @ steps == 0)
         return cls(
             problem,
             jobs,
             time,
             before,
-            arcs,
+            like.arcs if like else _direct(before),
             _apart(jobs),
             tuple(fits),
             able[useful],
@@ -100,6 +102,29 @@ class Instance:
 
     def work_of(self, load: Load) -> float:
         return math.fsum(self.time[list(load.jobs)])
+
+    def paces(self, plan: Plan) -> list[float]:
+        """The effective cycle time of each station."""
+        speeds = (self.fits[x.fit].machines * self.fits[x.fit].machine.efficiency for x in plan)
+        cycles = (self.work_of(load) + self.problem.loading_time for load in plan)
+        return [cycle / speed for cycle, speed in zip(cycles, speeds, strict=True)]
+
+    def pace_of(self, plan: Plan) -> float:
+        return max(self.paces(plan))
+
+    def unevenness(self, plan: Plan) -> float:
+        return float(np.var(self.paces(plan)))
+
+    def cheapest_fits(self, plan: Plan) -> Plan:
+        """The same loads, each on the cheapest fit that keeps the takt, and the fastest of those.
+
+        The plan may be of another instance with the same tasks.
+        """
+        loads, order = [], np.lexsort((-self.capacity, self.cost))
+        for load in plan:
+            suits = self.able[:, load.jobs].all(axis=1) & (self.work_of(load) <= self.capacity)
+            loads.append(Load(int(order[suits[order]][0]), load.jobs))
+        return tuple(loads)
 
     def stations(self, plan: Plan) -> tuple[Workstation, ...]:
         return tuple(map(self._station, plan))
@@ -137,6 +162,12 @@ def _jobs(tasks: Sequence[Task]) -> tuple[tuple[tuple[Task, ...], ...], Flags]:
     leaders = leaders[np.argsort(no_later[:, leaders].sum(axis=0), kind="stable")]
     jobs = tuple(tuple(compress(tasks, first == leader)) for leader in leaders)
     return jobs, no_later[np.ix_(leaders, leaders)] & ~np.eye(len(jobs), dtype=bool)
+
+
+def _direct(before: Flags) -> Flags:
+    steps = before.astype(np.float32)
+    direct: Flags = before & (steps @ steps == 0)
+    return direct
 
 
 def _apart(jobs: Sequence[Sequence[Task]]) -> Flags:
@@ -194,6 +225,10 @@ def _costs(problem: Problem, fits: Sequence[Fit]) -> tuple[Integers, float]:
     return cents // divisor, divisor / 100
 
 
+def _seconds(time: float) -> str:
+    return significant(time, 6)
+
+
 def _refuse(problem: Problem, job: Sequence[Task], machines: Sequence[Machine]) -> None:
     if not machines:
         raise InputError(
@@ -204,9 +239,9 @@ def _refuse(problem: Problem, job: Sequence[Task], machines: Sequence[Machine]) 
     work = sum(task.time for task in job)
     effective = (work + problem.loading_time) / best.efficiency
     who = f"task {job[0].name} is" if len(job) == 1 else f"tasks {listed(job)} together are"
-    losses = f", or {effective:g} s with loading and failures" if effective > work else ""
+    losses = f", or {_seconds(effective)} s with loading and failures" if effective > work else ""
     raise TooLongError(
-        f"{who} too long for the takt of {problem.takt:g} s: {work:g} s{losses}. That needs "
-        f"{_machines_for(problem, best, work)} machines in parallel, and the limit is "
-        f"{problem.max_parallel}. Raise max-parallel or the takt, or split the work."
+        f"{who} too long for the takt of {_seconds(problem.takt)} s: {_seconds(work)} s"
+        f"{losses}. That needs {_machines_for(problem, best, work)} machines in parallel, and "
+        f"the limit is {problem.max_parallel}. Raise max-parallel or the takt, or split the work."
     )

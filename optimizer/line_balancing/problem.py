@@ -11,6 +11,7 @@ from evaluators.model.checks import LONGEST_TIME, MAX_MACHINES, SHORTEST_TIME, c
 from evaluators.model.designs import Designs
 from evaluators.model.line import Line
 from evaluators.model.station import Station
+from evaluators.numerals import number
 from optimizer.line_balancing.tasks import Task, check_tasks
 
 _HIGHEST_PRICE = 10**11  # so that the cents of the largest line fit in 64 bits
@@ -57,7 +58,7 @@ class Problem:
     def __post_init__(self) -> None:
         check_tasks(self.tasks)
         if self.takt <= 0:
-            raise InputError(f"the takt is {self.takt:g} s, and must be above 0.")
+            raise InputError(f"the takt is {number(self.takt)} s, and must be above 0.")
         check_range("the takt in seconds", self.takt, SHORTEST_TIME, LONGEST_TIME)
         check_range("the loading time in seconds", self.loading_time, 0, LONGEST_TIME)
         count("max_parallel", self.max_parallel, 1, MAX_MACHINES)
@@ -66,6 +67,13 @@ class Problem:
             machines = tuple(map(Machine.reliable, named)) or (Machine.reliable(),)
             object.__setattr__(self, "machines", machines)
         self._check_machines()
+
+    @property
+    def ample_takt(self) -> float:
+        """One at which a single machine could do all the work."""
+        cycle = self.loading_time + sum(task.time for task in self.tasks)
+        takt = 2 * cycle / min(machine.efficiency for machine in self.machines)
+        return min(max(takt, SHORTEST_TIME), LONGEST_TIME)
 
     def _check_machines(self) -> None:
         known = [machine.name for machine in self.machines if machine.name]
@@ -112,10 +120,10 @@ def line_of(stations: Sequence[Workstation]) -> Line:
         [
             replace(
                 station.machine.pattern,
-                name=f"OP{10 * number}",
+                name=f"OP{10 * at}",
                 cycle_time=max(station.cycle_time, SHORTEST_TIME),
                 machines=station.machines,
             )
-            for number, station in enumerate(stations, 1)
+            for at, station in enumerate(stations, 1)
         ]
     )

@@ -26,7 +26,7 @@ def first_plan(candidates: Candidates, plan: Integers) -> Integers:
     ladder = np.vstack([machine_ladder(candidates, goal), bargain_ladder(candidates, goal)])
     starts = ladder[:: len(ladder) // _most_paths(candidates) + 1]
     paths = buffer_paths(candidates, starts, np.full(len(starts), goal))
-    rows = _added(candidates, np.vstack([ladder, paths, problem.space.highest]))
+    rows = _added(candidates, np.vstack([ladder, paths, problem.fastest]))
     return best_sequence(candidates, _with_bridges(candidates, rows, plan), plan)
 
 

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from evaluators.economics import Economics, profit_figures
-from evaluators.evaluation import score, solve
+from evaluators.evaluation import nominal_seconds, score, solve
 from evaluators.measures import MEASURES, measures_from
 from evaluators.model.designs import Designs, Floats, Integers
 from evaluators.model.line import Line
@@ -21,7 +22,8 @@ from optimizer.line_balancing.layouts.candidates import Candidate
 from optimizer.line_balancing.problem import line_of
 
 _NOT_SUMMED = ("converged", *(name for name, measure in MEASURES.items() if not measure.adds_up))
-_MOST_EVALUATIONS = 3000  # for one allocation
+_MOST_EVALUATIONS, _MOST_SECONDS = 3000, 0.25  # for one allocation
+_ALLOCATIONS = 8  # of a balance, as a rule
 _PENALTY = 1000  # times the size of the profit, for breaking a limit by 100 %
 _RESERVE = 0.02  # over demand, in one allocation, for the error of the analytic method
 
@@ -30,6 +32,11 @@ _RESERVE = 0.02  # over demand, in one allocation, for the error of the analytic
 class Layout:
     candidate: Candidate
     line: Line  # one of them, with its buffers
+
+    @classmethod
+    def of(cls, candidate: Candidate, slots: ArrayLike) -> "Layout":
+        gaps = Gaps(line_of(candidate.stations))
+        return cls(candidate, gaps.line_with(np.broadcast_to(slots, gaps.size).astype(int)))
 
     @cached_property
     def design(self) -> Designs:
@@ -67,12 +74,12 @@ def _for_all(figures: Columns, lines: float) -> Columns:
 
 def with_buffers(
     candidate: Candidate, slots: Range, goals: Goals, economics: Economics
-) -> list[Layout]:
-    """The balance with its most profitable buffers within the limits, and with others that trade
-    profit for the other objectives."""
+) -> Integers:
+    """The balance's most profitable buffers within the limits, and others that trade profit for the
+    other objectives."""
     gaps = Gaps(line_of(candidate.stations), *slots)
     if not gaps.size:
-        return [Layout(candidate, gaps.line)]
+        return gaps.lowest[None]
 
     ladder = _ladder(gaps)
 
@@ -86,12 +93,11 @@ def with_buffers(
             scored = figures(allocations, prices)
             return scored["profit_per_year"] - penalty * goals.violation(scored)
 
-        scorer = Scorer(worth, _MOST_EVALUATIONS)
+        scorer = Scorer(worth, _budget(gaps))
         return climb(scorer, gaps, best_of(scorer, ladder), keep_total=False)
 
     best = map(most_profitable, dict.fromkeys([economics, _with_reserve(economics)]))
-    allocations = np.unique(np.vstack([ladder, *best]), axis=0)
-    return [Layout(candidate, gaps.line_with(allocation)) for allocation in allocations]
+    return np.unique(np.vstack([ladder, *best]), axis=0)
 
 
 def _ladder(gaps: Gaps) -> Integers:
@@ -103,9 +109,19 @@ def _ladder(gaps: Gaps) -> Integers:
     doubling = gaps.size * 2 ** np.arange(int(gaps.highest.max()).bit_length() + 1)
     rungs = [gaps.lowest]
     for total in np.unique(np.clip([0, *doubling], gaps.least, gaps.most)).tolist()[1:]:
-        scorer = Scorer(throughput, _MOST_EVALUATIONS)
+        scorer = Scorer(throughput, _budget(gaps))
         rungs.append(climb(scorer, gaps, gaps.split(total, like=rungs[-1])))
     return np.array(rungs)
+
+
+def _budget(gaps: Gaps) -> int:
+    return min(_MOST_EVALUATIONS, int(_MOST_SECONDS / nominal_seconds("fast", gaps.size + 1)))
+
+
+def seconds_for(candidate: Candidate, method: str) -> float:
+    """About the most nominal seconds that its buffers and their figures take."""
+    fast, final = (nominal_seconds(name, len(candidate.stations)) for name in ("fast", method))
+    return _ALLOCATIONS * (min(_MOST_EVALUATIONS * fast / 10, _MOST_SECONDS) + fast + final)
 
 
 def _with_reserve(economics: Economics) -> Economics:

@@ -1,10 +1,23 @@
 """One balance as a result: what `linewright layout` shows."""
 
+from dataclasses import dataclass
 from typing import Any
 
 from evaluators.model.checks import HOUR
+from optimizer.confirmation.rule import Verdict
 from optimizer.line_balancing.balancing import Balance
+from optimizer.line_balancing.layouts.output import (
+    Output,
+    WithBuffers,
+    WithMachines,
+    output_of,
+    steady_output,
+    with_buffers,
+    with_machines,
+)
 from optimizer.line_balancing.problem import Problem, line_of
+from optimizer.progress import Progress
+from studies.analyses.balancing import wording
 from studies.analyses.balancing.stations import (
     load_chart,
     station_records,
@@ -13,72 +26,105 @@ from studies.analyses.balancing.stations import (
     task_table,
 )
 from studies.output.content import View
-from studies.output.labels import counted, number, percent
 from studies.result import Result
 
-_PROOFS = {
-    "bound": "It meets a lower bound, so the integer program was not needed.",
-    "search": "The search ruled out every cheaper balance.",
-    "integer program": "The integer program, solved by HiGHS, ruled out every cheaper balance.",
-    None: "The search ended before it could rule out a cheaper balance.",
-}
+
+@dataclass
+class _Line:
+    """What is known of the balanced line as a whole."""
+
+    output: Output | None
+    partial: bool
+    buffers: WithBuffers | None = None
+    machines: WithMachines | None = None
 
 
-def balance_result(problem: Problem, balance: Balance) -> Result:
-    stations, takt = balance.stations, problem.takt
-    table, slowest = (
-        station_table(stations, takt),
-        max(station.effective_cycle_time for station in stations),
-    )
-    in_machines = problem.minimize == "machines"
+def balance_result(
+    problem: Problem, balance: Balance, time_limit: float, progress: Progress
+) -> Result:
+    """Where the number of stations was given, the takt is the balance's and there is no demand."""
+    stations, takt_given = balance.stations, balance.stations_needed is None
+    takt, needed = (problem.takt, HOUR / problem.takt) if takt_given else (balance.cost, None)
+    line = _as_a_whole(problem, balance, needed, time_limit, progress)
+    minimized = problem.minimize if takt_given else "takt_s"
     figures: dict[str, Any] = {
         "stations": station_records(stations, takt),
         "machines": balance.machines,
         "investment": sum(station.investment for station in stations),
-        "minimized": problem.minimize,
-        "lower_bound": round(balance.lower_bound) if in_machines else balance.lower_bound,
+        "minimized": minimized,
+        "lower_bound": round(balance.lower_bound)
+        if minimized == "machines"
+        else balance.lower_bound,
         "proven_optimal": balance.proven_optimal,
         "takt_s": takt,
-        "pace_s": slowest,
+        "pace_s": balance.pace,
         "utilization": sum(s.effective_cycle_time * s.machines for s in stations)
         / (balance.machines * takt),
+        **_figures(line.output),
     }
-    price = f", for {number(figures['investment'])}" if figures["investment"] else ""
+    if needed:
+        figures |= {"needed_per_hour": needed, **_cures(line)}
     summary = [
-        f"A takt of {number(takt)} s takes {counted(balance.machines, 'machine')} at "
-        f"{counted(len(stations), 'station')}{price}.",
-        _certainty(problem, balance),
-        f"The machines are {percent(figures['utilization'])} used, and the slowest station "
-        f"makes {number(HOUR / slowest)} parts per hour.",
+        *[wording.STOPPED] * line.partial,
+        *wording.answer(balance, figures),
+        wording.output(line.output, needed, HOUR / balance.pace),
     ]
-    if len(stations) > 1 and any(station.machine.efficiency < 1 for station in stations):
-        summary.append(
-            "That is each station by itself. The line makes less, as one station's failures "
-            "hold up the others: a layout study sizes the buffers for that."
-        )
-    shown = ["machines", *["investment"] * bool(price), "lower_bound", "utilization"]
+    if needed and line.output and line.output.verdict(needed) < Verdict.MET and not line.partial:
+        summary += wording.cures(line.buffers, line.machines, balance, problem)
+    shown = [
+        "machines",
+        "investment",
+        "takt_s",
+        "throughput_per_hour",
+        "lower_bound",
+        "utilization",
+    ]
+    table = station_table(stations, takt)
     return Result(
         kind="balance",
         table=table,
         figures=figures,
         summary=tuple(summary),
         lines={"line": line_of(stations)},
-        views=(station_view("The stations", table),),
+        views=(station_view("The stations", stations, table),),
         charts=(load_chart("Load against takt", stations, takt),),
-        headline={name: figures[name] for name in shown},
+        headline={name: figures[name] for name in shown if figures[name]},
         input_views=(View("The tasks, by station", task_table(stations)),),
-        method=(
-            f"A beam search over the stations found this balance. {_PROOFS[balance.proof]}",
-            "Tasks were then moved between the stations to even out their loads.",
-        ),
+        method=wording.method(balance, line.output),
+        partial=line.partial,
     )
 
 
-def _certainty(problem: Problem, balance: Balance) -> str:
-    best = "fewest machines" if problem.minimize == "machines" else "lowest investment"
-    if balance.proven_optimal:
-        return f"That is proven to be the {best}."
-    return (
-        f"That is the {best} found in the time, and is not proven: the lower bound is "
-        f"{number(balance.lower_bound)}. A longer --time-limit may close the gap."
-    )
+def _as_a_whole(
+    problem: Problem, balance: Balance, needed: float | None, time_limit: float, progress: Progress
+) -> _Line:
+    line = _Line(steady_output(balance.stations), balance.partial)
+    try:
+        if not line.partial:
+            line.output = output_of(balance.stations, progress)
+            if needed and line.output.verdict(needed) < Verdict.MET:
+                line.buffers = with_buffers(balance.stations, needed, progress)
+                line.machines = with_machines(problem, balance, line.output, time_limit, progress)
+    except KeyboardInterrupt:
+        line.partial = True
+    return line
+
+
+def _figures(output: Output | None) -> dict[str, Any]:
+    names = ("throughput_per_hour", "half_width_95", "method")
+    return dict(zip(names, output or (None, None, None), strict=True))
+
+
+def _cures(line: _Line) -> dict[str, Any]:
+    buffers, machines = line.buffers, line.machines
+    return {
+        "with_buffers": buffers and {"buffers": buffers.slots, **_figures(buffers.output)},
+        "with_machines": machines
+        and {
+            "machines": machines.balance.machines,
+            "takt_s": machines.problem.takt,
+            "max_parallel": machines.problem.max_parallel,
+            "stations": station_records(machines.balance.stations, machines.problem.takt),
+            **_figures(machines.output),
+        },
+    }

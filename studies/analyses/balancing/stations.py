@@ -20,6 +20,7 @@ def station_records(stations: Sequence[Workstation], takt: float) -> list[dict[s
             "pace_s": station.effective_cycle_time,
             "utilization": station.effective_cycle_time / takt,
             "tasks": [task.name for task in station.tasks],
+            "descriptions": [task.description for task in station.tasks],
         }
         for name, station in zip(line_of(stations).names, stations, strict=True)
     ]
@@ -27,20 +28,27 @@ def station_records(stations: Sequence[Workstation], takt: float) -> list[dict[s
 
 def station_table(stations: Sequence[Workstation], takt: float) -> pd.DataFrame:
     table = pd.DataFrame(station_records(stations, takt)).dropna(axis=1, how="all")
-    return table.assign(tasks=table["tasks"].map(", ".join))
+    return table.drop(columns="descriptions").assign(tasks=table["tasks"].map(", ".join))
 
 
-def station_view(title: str, table: pd.DataFrame) -> View:
-    if (table["pace_s"] == table["cycle_time_s"]).all():
-        return View(
-            title, table.drop(columns="pace_s"), note="Utilization is cycle time over takt."
-        )
+def described(station: Workstation) -> str:
+    """Its tasks, each with its description if it has one."""
+    between = "; " if any(task.description for task in station.tasks) else ", "
+    return between.join(f"{task.name} {task.description}".strip() for task in station.tasks)
+
+
+def station_view(title: str, stations: Sequence[Workstation], table: pd.DataFrame) -> View:
+    """`table` is their `station_table`. A type of machine that all share leaves room for tasks."""
+    table = table.assign(tasks=[*map(described, stations)])
+    if len({station.machine for station in stations}) == 1:
+        table = table.drop(columns="machine_type", errors="ignore")
     note = (
-        "The effective cycle time is the mean time between a station's parts, "
-        "with all its machines and their "
-        "failures. Utilization is that time over the takt."
+        "The effective cycle time is the mean time between a station's parts, with all its "
+        "machines and their failures. Utilization is that time over the takt."
     )
-    return View(title, table, note=note)
+    if (table["pace_s"] == table["cycle_time_s"]).all():
+        table, note = table.drop(columns="pace_s"), "Utilization is cycle time over takt."
+    return View(title, table, note=note, main=True)
 
 
 def task_table(stations: Sequence[Workstation]) -> pd.DataFrame:

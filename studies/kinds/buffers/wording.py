@@ -48,10 +48,11 @@ def _where(buffers: list[int], stations: tuple[str, ...]) -> str:
 
 
 def context_text(evaluators: Evaluators, today: Row) -> str:
-    (rate, station), unit = evaluators.gaps.ceiling, evaluators.gaps.line.speed_unit
+    gaps, unit = evaluators.gaps, evaluators.gaps.line.speed_unit
     return (
         f"Today's buffers give {speed(today['throughput_per_hour'], unit)}. "
-        f"Unlimited ones would give at most {speed(rate, unit, bare=True)}, which {station} sets."
+        f"Unlimited ones would give at most {speed(gaps.ceiling[0], unit, bare=True)}, "
+        f"which {gaps.what_sets_the_ceiling}."
     )
 
 

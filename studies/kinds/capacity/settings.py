@@ -11,6 +11,7 @@ from evaluators.errors import InputError, warn
 from evaluators.measures import measures_from
 from evaluators.model.decisions import DECISIONS
 from evaluators.model.line import Line
+from evaluators.numerals import number, significant
 from optimizer.capacity_planning.problem import CapacityProblem, Scenario, Shift
 from optimizer.engine.space import Points
 from optimizer.pareto.space import LineSpace
@@ -18,6 +19,7 @@ from studies.context import Context
 from studies.formats.study_file import Section
 from studies.sections.limits import LimitsSection
 from studies.sections.line import EconomicsSection, LineSettings, load_line
+from studies.sections.upgrades import UpgradeSection, with_upgrades
 from studies.sections.vary import VarySection, line_space
 
 MAX_YEARS, MAX_SCENARIOS, MAX_SHIFTS = 40, 10, 4
@@ -54,7 +56,8 @@ class Settings(LineSettings):
     extra_shifts: dict[str, ShiftSection] = Field(default_factory=dict, max_length=MAX_SHIFTS)
     first_year: int = Field(default=1, ge=0, le=9999)
     economics: EconomicsSection
-    vary: VarySection
+    vary: VarySection = VarySection()
+    upgrades: dict[str, UpgradeSection] = Field(default_factory=dict)
     limits: LimitsSection = LimitsSection()
     search: SearchSection = SearchSection()
 
@@ -74,7 +77,9 @@ class Settings(LineSettings):
             raise InputError("the scenarios differ in length. Give each a demand for every year.")
         total = sum(scenario.probability for scenario in self.scenarios.values())
         if self.scenarios and abs(total - 1) > _PROBABILITY_ROUNDING:
-            raise InputError(f"the scenarios' probabilities add up to {total:g}. Make that 1.")
+            raise InputError(
+                f"the scenarios' probabilities add up to {significant(total, 4)}. Make that 1."
+            )
         return self
 
     @model_validator(mode="after")
@@ -93,8 +98,9 @@ class Settings(LineSettings):
         extra = sum(shift.hours_per_year for shift in self.extra_shifts.values())
         if self.economics.hours_per_year + extra > HOURS_IN_A_YEAR:
             raise InputError(
-                f"extra_shifts add {extra:,g} hours to {self.economics.hours_per_year:,g}, and a "
-                f"year has at most {HOURS_IN_A_YEAR:,}. Give only the hours that each shift adds."
+                f"extra_shifts add {number(extra)} hours to "
+                f"{number(self.economics.hours_per_year)}, and a year has at most "
+                f"{HOURS_IN_A_YEAR:,}. Give only the hours that each shift adds."
             )
         return self
 
@@ -130,7 +136,9 @@ class Question(NamedTuple):
 
 
 def read(settings: Settings, context: Context) -> Question:
-    line = load_line(settings, context)
+    if not settings.model_fields_set & {"vary", "upgrades"}:
+        raise InputError(f"{context.study}, vary: this key is missing. Add [vary], or an upgrade.")
+    line = with_upgrades(load_line(settings, context), settings.upgrades, context)
     space, least = _growth_space(line_space(line, settings.vary, context))
     scenarios, budget = settings.demand_scenarios(), settings.budget_per_year
     problem = CapacityProblem(
@@ -174,9 +182,9 @@ def _check_money(problem: CapacityProblem, line: Line, context: Context) -> None
                 f"{context.study}: the unlimited buffer after {station.name} may cost without "
                 "bound. Give it a size, or remove holding_cost_per_part_year."
             )
-    if free := [
-        n for n, price in zip(problem.space.names, problem.prices, strict=True) if not price
-    ]:
+    priced = zip(problem.space.names, problem.prices, strict=True)
+    in_the_table = tuple(f"{name}." for name, d in DECISIONS.items() if isinstance(d.price, str))
+    if free := [name for name, price in priced if not price and name.startswith(in_the_table)]:
         warn(
             f"the plan can add {', '.join(free[:3])}{', ...' * (len(free) > 3)} for nothing. "
             "Give machine_cost and buffer_cost in the line table."

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import pandas as pd
 
-from evaluators.model.decisions import BUFFER, DECISIONS
+from evaluators.model.decisions import BUFFER, CREW_SIZE, DECISIONS, UPGRADE
 from optimizer.capacity_planning.planning import Plan
 from studies.output.labels import counted, joined, number
 
@@ -27,7 +27,8 @@ def summary(
     stopped = "The study was stopped early, so this is the best plan so far, and not confirmed."
     return (
         *[stopped] * plan.partial,
-        _decision(plan, orders),
+        _decision(plan, orders[orders["item"] != CREW_SIZE.name]),
+        *_hires(orders[orders["item"] == CREW_SIZE.name]),
         *_shifts(accounts),
         f"{money}.",
         _demand(plan, accounts),
@@ -39,6 +40,10 @@ def in_words(order: pd.DataFrame) -> str:
     """Such as "2 machines (1 at OP10, 1 at OP30) and 3 buffer slots after OP20"."""
     parts = []
     for item, rows in order.groupby("item", sort=False):
+        if item == UPGRADE.name:
+            names = joined([f"'{name}'" for name in rows["place"]])
+            parts.append(f"the upgrade{'s' * (len(rows) > 1)} {names}")
+            continue
         places = [f"{DECISIONS[item].preposition} {place}" for place in rows["place"]]
         each = ", ".join(f"{n:,} {place}" for n, place in zip(rows["count"], places, strict=True))
         where = places[0] if len(rows) == 1 else f"({each})"
@@ -63,8 +68,8 @@ def method(plan: Plan) -> tuple[str, ...]:
             f"{len(candidates.simulations)} designs were simulated, and the plan was made again "
             "after each round of simulation until it held only simulated designs. Sales rest on "
             "the simulated throughput, and a demand counts as met only if the lower end of the "
-            "95 % interval meets it. Repair and holding costs are analytic. A line with large "
-            "buffers is simulated in lots, where that leaves its calculated throughput as it is."
+            "95 % interval meets it. Repair, scrap and holding costs are analytic. A line with "
+            "large buffers is simulated in lots, where that hardly changes its calculated output."
         )
     if len(candidates.problem.scenarios) > 1:
         sentences.append(
@@ -90,12 +95,22 @@ def _decision(plan: Plan, orders: pd.DataFrame) -> str:
     return f"Buy {totals} over {years}, beginning with {in_words(first)}."
 
 
+def _hires(orders: pd.DataFrame) -> list[str]:
+    cases = [
+        f"{in_words(rows)} from year {year}" + f" of scenario {name}" * (name not in ("all", ""))
+        for (name, year), rows in orders.groupby(["scenario", "works_from_year"], sort=False)
+    ]
+    return [f"Hire {'; '.join(cases)}."] if cases else []
+
+
 def _shifts(accounts: pd.DataFrame) -> list[str]:
     worked = accounts[accounts["extra_shifts"] != ""]
     cases = [
         f"{shifts} in {_years(rows['year'])}" + (f" of scenario {name}" if name else "")
         for (name, shifts), rows in worked.groupby(["scenario", "extra_shifts"], sort=False)
     ]
+    if len(cases) > _MOST_NAMED:
+        cases = [f"in {len(worked):,} of the {len(accounts):,} yearly rows of capacity.csv"]
     return [f"Work extra shifts: {'; '.join(cases)}."] if cases else []
 
 
@@ -129,7 +144,8 @@ def _certainty(plan: Plan) -> str:
 
 def _totals(orders: pd.DataFrame) -> str:
     counts = orders.groupby("item")["count"].sum()
-    return joined([counted(counts[d.name], d.noun) for d in _SLOTS_LAST if d.name in counts])
+    totals = [counted(counts[d.name], d.noun) for d in _SLOTS_LAST if d.name in counts]
+    return joined(totals).replace("persons", "people")
 
 
 def _years(years: Iterable[int]) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from evaluators.simulation.replications import Simulation
 from optimizer.engine.state import Columns
+from optimizer.line_balancing.balancing import Balance
 from optimizer.line_balancing.layouts.scoring import Layout
 from optimizer.pareto.confirmed_picks import Overturned
 from studies.kinds.layout.settings import Question
@@ -21,6 +22,7 @@ class Findings:
     scored: int
     picks: dict[str, int]
     partial: bool
+    fastest: Balance | None  # for a given number of stations, with one machine at each
     simulations: dict[int, Simulation] = field(default_factory=dict)
     simulated_profit: dict[int, float] = field(default_factory=dict)
     overturned: dict[str, Overturned] = field(default_factory=dict)

@@ -8,7 +8,13 @@ from evaluators.errors import warn
 from evaluators.evaluation import solve
 from optimizer.engine.fronts import representatives
 from optimizer.line_balancing.layouts.scoring import Layout
-from studies.analyses.balancing.stations import load_chart, station_table, station_view, task_table
+from studies.analyses.balancing.stations import (
+    described,
+    load_chart,
+    station_table,
+    station_view,
+    task_table,
+)
 from studies.kinds.layout.findings import Findings
 from studies.kinds.layout.wording import method, summary
 from studies.output.content import Chart, DesignDetails, View
@@ -83,12 +89,20 @@ def _figures(findings: Findings, table: pd.DataFrame) -> dict[str, Any]:
         "balances": findings.balances,
         "evaluations": findings.scored,
         "designs_on_front": len(table),
-    }
+    } | _shortest_takt(findings)
+
+
+def _shortest_takt(findings: Findings) -> dict[str, Any]:
+    if (fastest := findings.fastest) is None:
+        return {}
+    names = ("takt_s", "lower_bound", "proven_optimal")
+    values = (fastest.pace, fastest.lower_bound, fastest.proven_optimal)
+    return {"shortest_takt": dict(zip(names, values, strict=True))}
 
 
 def _details(findings: Findings, layout: Layout) -> DesignDetails:
     stations = solve(layout.design, findings.question.settings.search.evaluator).stations
-    notes = [", ".join(task.name for task in s.tasks) for s in layout.candidate.stations]
+    notes = [*map(described, layout.candidate.stations)]
     return design_details(layout.design, stations, notes)
 
 
@@ -105,7 +119,10 @@ def _picks_view(findings: Findings, table: pd.DataFrame) -> View:
 
 
 def _takt_of(findings: Findings, layout: Layout) -> float:
-    return findings.question.problem.takt * layout.candidate.lines
+    """Of one line. Where none is asked for, it is that of the slowest station."""
+    question, candidate = findings.question, layout.candidate
+    takt = question.problem.takt if question.has_takt else candidate.effective_cycle_time
+    return takt * candidate.lines
 
 
 def _name_of(findings: Findings, row: int) -> str:
@@ -118,7 +135,9 @@ def _stations_view(findings: Findings) -> View:
     layout = findings.layouts[row]
     table = station_table(layout.candidate.stations, _takt_of(findings, layout))
     table.insert(2, "buffer", [station.buffer for station in layout.line.stations])
-    return station_view(f"The stations of {_name_of(findings, row)}", table)
+    return station_view(
+        f"The stations of {_name_of(findings, row)}", layout.candidate.stations, table
+    )
 
 
 def _load_charts(findings: Findings) -> list[Chart]:

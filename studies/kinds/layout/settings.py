@@ -49,6 +49,7 @@ class Search(SearchSection):
 class Settings(TableSettings):
     tasks: str
     takt: Annotated[Seconds, Field(gt=0)] | None = None
+    stations: int | None = Field(None, ge=1, le=MAX_STATIONS)
     loading_time: Seconds = 0.0
     max_parallel: int = Field(10, ge=1, le=MAX_MACHINES)
     headroom: float = Field(0.25, ge=0, le=3)
@@ -59,6 +60,12 @@ class Settings(TableSettings):
     limits: LimitsSection = Field(default_factory=LimitsSection)
     search: Search = Field(default_factory=Search)
 
+    @model_validator(mode="after")
+    def _check_stations(self) -> Self:
+        if self.stations and "stations" in self.vary.model_fields_set:
+            raise InputError("stations and vary.stations both set the stations. Give one of them.")
+        return self
+
 
 @dataclass(frozen=True)
 class Question:
@@ -66,6 +73,9 @@ class Question:
     problem: Problem  # with the takt of all lines together
     goals: Goals
     economics: Economics
+    lines: Range
+    stations: int | None  # in each line, if their number is given
+    has_takt: bool  # or else the search finds the shortest
 
     @property
     def needed_per_hour(self) -> float:
@@ -73,44 +83,48 @@ class Question:
 
 
 def read(settings: Settings, context: Context) -> Question:
-    tasks, own_takt, _ = read_tasks(context.file(settings.tasks), **settings.reading())
+    tasks, own_takt, own_stations = read_tasks(context.file(settings.tasks), **settings.reading())
     machines = machines_of(settings.machine_types, context)
     economics, limits = settings.economics.economics(), settings.limits.limits()
     priced = machines and all(machine.pattern.machine_cost for machine in machines)
+    takt, given = _takt(settings, economics, own_takt), settings.model_fields_set
+    varied = settings.vary.model_fields_set
+    stations = settings.stations or (None if takt or "stations" in varied else own_stations)
     with located(context.study):
+        if not (takt or stations):
+            raise InputError(
+                'there is no takt. Add economics.demand_per_year, takt = "90 s", or stations = 6.'
+            )
         for limit in (limit for limit in limits if limit.figure == "payback_years"):
             raise InputError(
                 f"limits.{limit.name}: there is no line today to pay back on. Remove it."
             )
         problem = Problem(
             tasks,
-            _takt(settings, economics, own_takt),
+            takt or 1.0,
             machines=machines,
-            max_parallel=settings.max_parallel,
+            max_parallel=settings.max_parallel if takt or "max_parallel" in given else 1,
             loading_time=settings.loading_time,
             minimize="investment" if priced else "machines",
         )
         # Rules that contradict each other do so at any takt.
-        Instance.of(replace(problem, takt=_ample_takt(problem)))
+        Instance.of(replace(problem, takt=problem.ample_takt))
     _warn_of_gaps(settings, bool(priced))
     slotted = (
         Machine(replace(m.pattern, buffer_cost=settings.buffer_cost)) for m in problem.machines
     )
     problem = replace(problem, machines=tuple(slotted))
-    return Question(settings, problem, settings.search.goals(limits), economics)
+    lines = settings.vary.lines if takt or "lines" in varied else (1, 1)
+    goals = settings.search.goals(limits)
+    return Question(settings, problem, goals, economics, lines, stations, bool(takt))
 
 
-def _takt(settings: Settings, economics: Economics, own_takt: float | None) -> float:
-    demand = economics.demand_per_year
-    takt = settings.takt or (economics.hours_per_year * HOUR / demand if demand else own_takt)
-    if takt is None:
-        raise InputError('there is no takt. Add economics.demand_per_year, or takt = "90 s".')
-    return takt
-
-
-def _ample_takt(problem: Problem) -> float:
-    cycle = problem.loading_time + sum(task.time for task in problem.tasks)
-    return 2 * cycle / min(machine.efficiency for machine in problem.machines)
+def _takt(settings: Settings, economics: Economics, own_takt: float | None) -> float | None:
+    if settings.takt:
+        return settings.takt
+    if economics.demand_per_year:
+        return economics.hours_per_year * HOUR / economics.demand_per_year
+    return None if settings.stations else own_takt
 
 
 def _warn_of_gaps(settings: Settings, priced: bool) -> None:

@@ -2,6 +2,8 @@
 
 import itertools
 from dataclasses import replace
+from importlib import import_module
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -175,6 +177,19 @@ def test_a_long_line_keeps_the_total_and_the_bounds():
     assert (slots.sum(), slots.min() >= 2, slots.max() <= 9) == (70, True, True)
     rates = evaluate_batch(line, buffers=[slots, Gaps(line).split(70)])["throughput_per_hour"]
     assert rates[0] > rates[1]
+
+
+@pytest.mark.parametrize("family", ["cells", "conveyors", "ovens", "crews"])
+def test_lines_with_conveyors_ovens_and_crews_get_the_best_of_a_sample(family, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[3] / "benchmarks")
+    gaps = Gaps(import_module("plant_families").plant_line(family, 1))
+    evaluators, total = Evaluators(gaps, "fast", confirm=False, effort=0.1), 12 * gaps.size
+    slots = most_throughput(evaluators, total).slots
+    shares = np.random.default_rng(0).dirichlet(np.ones(gaps.size), 300)
+    drawn = gaps.lowest + np.random.default_rng(0).multinomial(total - gaps.least, shares)
+    ours, *others = evaluate_batch(gaps.line, buffers=[slots, *drawn])["throughput_per_hour"]
+    assert ours >= max(others) * (1 - 1e-4)
+    assert meet_target(evaluators, ours).slots.sum() <= total
 
 
 def test_a_long_curve_has_distinct_totals_and_a_knee():

@@ -2,19 +2,21 @@ import itertools
 import math
 import random
 
+import numpy as np
 import pytest
 
 from benchmarks.layout_checker import (
     brute_force,
     cost,
+    fastest_by_brute_force,
     faults,
     layout_of,
     problem_of,
     small_case,
 )
-from evaluators.errors import InputError
+from evaluators.errors import InfeasibleError, InputError
 from optimizer.line_balancing import balancing
-from optimizer.line_balancing.balancing import balance
+from optimizer.line_balancing.balancing import balance, shortest_takt
 from optimizer.line_balancing.beam import search as beam
 from optimizer.line_balancing.bounds import Bounds
 from optimizer.line_balancing.instance import Instance, Load
@@ -86,7 +88,7 @@ def test_the_integer_program_equals_brute_force_from_a_poor_start(feasible):
 
 
 def test_the_integer_program_closes_a_gap_that_the_search_leaves(feasible, monkeypatch):
-    monkeypatch.setattr(balancing._Search, "widen", lambda *_, **__: None)
+    monkeypatch.setattr(balancing.Search, "widen", lambda *_, **__: None)
     found = [balance(problem_of(case), AMPLE) for case, _ in feasible[:5]]
     assert [one.cost for one in found] == pytest.approx([best for _, best in feasible[:5]])
     assert "integer program" in {one.proof for one in found}
@@ -186,3 +188,39 @@ def test_the_checker_finds_each_kind_of_fault(change, fault):
     assert faults(case, layout) == []
     tasks["b"] |= change
     assert fault in " ".join(faults(case, layout))
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_shortest_takt_is_that_of_brute_force(seed):
+    case, stations = small_case(seed, size=7), 2 + seed % 3
+    if (best := fastest_by_brute_force(case, stations)) == math.inf:
+        with pytest.raises((InfeasibleError, InputError)):
+            shortest_takt(problem_of(case), stations, AMPLE)
+        return
+    found = shortest_takt(problem_of(case), stations, AMPLE)
+    assert [found.cost, found.pace, found.lower_bound] == pytest.approx([best] * 3)
+    assert found.proven_optimal
+    assert len(found.stations) <= stations
+    assert faults(case | {"takt": best}, layout_of(found.stations)) == []
+
+
+def test_with_no_time_the_takt_is_not_proven_and_its_bound_holds():
+    found = shortest_takt(Problem(tasks_of(5, 5, 4, 4, 3, 3, 3), 1.0), 3, time_limit=0)
+    assert found.lower_bound <= 9 <= found.cost
+    assert found.proven_optimal == (found.lower_bound == found.cost)
+    assert len(found.stations) == 3
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_among_equally_few_machines_the_loads_are_the_most_even(seed):
+    draw = random.Random(seed)
+    times = [draw.randint(10, 45) for _ in range(8)]
+    after = [[a for a in range(b) if draw.random() < 0.3] for b in range(8)]
+    tasks = tuple(Task(str(b), times[b], tuple(map(str, after[b]))) for b in range(8))
+    loads = [s.cycle_time for s in balance(Problem(tasks, 75.0), AMPLE).stations]
+    places = np.array(list(itertools.product(range(len(loads)), repeat=8)))
+    for b, earlier in enumerate(after):
+        places = places[(places[:, earlier] <= places[:, [b]]).all(axis=1)]
+    every = np.array([(places == station) @ times for station in range(len(loads))]).T
+    best = min(zip(every.max(axis=1), (every**2).sum(axis=1), strict=True))
+    assert (max(loads), sum(load**2 for load in loads)) == best

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.layout_checker import faults
+from optimizer.line_balancing.search import Search
 from studies.formats.tasks.table import read_tasks
 
 # Jackson's example of 1956: 5 stations at a cycle time of 10, and 8 at 7.
@@ -120,6 +121,7 @@ def test_doubtful_tables_are_read_with_a_warning(layout):
         ("a,0", (), "every task takes no time"),
         ("a,1", ("--minimize", "investment"), "needs prices"),
         ("a,1", ("--demand", 5), "Give one of them"),
+        ("a,1", ("--stations", 2), "--stations finds the takt"),
         ("a,1", ("--max-parallel", 0), "--max-parallel"),
         ("a,1", ("--time-limit", "nan"), "--time-limit"),
         ("a,1", ("--loading-time", "2"), "--loading-time"),
@@ -158,3 +160,52 @@ def test_a_damaged_alb_file(layout, old, new, words):
     run = layout(ALB.replace(old, new), name="jackson.alb")
     assert run.exit_code == 2
     assert words in run.stderr
+
+
+@pytest.mark.parametrize(("stations", "takt"), [(3, 16), (4, 12), (5, 10), (6, 9), (9, 7)])
+def test_a_number_of_stations_gets_the_shortest_takt(layout, stations, takt):
+    answer = json.loads(layout(ALB, "--json", "--stations", stations, name="jackson.alb").stdout)
+    assert (answer["takt_s"], answer["lower_bound"]) == pytest.approx((takt, takt))
+    assert (len(answer["stations"]), answer["proven_optimal"]) == (stations, True)
+    assert answer["throughput_per_hour"] == pytest.approx(3600 / takt)
+    assert faults({"tasks": JACKSON, "takt": takt, "max_parallel": 1}, answer["stations"]) == []
+
+
+def test_an_alb_file_may_state_its_stations(layout):
+    text = ALB.replace("<cycle time>\n10", "<number of stations>\n4")
+    assert json.loads(layout(text, "--json", name="jackson.alb").stdout)["takt_s"] == 12
+
+
+def test_too_few_stations_for_the_setups_get_status_3(layout):
+    run = layout(HEAD + "a,1,,front\nb,1,a,back\nc,1,b,front", "--stations", 2)
+    assert (run.exit_code, "at least 3" in run.stderr) == (3, True)
+
+
+def test_the_line_makes_less_than_its_stations_and_is_told_what_would_help(layout):
+    """Two exponential stations of one rate, with n slots, make (n + 2) / (n + 3) of it."""
+    Path("bench.toml").write_text(
+        "machine_types.bench.cycle_cv = 1\n" + TYPES.split("[")[0], "utf-8"
+    )
+    table = "task,description,time (s),predecessors\n"
+    table += "a,Fit motor,25,\nb,Wire,25,a\nc,Close,25,b\nd,Pack,25,c\n"
+    options = ("--demand", 59, "--machine-types", "bench.toml")
+    answer = json.loads(layout(table, *options, "--json").stdout)
+    assert answer["throughput_per_hour"] == pytest.approx(72 * 2 / 3, rel=0.01)
+    assert answer["with_buffers"]["buffers"] == [3]
+    assert answer["with_buffers"]["throughput_per_hour"] == pytest.approx(60, rel=0.01)
+    assert answer["with_machines"]["machines"] == 4
+    assert answer["with_machines"]["throughput_per_hour"] > 59
+    assert "short of the 59" in " ".join(answer["summary"])
+    assert answer["stations"][0]["descriptions"] == ["Fit motor", "Wire"]
+    assert "a Fit motor; b Wire" in layout(table, "--takt", "50 s").stdout
+
+
+def test_ctrl_c_gives_the_best_balance_so_far(layout, monkeypatch):
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Search, "widen", interrupted)
+    run = layout(ALB, "--json", name="jackson.alb")
+    answer = json.loads(run.stdout)
+    assert (run.exit_code, answer["partial"]) == (130, True)
+    assert faults({"tasks": JACKSON, "takt": 10, "max_parallel": 1}, answer["stations"]) == []

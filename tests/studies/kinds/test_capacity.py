@@ -182,3 +182,45 @@ def test_a_stopped_study_gives_its_best_plan_and_resumes_to_the_same_end(
     resumed = run_study(path, tmp_path / "out", resume=True)
     pd.testing.assert_frame_equal(resumed.table, whole.table)
     assert len(scored) <= 2 * work  # nothing was evaluated twice
+
+
+UPGRADE = '[upgrades.tooling]\nstation = "A"\nspeed_factor = 1.6\ncost = 600\ncost_per_year = 50\n'
+
+
+def test_an_upgrade_is_bought_in_the_year_that_needs_it_and_kept(study):
+    result = run_study(study("demand_per_year = [9000, 15000, 9000]", REST + UPGRADE))
+    assert result.table["upgrade.tooling"].tolist() == [0, 1, 1]
+    assert result.table["machines.A"].tolist() == [1, 1, 1]
+    value = (8800 - 600) / 1.1 + 14750 / 1.1**2 + (8750 + 600 * 3 / 5) / 1.1**3
+    assert result.figures["net_present_value"] == pytest.approx(value)
+    assert result.summary[0] == "Buy the upgrade 'tooling' in year 2."
+    assert result.lines["year_2"].stations[0].cycle_time == pytest.approx(225)
+
+
+def test_a_machine_goes_before_an_upgrade_that_costs_more_to_run(study):
+    rest = REST + UPGRADE.replace("= 50", "= 500")
+    table = run_study(study("demand_per_year = [9000, 15000]", rest)).table
+    assert table[["upgrade.tooling", "machines.A"]].values.tolist() == [[0, 1], [0, 2]]
+
+
+def test_an_upgrade_that_slows_a_station_does_not_put_the_demand_out_of_reach(study):
+    rest = REST.partition("[vary]")[0] + UPGRADE.replace("1.6", "0.5")
+    assert run_study(study("demand_per_year = [9000]", rest)).tables["purchases"].empty
+
+
+def test_scrap_is_paid_for_by_the_hour(study):
+    line = "station,cycle_time_s,scrap,scrap_cost,machine_cost\nA,360,10 %,2,1000\n"
+    result = run_study(study("demand_per_year = [8000]\nsearch.confirm = 0", line=line))
+    assert result.table["operating_profit"][0] == pytest.approx(8000 - 100 - 1000 * 2)
+
+
+def test_a_repairer_is_hired_when_the_demand_needs_one(study):
+    """Two machines, each up half the time, make 0.8 of one with a repairer, and 1 with two."""
+    line = "station,machines,cycle_time_s,mtbf_h,mttr_h,crew,crew_size,crew_cost\n"
+    line += "A,2,360,1,1,fitters,1,300\n"
+    rest = REST.partition("machines =")[0] + "crews.fitters = [1, 2]\n"
+    rest += "[search]\nconfirm = 0"
+    result = run_study(study("demand_per_year = [7000, 9500]", rest, line))
+    assert result.table["crew_size.fitters"].tolist() == [1, 2]
+    assert result.table["operating_profit"].tolist() == pytest.approx([6500, 8700])
+    assert "Hire 1 person in the crew fitters from year 2." in result.summary

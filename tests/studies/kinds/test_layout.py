@@ -6,7 +6,7 @@ import pytest
 from benchmarks.layout_checker import faults
 from evaluators import Economics, InfeasibleError, InputError, evaluate
 from studies import read_line, run_study
-from studies.kinds.layout import run as findings
+from studies.kinds.layout import search
 
 pytestmark = pytest.mark.filterwarnings("ignore:analytic and simulated")
 
@@ -139,17 +139,17 @@ def test_limits_are_kept(tmp_path):
 
 
 def test_an_interrupt_keeps_the_layouts_so_far(tmp_path, monkeypatch):
-    calls, with_buffers = iter([True]), findings.with_buffers
+    calls, with_buffers = iter([True]), search.with_buffers
 
     def once(*arguments):
         if next(calls, False):
             return with_buffers(*arguments)
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(findings, "with_buffers", once)
+    monkeypatch.setattr(search, "with_buffers", once)
     result = run(tmp_path)
     assert result.partial
-    assert "stopped early" in result.summary[-1]
+    assert "stopped early" in result.summary[0]
 
 
 @pytest.mark.parametrize(
@@ -167,3 +167,35 @@ def test_an_interrupt_keeps_the_layouts_so_far(tmp_path, monkeypatch):
 def test_refusals_name_their_cause(tmp_path, old, new, error, words):
     with pytest.raises(error, match=words):
         run(tmp_path, STUDY.replace(old, new))
+
+
+@pytest.mark.parametrize("task", ["Balancing", "Allocating"])
+def test_a_stopped_study_resumes_to_the_same_front(tmp_path, stop_at, task):
+    whole, study = run(tmp_path), tmp_path / "study.toml"
+    stopped = run_study(study, tmp_path / "out", progress=stop_at(task, 3 if task < "B" else 12))
+    assert stopped.partial
+    resumed = run_study(study, tmp_path / "out", resume=True)
+    pd.testing.assert_frame_equal(resumed.table, whole.table)
+
+
+def test_a_number_of_stations_stands_in_for_the_takt(tmp_path):
+    study = STUDY.replace("stations = [2, 3]", "").replace("demand_per_year = 144000", "")
+    result = run(tmp_path, study.replace("max_parallel = 3", "stations = 3"))
+    # The best loads are face with drill, bore alone, and tap with hone.
+    assert result.figures["takt_s"] == pytest.approx((150 + 10) * 320 / 300)
+    assert result.figures["shortest_takt"]["proven_optimal"] is True
+    assert set(result.table["stations"]) == set(result.table["machines"]) == {3}
+
+
+def test_a_number_of_stations_holds_beside_a_demand(tmp_path):
+    study = STUDY.replace("stations = [2, 3]", "").replace(
+        "buffer_cost", "stations = 4\nbuffer_cost"
+    )
+    result = run(tmp_path, study)
+    assert set(result.table["stations"]) == {4}
+    assert result.table["throughput_per_hour"].max() >= 36
+
+
+def test_the_summary_and_the_table_give_one_profit(tmp_path):
+    result = run(tmp_path)
+    assert f"{result.table['profit_per_year'].max():,.0f} per year" in result.summary[1]
