@@ -46,7 +46,6 @@ COLUMNS = (
     Column("apart_from", "list", "tasks that must not be at its station", aliases=("apart",)),
     Column("description", "text", "what the task is; copied to the lists of tasks by station"),
 )
-is_alb = is_task_graph
 
 
 def read_tasks(source: Source, **reading: Unpack[Reading]) -> TaskList:
