@@ -19,6 +19,7 @@ import numpy as np
 
 from evaluators.errors import InfeasibleError, InputError, warn
 from optimizer.engine.state import State
+from optimizer.memory import Memory
 from studies.context import Context
 from studies.formats.study_file import StudySettings, read_toml
 from studies.output.files.folder import CHECKPOINT, save_checkpoint
@@ -127,19 +128,16 @@ class SavedWork:
 class Checkpoint:
     """The state of `find_front`, in a study's memory."""
 
-    def __init__(self, settings: StudySettings, context: Context) -> None:
-        self._memory = context.memory
+    def __init__(self, memory: Memory) -> None:
+        self._memory = memory
 
     def load(self) -> tuple[State, float] | None:
         """The saved state and its seconds of search, if the user asked to go on from them."""
         saved = self._memory.recall(_SEARCH)
         return saved and (State.from_arrays(saved["state"]), saved["seconds"])
 
-    def keep(self, state: State, seconds: float, last: bool) -> None:
+    def keep(self, state: State, seconds: float) -> None:
         self._memory.keep(_SEARCH, {"state": state.to_arrays, "seconds": seconds})
-
-    def abandon(self) -> None:
-        pass
 
 
 def discard_checkpoint(folder: Path) -> None:

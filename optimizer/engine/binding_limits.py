@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from evaluators.errors import InfeasibleError
+from evaluators.numerals import significant
 from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.problem import Problem
 from optimizer.engine.searching import Front, Plan, find_front
@@ -70,6 +71,6 @@ def _misses(limit: Limit, best: float | None) -> bool:
 def _cause(limit: Limit, best: float | None, among: str) -> str:
     if best is None:
         return f"{limit} binds: no design that was found has such a figure."
-    value = f"{best:,.0f}" if abs(best) >= 10_000 else f"{best:,.5g}"
+    value = f"{best:,.0f}" if abs(best) >= 10_000 else significant(best, 5)
     end = "most" if limit.is_minimum else "least"
     return f"{limit} binds: the {end} found for {among} is {value}."

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.model.designs import Floats
+from evaluators.numerals import significant
 
 Figures = Mapping[str, Any]  # a column of numbers for each name; a DataFrame will do
 
@@ -31,7 +32,7 @@ class Limit:
         return np.where(past > _ROUNDING, past, 0.0)
 
     def __str__(self) -> str:
-        return f"{self.name} = {self.bound:,.10g}"
+        return f"{self.name} = {significant(self.bound, 10)}"
 
 
 @dataclass(frozen=True)

@@ -88,12 +88,11 @@ def find_front(
     starts: Points | None = None,
     resumed: tuple[State, float] | None = None,
     progress: Progress = silent,
-    keep: Callable[[State, float, bool], None] = lambda state, seconds, last: None,
+    keep: Callable[[State, float], None] = lambda state, seconds: None,
 ) -> Front:
     """Search until the plan's stop, or Ctrl-C. The front is empty if no design met the limits.
 
-    `keep` is given each state, the seconds so far, and whether it is the last. Given back as
-    `resumed`, a state and its seconds go on from there.
+    `keep` is given each state, and the seconds so far. As `resumed`, they go on from there.
     """
     plan, size = plan.settled(problem.space.size), problem.space.size
     search = SEARCHES[plan.method](problem, plan.sampler, plan.budget)
@@ -109,10 +108,10 @@ def find_front(
             progress(
                 "Searching", max(plan.stop.share_used(state, seconds), state.scanned / size), 1
             )
-            keep(state, seconds, False)
+            keep(state, seconds)
     except KeyboardInterrupt:
         reason = "interrupt"
-    keep(state, seconds, True)
+    keep(state, seconds)
     rows, count = _best_first(state, problem.goals)
     points, figures = state.points[rows], rows_of(state.figures, rows)
     return Front(

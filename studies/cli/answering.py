@@ -7,7 +7,7 @@ from pathlib import Path
 
 import typer
 
-from evaluators.errors import recorded_warnings
+from evaluators.errors import recorded_warnings, warn
 from studies.cli.process import INTERRUPTED
 from studies.output.files.folder import check_report
 from studies.output.terminal import show
@@ -30,6 +30,9 @@ def answer(
         check_report(report, inputs=sources)
     with recorded_warnings() as noted:
         result = compute()
+        if result.partial and report is not None and report.exists():
+            report = report.with_stem(f"{report.stem}.unfinished")
+            warn(f"the earlier report stays, and this unfinished one is {report}.")
     result = replace(
         result, warnings=tuple(noted), inputs={"sha256": _digests(sources), **result.inputs}
     )

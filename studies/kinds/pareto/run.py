@@ -30,7 +30,7 @@ from studies.kinds.pareto.settings import Question
 
 RESUMABLE = True
 _PRECISION = 0.005  # of each simulation; their differences are known far better
-_AFTER_INTERRUPT = 8  # costly evaluations, so that there is a result to save
+_AFTER_INTERRUPT = 0.3  # seconds of costly evaluations, so that there is a result to save
 
 
 def run(question: Question, context: Context) -> Findings:
@@ -46,7 +46,7 @@ def run(question: Question, context: Context) -> Findings:
 
 
 def _searched(question: Question, context: Context) -> Findings:
-    checkpoint = Checkpoint(question.settings, context)
+    checkpoint = Checkpoint(context.memory)
     resumed = checkpoint.load()
     today = question.objective(question.space.today)
     objective, goals = question.objective.against(today), question.goals
@@ -71,7 +71,8 @@ def _front(
     if objective.evaluator != "fast" and not resumed and plan.settled(space.size).method != "scan":
         starts, interrupted = guided_starts(space, objective, goals, plan, context.progress)
     if interrupted:
-        plan = replace(plan, stop=Stopping(max_evaluations=_AFTER_INTERRUPT))
+        few = _AFTER_INTERRUPT / objective.seconds_each(len(space.line.stations))
+        plan = replace(plan, stop=Stopping(max_evaluations=min(int(few) + 1, 8)))
     front = find_front(
         problem,
         plan,
@@ -86,7 +87,6 @@ def _front(
         return front
     if front.stopped_by == "interrupt":
         raise KeyboardInterrupt
-    checkpoint.abandon()
     context.progress("Finding the limit that binds", 0, None)
     raise InfeasibleError(f"{context.study}, limits: {infeasible(problem, plan, front)}")
 

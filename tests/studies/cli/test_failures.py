@@ -4,9 +4,15 @@ import json
 import os
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
+import pandas as pd
 import pytest
+import typer
+
+from studies import Result
+from studies.cli.answering import answer
 
 ROOT = Path(__file__).parents[3]
 # Sends Ctrl-C to the command at the moment when it looks for one module.
@@ -97,3 +103,14 @@ def test_ctrl_c_while_the_command_loads_is_quiet(tmp_path, examples, module, int
     (tmp_path / "sitecustomize.py").write_text(hook, encoding="utf-8")
     run = command("check", examples / "cylinder_head.csv", path=[tmp_path])
     assert (run.returncode, run.stdout, "Traceback" in run.stderr) == (130, "", False)
+
+
+@pytest.mark.filterwarnings("ignore:the earlier report stays")
+def test_an_unfinished_report_goes_beside_a_finished_one(tmp_path):
+    result = Result(kind="buffers", table=pd.DataFrame({"slots": [1]}), figures={}, summary=("A.",))
+    report = tmp_path / "report.html"
+    answer(lambda: result, Path(__file__), report, as_json=True)
+    finished = report.read_bytes()
+    with pytest.raises(typer.Exit):
+        answer(lambda: replace(result, partial=True), Path(__file__), report, as_json=True)
+    assert report.read_bytes() == finished != (tmp_path / "report.unfinished.html").read_bytes()
