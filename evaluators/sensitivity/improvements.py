@@ -23,6 +23,7 @@ STEP = 0.01  # by which an input is improved, to find the sensitivity to it
 _SHORTER = 0.9
 _REPAIRS = "10 % shorter repairs"
 _INPUTS = ("speed", "mtbf", "mttr")
+_ALWAYS = (MACHINES.name, BUFFER.name)
 _LONGEST_BY_MARKOV = 20  # stations
 _BUDGET = 6.0  # nominal seconds of one core
 _REPAIRS_COVERED = 2  # by the largest step of a buffer
@@ -96,6 +97,9 @@ def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_
         own = list(_trials(today, at, evaluation.throughput_per_hour / HOUR))
         if chosen and count + len(own) > room:
             break
+        if len(own) > room:  # only the largest step of the buffer, and no spares or people
+            most = max(trial.step for trial in own)
+            own = [t for t in own if t.station or (t.kind in _ALWAYS and t.step in (1, most))]
         chosen[at], count = own, count + len(own)
     distinct = {trial[:3]: trial for at in sorted(chosen) for trial in chosen[at]}
     return list(distinct.values()), len(chosen)
@@ -163,7 +167,7 @@ def _by_gain(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _single(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table["kind"].isin([MACHINES.name, BUFFER.name, _REPAIRS]) & (table["step"] <= 1)
+    rows = table["kind"].isin([*_ALWAYS, _REPAIRS]) & (table["step"] <= 1)
     return _by_gain(table[rows]).drop(columns=["kind", "step"])
 
 

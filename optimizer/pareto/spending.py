@@ -43,8 +43,10 @@ class Spending:
         point = self.front.points[self.recommended][None]
         by_profit = self.aim.maximize == ("profit_per_year",)
         is_open = self.aim.maximize == (THROUGHPUT,)
-        stands = (point >= self.space.landmarks()[0]).all() and not is_open
-        if not is_open and not changes(self.space.today, self.space.designs(point)):
+        changed = changes(self.space.today, self.space.designs(point))
+        stands = not is_open and all(change.after > change.before for change in changed)
+        stands &= bool((point >= self.space.landmarks()[0]).all())
+        if not is_open and not changed:
             return self.space.designs(point[:0]), True
         survey = self._additions
         best = self._best_addition(self.aim, _NEARLY_ALL if is_open else None)

@@ -1,7 +1,6 @@
 """Short searches beside a study's own, which keep every design that they evaluate."""
 
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -18,7 +17,7 @@ from optimizer.pareto.space import LineSpace
 from optimizer.progress import Progress
 
 # Nominal seconds of one core, for one search.
-_LONGEST, _COSTLY_SCAN = 3.0, 15.0
+_SHORTEST, _LONGEST, _COSTLY_SCAN = 0.15, 3.0, 15.0
 _MOST_EVALUATIONS, _ROUNDS = 9000, 24
 _SCANNED = 5  # a space of up to that many budgets is evaluated whole
 _TIME_SHARE = 0.05  # of a study's time limit
@@ -56,7 +55,10 @@ class Survey:
             objective = replace(objective, evaluator="fast")
             objective = objective.against(objective(space.today))
         self._objective = objective
-        self.budget = min(int(_LONGEST / objective.seconds_each(stations)) + 2, _MOST_EVALUATIONS)
+        each = objective.seconds_each(stations)
+        allowed = min(each * plan.stop.max_evaluations / 4, _TIME_SHARE * plan.stop.time_limit)
+        seconds = min(max(allowed, _SHORTEST), _LONGEST)
+        self.budget = min(int(seconds / each) + 2, _MOST_EVALUATIONS)
         self.is_whole = objective.evaluator != "fast" or space.size <= _SCANNED * self.budget
         self._log: list[tuple[Points, Columns]] = []
         if self.is_whole:
@@ -81,7 +83,6 @@ class Survey:
             return
         space, random = within or self.space, np.random.default_rng(self._plan.seed)
         wider = goals if len(goals.objectives) > 1 else _with_money(goals)
-        end = time.monotonic() + _TIME_SHARE * self._plan.stop.time_limit
         points = space.clipped(np.vstack([space.lowest, starts]))[: self.budget // 2 + 1]
         state, rounds = State(points[:0], points[:0]), min(_ROUNDS, self.budget // 4 + 1)
         for done in range(rounds):
@@ -90,8 +91,6 @@ class Survey:
             new = ~state.has_seen(keys)
             if len(points := points[first[new]]):
                 state = state.seeing(keys[new]).with_designs(points, self.evaluate(points), wider)
-            if time.monotonic() > end:
-                return
             parents = _parents(state, goals, self.budget // rounds, random)
             points = space.clipped(_children(space, state.points[parents], random))
 
