@@ -20,6 +20,7 @@ from optimizer.engine.state import Columns, State
 _CELLS = 400  # about as many stretches of the front are told apart
 _PARTNER_DRAWS = 16
 _OPTUNA_SHARE = 0.2  # of the attempts to escape
+_OPTUNA_BATCH = 1000  # where larger batches are cheap, a leap tries far more than Optuna can
 _GENERATIONS = 3
 # The probabilities of a splice, a leap, a shake and a fresh start.
 _WHILE_EXPLORING = (0.5, 0.1, 0.1, 0.03)
@@ -127,7 +128,7 @@ class LocalSearch:
 
     def _escape(self, state: State, room: int, random: np.random.Generator) -> State:
         """No single step improves the front, so look further."""
-        if random.random() < _OPTUNA_SHARE:
+        if random.random() < _OPTUNA_SHARE * min(1, _OPTUNA_BATCH / self.problem.batch):
             sampling = Sampling(self.problem, self.sampler)
             end = state.evaluations + min(room, self.problem.batch)
             for _ in range(_GENERATIONS):
