@@ -33,7 +33,6 @@ def most_throughput(evaluators: Evaluators, total: int) -> Allocation:
     gaps.check_total(total)
     quick, close = _scorers(evaluators, THROUGHPUT)
     even = gaps.split(total)
-    quick.of(even)
     evaluators.reached(even)
     first = best_for_total(quick, gaps, even, widely=True)
     evaluators.reached(first)

@@ -11,7 +11,7 @@ from optimizer.buffer_allocation.exchange import best_for_total, best_of, climb,
 from optimizer.buffer_allocation.gaps import Gaps
 
 _PRICES_TRIED = 12
-_LONG_LINE = 100  # gaps, beyond which the list of trades is too large to make for a few trials
+_LONG_LINE = 100  # gaps, beyond which a spent budget ends a search at once
 
 
 def least_total(meets: Callable[[int], bool], guess: int, low: int, high: int) -> int | None:
@@ -38,6 +38,8 @@ def fewest_from_scratch(
     """For a quick evaluator, which can afford to search widely."""
     even = gaps.split(min(gaps.least + 2 * gaps.size, gaps.most))
     reached(start := rescaled(scorer, scorer, gaps, even, target, None))
+    if scorer.left < gaps.size > _LONG_LINE:
+        return start
     start = climb(scorer, gaps, start, rough=True)
     start = best_for_total(scorer, gaps, fewest(scorer, scorer, gaps, start, target), widely=True)
     return fewest(scorer, scorer, gaps, start, target)
@@ -57,6 +59,8 @@ def rescaled(
 def fewest(scorer: Scorer, guide: Scorer, gaps: Gaps, start: Integers, target: float) -> Integers:
     """Take slots away for as long as the best placing of the rest meets the target."""
     best = rescaled(scorer, guide, gaps, start, target, None)
+    if scorer.left < gaps.size > _LONG_LINE:
+        return best
     while (total := int(best.sum())) > gaps.least:
         fewer = best_for_total(scorer, gaps, resized(guide, gaps, best, total - 1))
         if scorer.of(fewer) < target:

@@ -1,6 +1,6 @@
 """The designs that have been evaluated, and what simulation has taught about them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 from evaluators.bounds import ceiling
 from evaluators.economics import investment_figures
 from evaluators.evaluation import nominal_seconds, score, solve
+from evaluators.jit.threads import cores
+from evaluators.measures import Solution
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
 from evaluators.model.line import Line
@@ -76,9 +78,10 @@ class Candidates:
 
     def flow(self, points: Points) -> tuple[Floats, np.ndarray]:
         """Analytic parts per hour, and the stations' figures, of designs that need not be kept."""
-        self.evaluations += len(points)
-        self._progress("Searching designs", self.evaluations, None)
-        throughput, _, stations = solve(self.problem.space.designs(points), self.method)
+        parts = [
+            solve(self.problem.space.designs(part), self.method) for part in self._parts(points)
+        ]
+        throughput, _, stations = Solution.joined(parts)
         return throughput * HOUR, stations
 
     def line(self, row: int) -> Line:
@@ -121,7 +124,8 @@ class Candidates:
 
     def worth_of(self, plan: Integers) -> Floats:
         """What each decision of a plan is worth."""
-        return np.diag(self.worth(plan))
+        rows, places = np.unique(plan, return_inverse=True)
+        return self.worth(rows)[np.arange(len(plan)), places]
 
     def at_best(self, points: Points) -> Performance:
         """What no design with these machines and at least these buffers can beat."""
@@ -131,12 +135,18 @@ class Candidates:
         price = investment_figures(designs)["added_investment"]
         return Performance(rate, rate, np.zeros(len(rate)), upkeep, price)
 
-    def _evaluated(self, points: Points) -> dict[str, np.ndarray]:
-        parts, rows = [], min(int(_SECONDS_AT_ONCE / self._seconds_each) + 1, _MOST_AT_ONCE)
+    def _parts(self, points: Points) -> Iterator[Points]:
+        """Pieces to evaluate, which are counted and reported."""
+        rows = min(max(int(_SECONDS_AT_ONCE / self._seconds_each), cores()), _MOST_AT_ONCE)
         for part in np.split(points, range(rows, len(points), rows)):
             self._progress("Searching designs", self.evaluations, None)
-            parts.append(self._replay(partial(self._scored, part), self.method, part))
+            yield part
             self.evaluations += len(part)
+
+    def _evaluated(self, points: Points) -> dict[str, np.ndarray]:
+        parts = [
+            self._replay(partial(self._scored, x), self.method, x) for x in self._parts(points)
+        ]
         return stacked(parts) | self._corrections(points)
 
     def _scored(self, points: Points) -> dict[str, np.ndarray]:

@@ -13,6 +13,7 @@ from optimizer.engine.space import Points
 
 _PAIRS_PER_CALL = 1_000_000_000
 _BLOCK = 64
+_LEADERS = 2000  # of each decision
 
 
 def regrets(candidates: Candidates, rows: Integers, plan: Integers) -> tuple[Floats, float]:
@@ -23,14 +24,22 @@ def regrets(candidates: Candidates, rows: Integers, plan: Integers) -> tuple[Flo
     problem, worth = candidates.problem, candidates.worth(rows)
     worth[candidates.figures["price"][rows] > problem.most_spent[:, None]] = -np.inf
     regret = worth.max(axis=1, keepdims=True) - worth
-    behind = regret[np.arange(len(plan)), np.searchsorted(rows, plan)].sum()
-    return regret, behind * (1 + 1e-12) + 1e-14 * problem.money_scale
+    return regret, _slack(candidates, regret, np.searchsorted(rows, plan))
+
+
+def _slack(candidates: Candidates, regret: Floats, columns: Integers) -> float:
+    behind = regret[np.arange(len(columns)), columns].sum()
+    return float(behind * (1 + 1e-12) + 1e-14 * candidates.problem.money_scale)
 
 
 def best_sequence(candidates: Candidates, rows: Integers, plan: Integers) -> Integers:
     """The best plan from `rows` and the designs of `plan`, which must be within the budgets."""
     problem, rows = candidates.problem, np.union1d(rows, plan)
     to_go, slack = regrets(candidates, rows, plan)
+    if len(rows) > 4 * _LEADERS * len(plan):  # a good plan first, which rules out most of the rest
+        leaders = np.argpartition(to_go, _LEADERS, axis=1)[:, :_LEADERS]
+        plan = best_sequence(candidates, rows[np.unique(leaders)], plan)
+        slack = _slack(candidates, to_go, np.searchsorted(rows, plan))
     points, price = candidates.points[rows], candidates.figures["price"][rows]
     alike = np.lexsort((rows, *points.T[problem.is_buffer], *points.T[~problem.is_buffer]))
     follower = np.zeros(to_go.shape, np.int64)

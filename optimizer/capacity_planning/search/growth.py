@@ -66,7 +66,7 @@ def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Point
     unit = np.eye(len(problem.least), dtype=np.int32)[gaps]
     prices = np.maximum(problem.prices[gaps], 1e-3 * problem.prices[gaps].max(initial=0) or 1.0)
     path, walkers, before = [starts], starts, np.zeros(len(starts))
-    end = candidates.evaluations + 4 * candidates.affordable
+    end = candidates.evaluations + 2 * candidates.affordable
     while len(walkers) and len(gaps) and candidates.evaluations < end:
         rates, stations = candidates.flow(walkers)
         room = (problem.space.highest - walkers)[:, gaps]

@@ -32,6 +32,7 @@ Row = dict[str, Any]
 
 RESUMABLE = True
 FOR_TARGET = ("fewest_slots", "cheapest")
+_MOST_FOR_MARKOV = 100  # stations
 _BEYOND_THE_ANSWERS = 1.25
 _FIGURES = (
     "throughput_per_hour",
@@ -58,6 +59,10 @@ class Findings(NamedTuple):
 
 
 def run(question: Question, context: Context) -> Findings:
+    evaluators = question.evaluators
+    if evaluators.method == "markov" and evaluators.gaps.size >= _MOST_FOR_MARKOV:
+        warn(f"markov is too slow for over {_MOST_FOR_MARKOV} stations, so fast is used instead.")
+        question = replace(question, evaluators=replace(evaluators, method="fast"))
     with located(context.study):
         work = _Work(question, context.memory)
         try:
@@ -85,7 +90,7 @@ class _Work:
         self._picks: dict[str, tuple[Allocation, Row]] = {}
         self._curve: dict[int, Row] = {}
         self._asking = ""
-        self._under_way: dict[str, Integers] = {}
+        self._under_way: dict[str, tuple[Allocation, Row]] = {}
         self._today = self._row(np.array([*BUFFER.today(gaps.line).values()]))
         self._ceiling = gaps.ceiling[0]
 
@@ -128,12 +133,8 @@ class _Work:
 
     def settle_for_less(self) -> bool:
         """Take the answer under way as it is. Gives whether there is anything to show."""
-        for name, slots in self._under_way.items():
-            if name not in self._picks:
-                row = self._row(slots, "fast") | (
-                    {"target_met": None} if name in FOR_TARGET else {}
-                )
-                self._picks[name] = Allocation(slots, slots), row
+        for name, answer in self._under_way.items():
+            self._picks.setdefault(name, answer)
         return bool(self._picks or self._curve)
 
     def findings(self, partial: bool) -> Findings:
@@ -159,7 +160,10 @@ class _Work:
         self._picks[name] = pick, self._pick_row(pick, name in FOR_TARGET)
 
     def _reached(self, slots: Integers) -> None:
-        self._under_way[self._asking] = slots
+        row = self._row(slots, "fast") | (
+            {"target_met": None} if self._asking in FOR_TARGET else {}
+        )
+        self._under_way[self._asking] = Allocation(slots, slots), row
 
     def _points(self) -> tuple[list[Row], int]:
         """The rows of the curve, and which is its knee."""

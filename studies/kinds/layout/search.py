@@ -31,6 +31,7 @@ from studies.output.labels import evenly
 
 _MOST_SECONDS, _FEWEST_BALANCES = 120, 8  # nominal, for the buffers of all balances
 _MOST_EARLY = 20
+_FEW_LAYOUTS, _FEW_TASKS = 12, 1000  # in all, in an unfinished result
 
 
 def searched(question: Question, context: Context) -> Findings:
@@ -62,6 +63,8 @@ def searched(question: Question, context: Context) -> Findings:
     if not goals.met(figures).any():
         raise InfeasibleError(f"{context.study}, limits: {_what_binds(goals, figures)}")
     front, others = _front_and_others(goals, figures)
+    if stopped:
+        front, others = _few_of(question, front, figures), []
     return Findings(
         question,
         layouts=[scored[row][0] for row in (*front, *others)],
@@ -156,6 +159,14 @@ def _front_and_others(goals: Goals, figures: Columns) -> tuple[list[int], list[i
     front = table.index[non_dominated(costs)].tolist()
     best = table.groupby(["lines", "stations"])["profit_per_year"].idxmax()
     return front, [row for row in best if row not in front]
+
+
+def _few_of(question: Question, front: list[int], figures: Columns) -> list[int]:
+    """The picks and some others, whose tasks can be written in the moment after Ctrl-C."""
+    picked = picks(rows_of(figures, np.array(front)), question.goals, question.economics).values()
+    most = min(_FEW_LAYOUTS, _FEW_TASKS // len(question.problem.tasks))
+    kept = list(dict.fromkeys([*picked, *evenly(len(front), most)]))[: max(most, 1)]
+    return [front[at] for at in sorted(kept)]
 
 
 def _what_binds(goals: Goals, figures: Columns) -> str:
