@@ -26,6 +26,7 @@ from optimizer.confirmation.simulator import TOLERANCE
 _SEARCH_SECONDS = 3.0
 _POLISH_SECONDS = 4.5
 _ROUNDING = 1e-9
+_SIMULATED_ROUNDING = 1e-8  # above the interval of a line in which nothing varies
 
 
 def most_throughput(evaluators: Evaluators, total: int) -> Allocation:
@@ -70,7 +71,7 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
         return Allocation(best, best)
 
     start = best if by_cost else confirm_best(evaluators, best, [], THROUGHPUT).slots
-    found = hold_target(evaluators, quick, start, needed, prices)
+    found = hold_target(evaluators, quick, start, target * (1 - _SIMULATED_ROUNDING), prices)
     if found.target_met is False and (run := found.simulation):
         unit = gaps.line.speed_unit
         raise InfeasibleError(

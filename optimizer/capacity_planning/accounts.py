@@ -7,7 +7,7 @@ import pandas as pd
 
 from evaluators.model.designs import Integers
 from optimizer.capacity_planning.candidates import TODAY, Candidates
-from optimizer.capacity_planning.problem import Scenario
+from optimizer.capacity_planning.terms import Scenario
 
 
 def yearly_accounts(candidates: Candidates, plan: Integers) -> pd.DataFrame:

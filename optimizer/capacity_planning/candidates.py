@@ -16,7 +16,8 @@ from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
 from evaluators.model.line import Line
 from evaluators.simulation.replications import Simulation
-from optimizer.capacity_planning.problem import CapacityProblem, Performance, Scenario
+from optimizer.capacity_planning.problem import CapacityProblem
+from optimizer.capacity_planning.terms import Performance, Scenario
 from optimizer.confirmation.rule import assured_per_hour, nearest_simulated
 from optimizer.engine.space import Points
 from optimizer.engine.state import stacked

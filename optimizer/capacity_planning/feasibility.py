@@ -8,7 +8,8 @@ from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Integers
 from evaluators.numerals import significant
 from optimizer.capacity_planning.candidates import TODAY, Candidates
-from optimizer.capacity_planning.problem import CapacityProblem, Performance, Scenario
+from optimizer.capacity_planning.problem import CapacityProblem
+from optimizer.capacity_planning.terms import Performance, Scenario
 
 _OTHER_CURES = "add extra_shifts, or set meet_demand = false"
 

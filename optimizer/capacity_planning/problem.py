@@ -5,7 +5,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,63 +15,20 @@ from evaluators.economics import Economics, investment_figures, running_cost, up
 from evaluators.model.checks import HOUR
 from evaluators.model.decisions import CREW_SIZE, UPGRADE
 from evaluators.model.designs import Floats, Integers
+from optimizer.capacity_planning.terms import (
+    Cases,
+    Operation,
+    Performance,
+    Scenario,
+    Shift,
+    YearlyChoice,
+)
 from optimizer.engine.goals import Limit
 from optimizer.engine.space import Points
 from optimizer.pareto.space import LineSpace
 
 ROUNDING = 1e-8  # the share by which a demand may be missed, or a budget passed
 SHORTFALL_WEIGHT = 100  # money scales, for missing a whole demand that must be met
-
-
-@dataclass(frozen=True)
-class Scenario:
-    name: str
-    probability: float
-    demand: tuple[float, ...]  # parts in each year
-
-
-@dataclass(frozen=True)
-class Shift:
-    name: str
-    hours: float  # per year
-    cost: float  # per year
-
-
-@dataclass(frozen=True)
-class YearlyChoice:
-    """The design of one year, in the scenarios that must share it."""
-
-    year: int
-    scenarios: tuple[Scenario, ...]
-    earlier: int | None  # the decision before it; None if that is today's line
-
-
-class Cases(NamedTuple):
-    """Each decision in each of its scenarios."""
-
-    decision: Integers
-    demand: Floats
-    weight: Floats  # the probability times the discount, for the money of that year
-
-
-@dataclass(frozen=True, eq=False)
-class Performance:
-    """What the money of a plan needs to know of each design."""
-
-    rate: Floats  # parts per hour
-    sure_rate: Floats  # what may be promised: the lower end of the rate's interval
-    hourly_cost: Floats  # repairs and scrap
-    yearly_cost: Floats  # the standing cost, and holding parts
-    price: Floats  # of what it adds to today's line
-
-
-@dataclass(frozen=True, eq=False)
-class Operation:
-    """How each design is best run in one year."""
-
-    schedule: Integers  # which of the problem's `schedules`
-    profit: Floats
-    shortfall: Floats  # the share of demand that cannot be promised
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -11,9 +11,9 @@ from evaluators.errors import InfeasibleError
 from evaluators.model.checks import MAX_STATIONS, check_range, count
 from optimizer.line_balancing.instance import Instance, Load, Plan
 from optimizer.line_balancing.problem import Problem, Workstation
-from optimizer.line_balancing.search import Search
+from optimizer.line_balancing.searches.cheapest import Search
+from optimizer.line_balancing.searches.fastest import Takts
 from optimizer.line_balancing.smoothing import evened, smoothed
-from optimizer.line_balancing.takts import Takts
 from optimizer.line_balancing.tasks import Task
 from optimizer.progress import Progress, silent
 

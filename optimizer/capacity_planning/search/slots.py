@@ -16,12 +16,8 @@ from evaluators.economics import investment_figures
 from evaluators.model.checks import MAX_BUFFER
 from evaluators.model.designs import Floats, Integers
 from optimizer.capacity_planning.candidates import Candidates
-from optimizer.capacity_planning.problem import (
-    ROUNDING,
-    SHORTFALL_WEIGHT,
-    CapacityProblem,
-    Performance,
-)
+from optimizer.capacity_planning.problem import ROUNDING, SHORTFALL_WEIGHT, CapacityProblem
+from optimizer.capacity_planning.terms import Performance
 from optimizer.engine.space import Points
 
 _MOST_ROUNDS = 14

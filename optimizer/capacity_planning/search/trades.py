@@ -10,8 +10,9 @@ import numpy as np
 
 from evaluators.model.designs import Floats, Integers
 from optimizer.capacity_planning.candidates import Candidates
-from optimizer.capacity_planning.problem import CapacityProblem, Performance
+from optimizer.capacity_planning.problem import CapacityProblem
 from optimizer.capacity_planning.search.slots import Fit, ever_better_fits, rounded
+from optimizer.capacity_planning.terms import Performance
 from optimizer.engine.space import Points
 
 Trade = tuple[Points, Integers]  # the designs, and the extra shifts

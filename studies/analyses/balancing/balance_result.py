@@ -22,7 +22,7 @@ from studies.analyses.balancing.stations import (
     load_chart,
     station_records,
     station_table,
-    station_view,
+    station_views,
     task_table,
 )
 from studies.output.content import View
@@ -80,16 +80,17 @@ def balance_result(
         "utilization",
     ]
     table = station_table(stations, takt)
+    views = tuple(station_views("The stations", stations, table))
     return Result(
         kind="balance",
         table=table,
         figures=figures,
         summary=tuple(summary),
         lines={"line": line_of(stations)},
-        views=(station_view("The stations", stations, table),),
+        views=views,
         charts=(load_chart("Load against takt", stations, takt),),
         headline={name: figures[name] for name in shown if figures[name]},
-        input_views=(View("The tasks, by station", task_table(stations)),),
+        input_views=(View("The tasks, by station", task_table(stations)),) * (len(views) == 1),
         method=wording.method(balance, line.output),
         partial=line.partial,
     )

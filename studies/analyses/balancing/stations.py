@@ -8,6 +8,8 @@ import pandas as pd
 from optimizer.line_balancing.problem import Workstation, line_of
 from studies.output.content import Chart, Mark, View
 
+_LONGEST_DESCRIBED = 600  # characters of all tasks, which take about 15 lines
+
 
 def station_records(stations: Sequence[Workstation], takt: float) -> list[dict[str, Any]]:
     return [
@@ -37,18 +39,19 @@ def described(station: Workstation) -> str:
     return between.join(f"{task.name} {task.description}".strip() for task in station.tasks)
 
 
-def station_view(title: str, stations: Sequence[Workstation], table: pd.DataFrame) -> View:
-    """`table` is their `station_table`. A type of machine that all share leaves room for tasks."""
-    table = table.assign(tasks=[*map(described, stations)])
+def station_views(title: str, stations: Sequence[Workstation], table: pd.DataFrame) -> list[View]:
+    """`table` is their `station_table`. Descriptions stand in it, or if they are long, after it."""
+    tasks, more = [*map(described, stations)], []
+    if sum(map(len, tasks)) <= _LONGEST_DESCRIBED:
+        table = table.assign(tasks=tasks)
+    elif "description" in (by_task := task_table(stations)):
+        more = [View("The tasks of those stations", by_task)]
     if len({station.machine for station in stations}) == 1:
         table = table.drop(columns="machine_type", errors="ignore")
-    note = (
-        "The effective cycle time is the mean time between a station's parts, with all its "
-        "machines and their failures. Utilization is that time over the takt."
-    )
-    if (table["pace_s"] == table["cycle_time_s"]).all():
-        table, note = table.drop(columns="pace_s"), "Utilization is cycle time over takt."
-    return View(title, table, note=note, main=True)
+    note = "Utilization is cycle time over takt."
+    if (table["pace_s"] != table["cycle_time_s"]).any():
+        note = "Utilization is the time per part, with all machines and failures, over the takt."
+    return [View(title, table.drop(columns="pace_s"), note=note, main=True), *more]
 
 
 def task_table(stations: Sequence[Workstation]) -> pd.DataFrame:

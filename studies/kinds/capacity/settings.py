@@ -12,7 +12,8 @@ from evaluators.measures import measures_from
 from evaluators.model.decisions import DECISIONS
 from evaluators.model.line import Line
 from evaluators.numerals import number, significant
-from optimizer.capacity_planning.problem import CapacityProblem, Scenario, Shift
+from optimizer.capacity_planning.problem import CapacityProblem
+from optimizer.capacity_planning.terms import Scenario, Shift
 from optimizer.engine.space import Points
 from optimizer.pareto.space import LineSpace
 from studies.context import Context

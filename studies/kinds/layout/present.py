@@ -12,7 +12,7 @@ from studies.analyses.balancing.stations import (
     described,
     load_chart,
     station_table,
-    station_view,
+    station_views,
     task_table,
 )
 from studies.kinds.layout.findings import Findings
@@ -44,11 +44,12 @@ def present(findings: Findings) -> Result:
         table=table,
         figures=_figures(findings, table),
         summary=summary(findings, every),
+        lead=4 + findings.partial,
         tables={"shapes": shapes, "tasks_by_station": by_station}
         | {f"{name}_tasks": tasks[row + 1] for name, row in picks.items()},
         lines={name: layout.line for name, layout in named.items()}
         | {f"layout_{number}": layout.line for number, layout in numbered.items()},
-        views=(_picks_view(findings, table), _stations_view(findings), _shapes_view(shapes)),
+        views=(_picks_view(findings, table), *_stations_views(findings), _shapes_view(shapes)),
         charts=(*_load_charts(findings), _shapes_chart(shapes)),
         designs=joined([_details(findings, one) for one in findings.layouts[: len(table)]]),
         method=method(findings),
@@ -130,12 +131,12 @@ def _name_of(findings: Findings, row: int) -> str:
     return f"layout {row + 1}, the {picks}"
 
 
-def _stations_view(findings: Findings) -> View:
+def _stations_views(findings: Findings) -> list[View]:
     row = findings.picks[findings.recommended]
     layout = findings.layouts[row]
     table = station_table(layout.candidate.stations, _takt_of(findings, layout))
     table.insert(2, "buffer", [station.buffer for station in layout.line.stations])
-    return station_view(
+    return station_views(
         f"The stations of {_name_of(findings, row)}", layout.candidate.stations, table
     )
 

@@ -138,6 +138,12 @@ def test_a_target_too_near_the_ceiling_is_neither_confirmed_nor_refused(short_ru
         assert found.slots.sum() < 100
 
 
+def test_a_line_that_never_varies_meets_a_target_equal_to_its_ceiling(short_runs):
+    line = Line([Station("A", 60), Station("B", 120, machines=2)])
+    found = meet_target(Evaluators(Gaps(line), "fast"), 60)
+    assert (found.slots.tolist(), found.target_met) == ([0], True)
+
+
 def test_a_fast_line_gets_a_verdict_that_the_closed_form_bears_out(short_runs):
     """Two like machines that flow, with Buzacott's efficiency for a buffer of x repairs' output."""
     line = Line([Station(name, 0.1, mtbf=1800, mttr=200) for name in "AB"])

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.layout_checker import faults
-from optimizer.line_balancing.search import Search
+from optimizer.line_balancing.searches.cheapest import Search
 from studies.formats.tasks.table import read_tasks
 
 # Jackson's example of 1956: 5 stations at a cycle time of 10, and 8 at 7.

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from optimizer.line_balancing.instance import Instance, Plan, TooLongError
-from optimizer.line_balancing.search import Search
+from optimizer.line_balancing.searches.cheapest import Search
 from optimizer.line_balancing.smoothing import evened, smoothed
 from optimizer.progress import Progress
 
