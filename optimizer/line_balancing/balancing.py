@@ -117,7 +117,7 @@ def shortest_takt(
         min(bound, takt),
         "search" if bound >= takt * (1 - 1e-8) else None,
         stopped,
-        len(takts.plan),
+        len(takts.plan if takts.takt <= takt * width * (1 + 1e-9) else spread),
     )
 
 

@@ -16,6 +16,7 @@ from optimizer.progress import Progress
 
 _SAME = 1e-8  # relative; takts that differ by less count as one
 _NEAR = 1e-3  # relative; where times have no grain, a gap this small is closed in one step
+_FIRST_REACH = 0.02  # above the bound, where the answer usually lies
 _PASSES_BEFORE_PACKING = 12
 _SECONDS_FOR_PACKING = 1.0
 _OTHER_BALANCES = 6  # passes for balances at the same takt, whose loads may be more even
@@ -41,13 +42,13 @@ class Takts:
         """`rounds` has the number of passes for each takt of a round."""
         self.lower_bound = max(self.lower_bound, self._by_work())
         for passes in rounds:
-            low = self.lower_bound
+            low, reach = self.lower_bound, _FIRST_REACH
             while low < self.takt * (1 - _SAME) and time.monotonic() < deadline:
-                takt = (low + self.takt) / 2
+                takt = min((low + self.takt) / 2, low * (1 + reach))
                 if not self.instance.grain and low > self.takt * (1 - _NEAR):
                     takt = self.takt * (1 - _SAME / 2)
                 if not self._found_at(takt, passes, deadline):
-                    low = self._next_above(takt)
+                    low, reach = self._next_above(takt), 2 * reach
             if self.proven or time.monotonic() >= deadline:
                 return
 

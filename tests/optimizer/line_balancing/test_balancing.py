@@ -208,7 +208,7 @@ def test_with_no_time_the_takt_is_not_proven_and_its_bound_holds():
     found = shortest_takt(Problem(tasks_of(5, 5, 4, 4, 3, 3, 3), 1.0), 3, time_limit=0)
     assert found.lower_bound <= 9 <= found.cost
     assert found.proven_optimal == (found.lower_bound == found.cost)
-    assert len(found.stations) == 3
+    assert len(found.stations) == found.stations_needed == 3
 
 
 @pytest.mark.parametrize("seed", range(10))
