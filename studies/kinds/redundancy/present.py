@@ -60,7 +60,7 @@ def present(findings: Findings) -> Result:
         kind="redundancy",
         table=_chosen_table(problem, best),
         figures=figures,
-        summary=_STOPPED * interrupted + _summary(findings, totals, gap),
+        summary=_summary(findings, totals, gap),
         partial=interrupted,
         headline={measure: value, **totals, "proven_optimal": best.proven_optimal},
         tables=tables,
@@ -84,6 +84,7 @@ def _summary(findings: Findings, totals: Mapping[str, float], gap: float) -> tup
     sentences = [
         f"Fit {counted(count, 'component')}, with {spare or 'none'} redundant, "
         f"for a system {measure} of {probability_text(math.exp(-best.loss))}.",
+        *_STOPPED * findings.interrupted,
         f"Its {use}.",
     ]
     if len(stages) > 1 and best.loss > 0:

@@ -78,18 +78,17 @@ def present(findings: Findings) -> Result:
 def _stopped(findings: Findings) -> Result:
     """The points that were finished before Ctrl-C."""
     (subject, axes, points), table, today, _ = findings
-    summary = (
-        f"The sweep was stopped after {len(table):,} of its {len(points):,} points. "
-        "Go on with --resume."
-    )
+    summary = f"The sweep was stopped after {len(table):,} of its {len(points):,} points."
     shown = [axis.column for axis in axes] + [name for name in subject.leading if name in table]
     rows = table.iloc[evenly(len(table), _ROWS_SHOWN)][shown]
+    rows = rows.rename(columns={axis.column: axis.heading for axis in axes})
+    note = f"{len(rows)} of the finished points; sweep.csv has them all."
     return Result(
         kind="sweep",
         table=table,
         figures={"swept": shown[: len(axes)], "points": len(table), "today": today},
-        summary=(summary,),
-        views=(View("The sweep", rows.rename(columns={a.column: a.heading for a in axes})),),
+        summary=(summary, "Go on with --resume."),
+        views=(View("The sweep", rows, note=note if len(rows) < len(table) else ""),),
         method=subject.method,
         partial=True,
     )
