@@ -6,6 +6,7 @@ python benchmarks/accuracy.py [--reference DIR] [--only PART ...]
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ import simpy_line
 from choice_of_parts import run_parts
 from known_lines import UNSEEN_SEEDS, KnownLine, reference_lines, simulated_lines
 from line_families import FAMILIES, extreme_line, random_line
+from plant_families import PLANT_FAMILIES, made_plain, plant_line
 
 import studies
 from evaluators import Line, evaluate, evaluate_batch
@@ -28,6 +30,8 @@ TARGETS = {
     "published_lines": "markov 0.7 mean, 2 worst, each in under a second",
     "spare_lines": "fast 2 mean, 8 worst; markov 1.2 mean, 5 worst",
 }
+PLANT_TARGETS = "1 mean and 5 worst; crews and operators 1.5 and 6; ovens 2 and 7"
+_FRESH = range(2000, 2020)  # seeds that were not looked at while the methods were developed
 
 
 def _errors(title: str, cases: list[KnownLine]) -> None:
@@ -65,6 +69,29 @@ def reference_error(reference: Path | None) -> None:
 def generated_error() -> None:
     title = f"Error in % on unseen generated lines. Targets for spares: {TARGETS['spare_lines']}"
     _errors(title, simulated_lines(UNSEEN_SEEDS))
+
+
+def plant_error(reference: Path | None) -> None:
+    title = f"Error in % on {{}} lines with a real plant's features. Targets: {PLANT_TARGETS}"
+    if reference:
+        _errors(title.format("outside"), reference_lines(reference, "real_lines", PLANT_FAMILIES))
+    _errors(title.format("unseen generated"), simulated_lines(_FRESH, families=PLANT_FAMILIES))
+
+
+def plant_speed() -> None:
+    print("\nA design's cost over that of the same line made plain. Target: 5 or less")
+    for method, count in (("fast", 2000), ("markov", 6)):
+        for family in PLANT_FAMILIES:
+            ratios = []
+            for line in (plant_line(family, seed) for seed in _FRESH[:10]):
+                today = Designs.of(line).buffers
+                buffers = today + np.random.default_rng(0).integers(0, 4, (count, today.shape[1]))
+                own, plain = (
+                    _seconds(partial(evaluate_batch, each, buffers=buffers, method=method), 1)
+                    for each in (line, made_plain(line))
+                )
+                ratios.append(own / plain)
+            print(f"  {method}, {family}: median {np.median(ratios):.1f}, worst {max(ratios):.1f}")
 
 
 def _seconds(work: Callable[[], object], repeats: int = 5) -> float:
@@ -117,7 +144,7 @@ def extremes() -> None:
         wrong = converged = 0
         for line in lines:
             design = Designs.of(line)
-            rate, settled, stations = solve(design, method)
+            rate, settled, stations, _ = solve(design, method)
             ceiling = standalone_rates(design).min() * (1 + 1e-9)
             wrong += not (0 < rate[0] <= ceiling and np.isfinite(stations.view(float)).all())
             converged += settled[0]
@@ -149,4 +176,14 @@ def monotony() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(__doc__, reference_error, generated_error, speed, growth, extremes, monotony)
+    run_parts(
+        __doc__,
+        reference_error,
+        generated_error,
+        plant_error,
+        plant_speed,
+        speed,
+        growth,
+        extremes,
+        monotony,
+    )

@@ -1,9 +1,10 @@
 """Fit the constants of the analytic methods on lines that are generated and simulated here.
 
-python benchmarks/fit_corrections.py [--only fast|markov] [--refine] [--store FILE]
+python benchmarks/fit_corrections.py [--only fast|markov] [--group NAME] [--refine] [--store FILE]
 
 It needs no earlier fit: `fast` starts with every constant at 1, and `markov` starts from the result
-for `fast`. It prints the constants to put into evaluators/decomposition/corrections.py, with their
+for `fast`. The constants of plain lines come first, and then each group of a real plant's. It
+prints the constants to put into evaluators/decomposition/corrections.py, with their
 error on lines that took no part in the fit.
 """
 
@@ -13,6 +14,7 @@ from pathlib import Path
 
 import numpy as np
 from known_lines import FITTED_SEEDS, UNSEEN_SEEDS, KnownLine, simulated_lines
+from line_families import FAMILIES
 from scipy.optimize import least_squares
 
 from evaluators.decomposition.batch import batch_of, catalogue_of
@@ -27,6 +29,18 @@ IN_USE = {"fast": FAST, "markov": MARKOV}
 STEPS = {"fast": 60, "markov": 8}  # of the least-squares solver
 LEAST = 0.01  # some constants divide
 ANCHOR = 0.3  # holds a constant that the lines leave open near its start
+# The families that fit each group, and how the names of its constants begin.
+GROUPS = {
+    "plain": (tuple(FAMILIES), ()),
+    "causes": (("causes",), ("regular", "mixed_stops")),
+    "quality": (("quality",), ("rework_", "scrap_", "held_scrap", "jitter_scrap")),
+    "conveyors": (("conveyors",), ("transit_",)),
+    "ovens": (("ovens",), ("lot_",)),
+    "crews": (("crews", "operators", "tending"), ("crew_", "step_", "wait_")),
+}
+CHOSEN = ("noise_least",)  # a compromise between the groups, which no fit changes
+# The bound on throughput uses these, and it is one bound for both methods.
+AS_IN_FAST = ("step_repair", "crew_evened")
 
 
 class Cases:
@@ -42,7 +56,7 @@ class Cases:
         """Percent above the simulated throughput."""
 
         def per_hour(batch) -> float:
-            solution = Solution.empty(*batch.choice.shape)
+            solution = Solution.empty(*batch.choice.shape, batch.crew_size.shape[1])
             self._solve(batch, solution, constants)
             return solution.throughput[0] * HOUR
 
@@ -54,13 +68,24 @@ class Cases:
         return f"mean {size.mean():.2f} %, worst {size.max():.1f} % on {len(size)} lines"
 
 
-def fit(method: str, cases: Cases, start: dict[str, float]) -> Corrections:
+def names_of(group: str, method: str) -> list[str]:
+    fixed = CHOSEN + AS_IN_FAST * (method != "fast")
+    names = [
+        name for name, value in IN_USE[method]._asdict().items() if value and name not in fixed
+    ]
+    if group != "plain":
+        return [name for name in names if name.startswith(GROUPS[group][1])]
+    return [name for name in names if not any(name.startswith(own) for _, own in GROUPS.values())]
+
+
+def fit(
+    method: str, cases: Cases, names: list[str], start: dict[str, float], rest: Corrections
+) -> Corrections:
     """Least squares that forgive a few large errors. A constant that `start` lacks starts at 1."""
-    names = [name for name, value in IN_USE[method]._asdict().items() if value]
     first = np.array([max(start.get(name) or 1.0, 2 * LEAST) for name in names])
 
     def constants(values: np.ndarray) -> Corrections:
-        return Corrections(**dict(zip(names, values.tolist(), strict=True)))
+        return rest._replace(**dict(zip(names, values.tolist(), strict=True)))
 
     def residuals(logs: np.ndarray) -> np.ndarray:
         """The unknowns are 1 + log(constant / start), so that all have the same scale."""
@@ -84,15 +109,20 @@ if __name__ == "__main__":
     parser.add_argument("--only", choices=list(IN_USE))
     parser.add_argument("--refine", action="store_true", help="start from the constants in use")
     parser.add_argument("--store", type=Path, help="keeps the simulations for the next fit")
+    parser.add_argument("--group", nargs="+", choices=list(GROUPS), default=list(GROUPS))
     arguments = parser.parse_args()
-    fitted, unseen = (simulated_lines(s, arguments.store) for s in (FITTED_SEEDS, UNSEEN_SEEDS))
     start: dict[str, float] = {}
     for method in [arguments.only] if arguments.only else IN_USE:
-        if method == "markov":  # long lines would take most of the time
-            fitted = [case for case in fitted if len(case.line.stations) <= 12]
-        start = IN_USE[method]._asdict() if arguments.refine else start
-        found, held_out = fit(method, Cases(method, fitted), start), Cases(method, unseen)
-        print(f"# unseen lines, with these: {held_out.summary(found)}")
-        print(f"# with the constants in use: {held_out.summary(IN_USE[method])}")
+        found = IN_USE[method]._replace(**{n: start[n] for n in AS_IN_FAST if n in start})
+        start = found._asdict() if arguments.refine else start
+        for group in arguments.group:
+            families = GROUPS[group][0]
+            fitted = simulated_lines(FITTED_SEEDS, arguments.store, families)
+            if method == "markov":  # long lines would take most of the time
+                fitted = [case for case in fitted if len(case.line.stations) <= 12]
+            found = fit(method, Cases(method, fitted), names_of(group, method), start, found)
+            held_out = Cases(method, simulated_lines(UNSEEN_SEEDS, arguments.store, families))
+            print(f"# {group}, unseen lines, with these: {held_out.summary(found)}")
+            print(f"# with the constants in use: {held_out.summary(IN_USE[method])}", flush=True)
         print(f"{method.upper()} = {found!r}", flush=True)
         start = found._asdict()

@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from pathlib import Path
 from typing import NamedTuple
 
@@ -26,7 +26,9 @@ class KnownLine(NamedTuple):
     parts_in_buffers: float
 
 
-def reference_lines(folder: Path, name: str) -> list[KnownLine]:
+def reference_lines(
+    folder: Path, name: str, families: Container[str] | None = None
+) -> list[KnownLine]:
     cases = json.loads((folder / f"{name}.json").read_text(encoding="utf-8"))
     with warnings.catch_warnings(action="ignore"):
         return [
@@ -38,6 +40,7 @@ def reference_lines(folder: Path, name: str) -> list[KnownLine]:
                 case["parts_in_buffers"],
             )
             for case in cases
+            if families is None or case["family"] in families
         ]
 
 

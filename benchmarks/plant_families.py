@@ -121,6 +121,17 @@ def operators(rng: Random) -> Line:
     return _staffed(_with_operators(rng, _plain(rng, varied=0.3)), rng.uniform(0.8, 1.15))
 
 
+def tending(rng: Random) -> Line:
+    """The operators also clear the jams, and often make the repairs."""
+    repairs, stations = rng.random() < 0.6, []
+    for s in _with_operators(rng, _plain(rng, (2, 10), varied=0.3)):
+        time = _takt(s) * draw(rng, (0.3, 3))
+        jam = Cause(cause="jam", mttr=time, mtbf=time / draw(rng, (0.005, 0.04)), crew="operators")
+        crew = "operators" if repairs else None
+        stations.append(replace(s, crew=crew, further_causes=(*s.further_causes, jam)))
+    return _staffed(stations, rng.uniform(0.8, 1.1))
+
+
 def _with_quality(rng: Random, stations: list[Station]) -> list[Station]:
     most, good, changed = rng.choice((0.05, 0.12, 0.12, 0.3)), 1.0, []
     is_rebalanced = rng.random() < 0.5
@@ -192,9 +203,19 @@ def cells(rng: Random) -> Line:
 
 PLANT_FAMILIES: dict[str, Callable[[Random], Line]] = {
     family.__name__: family
-    for family in (causes, crews, operators, quality, conveyors, ovens, cells)
+    for family in (causes, crews, operators, tending, quality, conveyors, ovens, cells)
 }
 
 
 def plant_line(family: str, seed: int) -> Line:
     return PLANT_FAMILIES[family](np.random.default_rng([seed, *family.encode()]))
+
+
+def made_plain(line: Line) -> Line:
+    """The same stations at the same pace, each with its first cause of stop and nothing more."""
+    plain = {"further_causes": (), "crew": None, "scrap": 0, "rework": 0, "transit_time": 0}
+    stations = []
+    for s in line.stations:
+        cycle = s.part_time * (1 + sum(stop.down_ratio for stop in s.stops if stop.row))
+        stations.append(replace(s, cycle_time=cycle, parts_per_cycle=1, **plain))
+    return Line(stations)

@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 import simpy_line
 from choice_of_parts import run_parts
+from known_lines import reference_lines
+from plant_families import PLANT_FAMILIES, plant_line
 from scipy import stats
 
 from evaluators import Line, Station, simulate
@@ -52,6 +54,9 @@ def agreement(reference: Path | None) -> None:
             (read_line(pd.DataFrame(c["stations"])), c["throughput_per_hour"], c["half_width_95"])
             for c in cases
         ]
+    for family in PLANT_FAMILIES if reference else ():
+        if known := reference_lines(reference, "real_lines", [family]):
+            sets[family] = [(k.line, k.throughput_per_hour, k.half_width_95) for k in known]
     print(
         "Agreement. Target: the difference is within its own 95 % interval, as often as it should"
     )
@@ -117,6 +122,17 @@ def speed() -> None:
         f"{max(ours) / max(theirs):.0f} times. Target: 150 or more\n"
         f"Parts per second on all cores: {max(on_the_clock):,.0f}"
     )
+    print("With a real plant's features, for each part and station. Target: 50 times SimPy")
+    for family in PLANT_FAMILIES:
+        ratios = []
+        for line in (plant_line(family, seed) for seed in range(8)):
+            simulate_quietly(line, parts=1000)
+            start = time.process_time()
+            parts = simulate_quietly(line, parts=600_000)[0].parts * len(line.stations)
+            ratios.append(
+                parts / (time.process_time() - start) / max(theirs) / len(BASELINE.stations)
+            )
+        print(f"  {family}: median {np.median(ratios):.0f} times, and at least {min(ratios):.0f}")
 
 
 def memory() -> None:

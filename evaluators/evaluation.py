@@ -49,10 +49,10 @@ def evaluate(
     Both are approximations; `simulate` is the check. With `economics`, profit is included.
     """
     design = Designs.of(line)
-    throughput, converged, stations = solve(design, method)
+    throughput, converged, stations, waiting = solve(design, method)
     if not converged[0]:
         warn(f"the {method} method did not converge on this line. Check it by simulation.")
-    fields = evaluation_fields(design, throughput[0], stations[0], economics)
+    fields = evaluation_fields(design, throughput[0], stations[0], economics, waiting[0])
     return Evaluation(method=method, converged=bool(converged[0]), **fields)
 
 
@@ -112,7 +112,7 @@ def _in_pieces(
     catalogue = catalogue_of(designs)
 
     def solve_piece(piece: Designs) -> Outcome:
-        solution = Solution.empty(*piece.choice.shape)
+        solution = Solution.empty(len(piece), len(piece.line.stations), piece.crew_size.shape[1])
         solver.solve(batch_of(piece, catalogue), solution)
         return outcome(piece, solution)
 

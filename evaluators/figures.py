@@ -1,11 +1,11 @@
 """The figures of a line, which every evaluator gives in the same form."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from evaluators.bounds import rated_capacity, standalone_rates
 from evaluators.economics import Economics, investment_figures, profit_figures
@@ -31,12 +31,13 @@ class Evaluation:
     repairs_per_hour: float
     good_share: float = 1.0
     scrap_cost_per_hour: float = 0.0
+    waiting_for_crew: dict[str, float] = field(default_factory=dict)  # the stops, for each crew
     investment: float
     profit_per_year: float | None
     stations: pd.DataFrame
 
     def to_dict(self) -> dict[str, Any]:
-        figures = {field.name: getattr(self, field.name) for field in fields(self)}
+        figures = {f.name: getattr(self, f.name) for f in fields(self)}
         return figures | {"stations": self.stations.to_dict("records")}
 
 
@@ -82,10 +83,16 @@ def bottlenecks(alone: Floats, stations: Any) -> Any:
 
 
 def evaluation_fields(
-    design: Designs, throughput: float, stations: NDArray[Any], economics: Economics | None
+    design: Designs,
+    throughput: float,
+    stations: NDArray[Any],
+    economics: Economics | None,
+    waiting: ArrayLike = (),
 ) -> dict[str, Any]:
     """The fields of an `Evaluation` of a single design, but for `method` and `converged`."""
-    solution = Solution(np.array([throughput]), np.array([True]), stations[None])
+    solution = Solution(
+        np.array([throughput]), np.array([True]), stations[None], np.array([waiting])
+    )
     figures = line_figures(design, solution, economics)
     alone = standalone_rates(design)[0]
     names = design.line.names
@@ -101,6 +108,9 @@ def evaluation_fields(
     return {
         "profit_per_year": None,
         **{f.name: float(figures[f.name][0]) for f in fields(Evaluation) if f.name in figures},
+        "waiting_for_crew": dict(
+            zip(design.owners["crew_size"], solution.waiting[0].tolist(), strict=True)
+        ),
         "bottleneck": names[bottlenecks(alone, stations)],
         "stations": pd.DataFrame(table),
     }

@@ -43,8 +43,8 @@ _DECLARED = (
         "flow",
         "Availability",
         "Throughput divided by rated capacity, which is the lowest "
-        "`machines / cycle_time` of any station. It is also called line efficiency, "
-        "and is not a machine's uptime.",
+        "`machines × parts_per_cycle / cycle_time` of any station. "
+        "It is also called line efficiency, and is not a machine's uptime.",
         more_is_better=True,
         objective="availability",
         is_share=True,
@@ -201,11 +201,12 @@ class Solution(NamedTuple):
     throughput: Floats  # parts per second
     converged: NDArray[np.bool_]
     stations: NDArray[Any]  # designs x stations of `STATION_FIGURES`
+    waiting: Floats  # designs x crews: the mean number of stops that wait for each
 
     @classmethod
-    def empty(cls, designs: int, stations: int) -> "Solution":
+    def empty(cls, designs: int, stations: int, crews: int) -> "Solution":
         figures = np.empty((designs, stations), STATION_FIGURES)
-        return cls(np.empty(designs), np.empty(designs, bool), figures)
+        return cls(np.empty(designs), np.empty(designs, bool), figures, np.zeros((designs, crews)))
 
     @classmethod
     def joined(cls, parts: Iterable["Solution"]) -> "Solution":

@@ -14,6 +14,7 @@ from optimizer.progress import Progress, silent
 from studies.checkpoint import SavedWork, discard_checkpoint
 from studies.context import Context
 from studies.kinds import read_study
+from studies.output.features import features
 from studies.output.files.folder import check_folder, discard_unfinished, folder_for, save
 from studies.output.files.result_files import result_files
 from studies.output.files.workbook import is_slow, to_workbook
@@ -59,6 +60,7 @@ def run_study(
         result = replace(
             result,
             title=result.title or path.stem.replace("_", " ").capitalize(),
+            summary=(*result.summary, *_features(result)),
             warnings=tuple(noted),
             inputs={"study": path.name, "settings": document, "sha256": digests, **result.inputs},
         )
@@ -75,6 +77,10 @@ def run_study(
             if is_slow(result) and not interrupted.is_set():
                 save(files | {"results.xlsx": to_workbook(result)}, folder, inputs=inputs)
     return result
+
+
+def _features(result: Result) -> tuple[str, ...]:
+    return next((features(line) for line in result.lines.values()), ())
 
 
 @contextmanager

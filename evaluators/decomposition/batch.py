@@ -13,8 +13,9 @@ from evaluators.model.stops import Stop
 
 MACHINE = np.dtype(
     [
-        ("cycle_time", "f8"),  # with rework, as is the cv
-        ("cycle_cv", "f8"),
+        ("cycle_time", "f8"),  # with rework
+        ("cycle_cv", "f8"),  # the part of it that is not due to rework
+        ("rework", "f8"),
         ("lot", "f8"),  # parts per cycle
         ("good_share", "f8"),
         ("transit_time", "f8"),
@@ -82,9 +83,17 @@ def batch_of(designs: Designs, catalogue: Catalogue) -> Batch:
 
 def _machine_record(s: Station, pool: int) -> tuple[Any, ...]:
     """Equation (R1): a part that may be reworked takes a geometric number of cycles."""
-    cycle_time, cv = s.cycle_time / (1 - s.rework), s.cycle_cv
-    cv = math.sqrt((1 - s.rework) * cv * cv + s.rework) if s.rework else cv
-    return cycle_time, cv, s.parts_per_cycle, s.good_share, s.transit_time, s.switch_time, pool
+    cycle_time, cv = s.cycle_time / (1 - s.rework), s.cycle_cv * math.sqrt(1 - s.rework)
+    return (
+        cycle_time,
+        cv,
+        s.rework,
+        s.parts_per_cycle,
+        s.good_share,
+        s.transit_time,
+        s.switch_time,
+        pool,
+    )
 
 
 def _stop_record(stop: Stop, station: Station, crews: Sequence[str]) -> tuple[Any, ...]:
@@ -98,8 +107,8 @@ def _stop_record(stop: Stop, station: Station, crews: Sequence[str]) -> tuple[An
             down_ratio *= 1 - other.rate / (other.rate + 1 / other.repair.mean + 1 / mttr)
         elif other.clock == stop.clock == "parts" and other is not stop:
             together = min(station.parts_per_cycle / other.up.mean, 1)
-            share = other.repair.mean / (mttr + other.repair.mean)  # the shorter bears the saving
-            down_ratio *= 1 - together * _overlap(stop, other) * share
+            down_ratio *= 1 - together * _saved(stop, other, station.parts_per_cycle)
+    regular = (1 - stop.up.cv**2) / (1 + cv**2)
     in_cycle = steady * min(station.parts_per_cycle / stop.up.mean, 1) * (stop.clock == "parts")
     return (
         on_clock,
@@ -111,15 +120,14 @@ def _stop_record(stop: Stop, station: Station, crews: Sequence[str]) -> tuple[An
         cv,
         down_ratio,
         mttr * (1 + cv**2) / 2,
-        (1 - stop.up.cv**2) / (1 + cv**2),
+        regular * min(abs(regular), 1),
         in_cycle,
     )
 
 
-def _overlap(stop: Stop, other: Stop) -> float:
-    """The mean of the shorter of two repairs that begin together, over the first one's mean."""
-    a, b = stop.repair, other.repair
-    spread = min((a.cv**2 + b.cv**2) / 2, 1)
-    return (
-        spread * a.mean * b.mean / (a.mean + b.mean) + (1 - spread) * min(a.mean, b.mean)
-    ) / a.mean
+def _saved(stop: Stop, other: Stop, lot: int) -> float:
+    """The share of a stop that is saved if another begins with it. The shorter saves the more."""
+    a, b = (s.repair.mean * max(lot / s.up.mean, 1) for s in (stop, other))
+    spread = min((stop.repair.cv**2 + other.repair.cv**2) / 2, 1)
+    shorter = spread * a * b / (a + b) + (1 - spread) * min(a, b)
+    return shorter / a * b / (a + b)

@@ -36,37 +36,48 @@ class Corrections(NamedTuple):
     clustering: float
     clustering_slots: float
     horizon: float
+    # Small variations of the cycle time (D4)
+    noise_least: float
+    # Regular stops (R4)
     regular: float
-    regular_most: float
+    # Rework and scrap (R1) and (R3)
+    rework_shape: float
     scrap_gaps: float
     scrap_variance: float
     held_scrap: float
     jitter_scrap: float
+    # Conveyors (R5)
     transit_speed: float
+    transit_catch_up: float
+    # Several parts at once (R6) and (R7)
+    lot_mismatch: float
+    lot_mismatch_wide: float
+    lot_unready: float
+    lot_unready_own: float
+    lot_loose: float
+    lot_stops: float
     lot_swing: float
     lot_swing_both: float
-    lot_held: float
-    lot_idle: float
-    lot_idle_limit: float
     lot_reach: float
     lot_slack: float
-    crew_held: float
+    lot_noise: float
+    lot_jitter: float
+    # Crews (C1), (C2), (C4) and (C5)
+    crew_own: float
+    crew_evened: float
     crew_reach: float
     crew_wide: float
-    crew_crowded: float
-    crew_evened: float
-    step_noise: float
+    crew_room: float
     step_repair: float
-    step_apart: float
-    step_slots: float
-    wait_length: float
-    wait_queue: float
-    wait_brief: float
+    step_room: float
+    step_slack: float
     wait_variance: float
     # `fast` alone: one of several machines as a stop of all (P2)
     wide_length: float = 0.0
     slack: float = 0.0
     slack_square: float = 0.0
+    # `fast` alone: stops of very different lengths (D7)
+    mixed_stops: float = 0.0
     # `markov` alone: how long a speed lasts (P3) and (D9)
     brief_repair: float = 0.0
     memory: float = 0.0
@@ -99,36 +110,40 @@ FAST = Corrections(
     clustering=1.472,
     clustering_slots=0.031,
     horizon=0.388,
-    regular=0.3,
-    regular_most=0.9,
-    scrap_gaps=1.0,
-    scrap_variance=1.0,
-    held_scrap=1.0,
-    jitter_scrap=0.5,
-    transit_speed=0.7,
-    lot_swing=1.0,
-    lot_swing_both=1.0,
-    lot_held=0.05,
-    lot_idle=0.3,
-    lot_idle_limit=0.3,
-    lot_reach=0.2,
-    lot_slack=0.5,
-    crew_held=1.0,
-    crew_reach=0.3,
-    crew_wide=1.0,
-    crew_crowded=0.5,
-    crew_evened=0.3,
-    step_noise=0.5,
-    step_repair=0.5,
-    step_apart=1.0,
-    step_slots=0.3,
-    wait_length=1.0,
-    wait_queue=0.5,
-    wait_brief=1.0,
-    wait_variance=1.0,
+    noise_least=0.25,
+    regular=0.056,
+    rework_shape=0.717,
+    scrap_gaps=0.736,
+    scrap_variance=0.837,
+    held_scrap=0.11,
+    jitter_scrap=0.211,
+    transit_speed=0.504,
+    transit_catch_up=0.292,
+    lot_mismatch=1.003,
+    lot_mismatch_wide=0.645,
+    lot_unready=0.325,
+    lot_unready_own=0.171,
+    lot_loose=0.92,
+    lot_stops=0.212,
+    lot_swing=1.036,
+    lot_swing_both=1.53,
+    lot_reach=0.074,
+    lot_slack=0.365,
+    lot_noise=0.871,
+    lot_jitter=0.528,
+    crew_own=0.021,
+    crew_evened=0.816,
+    crew_reach=0.299,
+    crew_wide=4.146,
+    crew_room=32.499,
+    step_repair=7.169,
+    step_room=0.038,
+    step_slack=0.046,
+    wait_variance=0.731,
     wide_length=0.237,
     slack=0.381,
     slack_square=1.083,
+    mixed_stops=0.162,
 )
 MARKOV = Corrections(
     overlap=1.481,
@@ -156,33 +171,36 @@ MARKOV = Corrections(
     clustering=1.488,
     clustering_slots=0.321,
     horizon=6.319,
-    regular=0.3,
-    regular_most=0.9,
-    scrap_gaps=1.0,
-    scrap_variance=1.0,
-    held_scrap=1.0,
-    jitter_scrap=0.5,
-    transit_speed=0.7,
-    lot_swing=1.0,
-    lot_swing_both=1.0,
-    lot_held=0.05,
-    lot_idle=0.3,
-    lot_idle_limit=0.3,
-    lot_reach=0.2,
-    lot_slack=0.5,
-    crew_held=1.0,
-    crew_reach=0.3,
-    crew_wide=1.0,
-    crew_crowded=0.5,
-    crew_evened=0.3,
-    step_noise=0.5,
-    step_repair=0.5,
-    step_apart=1.0,
-    step_slots=0.3,
-    wait_length=1.0,
-    wait_queue=0.5,
-    wait_brief=1.0,
-    wait_variance=1.0,
+    noise_least=0.25,
+    regular=0.109,
+    rework_shape=1.37,
+    scrap_gaps=1.026,
+    scrap_variance=1.238,
+    held_scrap=0.087,
+    jitter_scrap=0.624,
+    transit_speed=0.881,
+    transit_catch_up=0.508,
+    lot_mismatch=1.142,
+    lot_mismatch_wide=0.613,
+    lot_unready=0.1,
+    lot_unready_own=0.123,
+    lot_loose=1.084,
+    lot_stops=0.328,
+    lot_swing=1.148,
+    lot_swing_both=3.235,
+    lot_reach=0.109,
+    lot_slack=0.326,
+    lot_noise=1.448,
+    lot_jitter=0.61,
+    crew_own=0.023,
+    crew_evened=0.816,
+    crew_reach=0.524,
+    crew_wide=2.401,
+    crew_room=79.502,
+    step_repair=7.169,
+    step_room=0.03,
+    step_slack=0.039,
+    wait_variance=0.299,
     brief_repair=2.041,
     memory=1.315,
     speed_clustering=0.638,

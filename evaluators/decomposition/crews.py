@@ -4,7 +4,7 @@ from typing import Any
 
 from evaluators.decomposition.batch import Batch
 from evaluators.decomposition.corrections import Corrections
-from evaluators.decomposition.workspace import Workspace
+from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined, inner
 
 
@@ -13,7 +13,7 @@ def wait_for_crews(c: Corrections, batch: Batch, d: int, work: Workspace, rate: 
     """Set each outage's wait. At a `rate` of 0, each station is alone and never waits for parts."""
     stops = batch.catalogue.stops
     for i in range(len(work.stations)):
-        _set_demand(stops[batch.choice[d, i]], work, i, rate > 0)
+        _set_demand(c, stops[batch.choice[d, i]], work, i, rate)
     for i in range(len(work.stations)):
         for k in range(stops.shape[1]):
             if stops[batch.choice[d, i], k].crew >= 0:
@@ -21,19 +21,22 @@ def wait_for_crews(c: Corrections, batch: Batch, d: int, work: Workspace, rate: 
 
 
 @inlined
-def _set_demand(stops: Any, work: Workspace, i: int, in_line: bool) -> None:
+def _set_demand(c: Corrections, stops: Any, work: Workspace, i: int, rate: float) -> None:
     """Equation (C1): what one machine asks of a crew, for each second that it is away from it."""
     station = work.stations[i]
     idle = station.filling + station.emptying
-    for kind in range(work.lost.shape[2] if in_line else 0):
-        idle += work.lost[0, i, kind] + work.lost[1, i, kind]
+    for kind in range(work.lost.shape[2] if rate > 0 else 0):
+        idle += work.lost[UPSTREAM, i, kind] + work.lost[DOWNSTREAM, i, kind]
     for k in range(len(stops)):
         if stops[k].crew < 0:
             continue
         working, clock = 1.0, 1.0
         for other in stops:
             if other.crew != stops[k].crew:
-                working += 0.0 if other.on_clock else other.down_ratio
+                # While a station stands, its neighbours often do too, and nobody calls.
+                parts, m = other.length * rate, station.machines
+                alone = 1 - parts / (parts + c.crew_own * m * station.room) / m
+                working += 0.0 if other.on_clock else alone * other.down_ratio
                 clock *= 1 + other.down_ratio if other.on_clock else 1.0
         at_risk = 1 / (working * clock + idle * station.machines / station.cycle_time)
         calls = 0.0
@@ -51,7 +54,10 @@ def _set_wait(
 ) -> None:
     """Equations (C2) and (C4): the wait of stop k at station i, behind all other machines."""
     mine, outage = batch.catalogue.stops[batch.choice[d, i], k], work.outages[i, k]
-    total = squares = service = felt = loose = length = 1e-300
+    room = c.crew_room * work.stations[i].room * work.stations[i].machines
+    # `total` and `squares` sum the other machines' demands. The rest sum their repair times: as
+    # they are, as a random moment would meet them, as a call does, and as that costs output.
+    total = squares = service = loose = met_busy = felt = 1e-300
     for j in range(len(work.stations)) if rate > 0 else range(i, i + 1):
         others = work.stations[j].machines - (j == i)
         each = 0.0
@@ -64,21 +70,20 @@ def _set_wait(
                 weight = others * work.outages[j, at].demand * met * stop.mttr
                 chance = _by_chance(c, work.stations[i], mine, work.stations[j], stop, j == i, rate)
                 service, loose = service + weight, loose + weight * stop.length / stop.mttr
+                met_busy += weight * chance * stop.length / stop.mttr
+                if j != i and not mine.on_clock:  # it would have stood for that repair anyway
+                    chance *= room / (room + stop.length * rate)
                 felt += weight * chance * stop.length / stop.mttr
-                length += weight * chance * stop.length * stop.length / stop.mttr
         total, squares = total + others * each, squares + others * each * each
-    outage.wait = outage.wait_length = 0.0
+    outage.queued = outage.wait = 0.0
     if total < 1e-200:
         return
     people = batch.crew_size[d, mine.crew]
     ahead, forced, busy = _queue(total * total / squares, squares / total, people)
-    chance, spread = felt / loose, loose / service
-    chance += (1 - chance) * c.crew_crowded * busy * busy
     # What a full crew forces on a machine does not depend on chance or on variation.
-    random = (ahead - forced) * chance * (1 + (spread - 1) * (1 - busy * c.crew_evened))
-    outage.wait = (forced + random) * service / total
-    rest = length / felt * (c.wait_length / people + c.wait_queue * (ahead - forced))
-    outage.wait_length = rest
+    random = (ahead - forced) * (1 + (loose / service - 1) * (1 - busy * c.crew_evened)) / loose
+    outage.queued = (forced + random * met_busy) * service / total
+    outage.wait = (forced + random * felt) * service / total
 
 
 @inlined
@@ -90,16 +95,18 @@ def _by_chance(
     A stop soon halts the stations near it, which then do not call. Machines that call after every
     part fall into step, one after the other, until something disturbs them.
     """
-    between = abs(caller.place - other.place)
-    cycle = other.cycle_time / other.cycles
-    noise = (caller.cycle_cv + other.cycle_cv) * cycle / stop.mttr + c.step_repair * stop.repair_cv
-    apart = c.step_noise * noise + (0.0 if same else c.step_apart + c.step_slots * between)
-    chance = 1 - mine.in_cycle * stop.in_cycle / (1 + apart)
+    steady = mine.in_cycle * stop.in_cycle * max(1 - caller.cycle_cv * other.cycle_cv, 0.0)
+    apart = c.step_repair * stop.repair_cv
+    if not same:
+        apart += c.step_room * min(caller.room, other.room)
+        apart += c.step_slack * abs(caller.load - other.load)
+    chance = 1 - steady / (1 + apart)
     if same or mine.on_clock:
         return chance
-    m = other.machines
-    halted = stop.length / (stop.length + c.crew_reach * m * between / rate)
-    return chance * (1 - halted / (1 + c.crew_wide * (m - 1)))
+    parts, m = stop.length * rate, other.machines
+    halted = parts / (parts + c.crew_reach * m * abs(caller.place - other.place))
+    halted /= 1 + c.crew_wide * (m - 1)
+    return chance * (1 - halted)
 
 
 @inlined
@@ -126,20 +133,13 @@ def _queue(sources: float, demand: float, people: int) -> tuple[float, float, fl
 @inner
 def lengthen(c: Corrections, stop: Any, station: Any, outage: Any) -> None:
     """Equations (R4) and (C5): add the wait to an outage, and say what of it is in every cycle."""
-    wait, rest = (outage.wait, outage.wait_length) if stop.crew >= 0 else (0.0, 0.0)
-    cycle, whole = station.cycle_time / station.cycles, stop.mttr + wait
+    wait = outage.wait if stop.crew >= 0 else 0.0
     outage.down_ratio = stop.down_ratio + stop.rate * wait
-    brief = stop.in_cycle * cycle / (cycle + c.wait_brief * rest)
-    left, waiting = (1 - stop.in_cycle) * stop.mttr, (1 - brief) * wait
-    outage.in_cycle = 1 - (left + waiting) / whole
-    outage.length = (left * (stop.length + wait) + waiting * rest + 1e-30 * whole * whole) / (
-        left + waiting + 1e-30 * whole
-    )
-    outage.regular = stop.regular * left / (left + waiting + 1e-30 * whole)
-    variance = (
-        stop.in_cycle * (stop.mttr * stop.repair_cv) ** 2 + c.wait_variance * brief * wait * rest
-    )
-    outage.variance = variance * stop.rate * cycle
+    outage.length = stop.mttr * (stop.length + wait) / (stop.mttr + wait)
+    calls = stop.in_cycle * stop.rate * station.cycle_time / station.cycles
+    own = calls * (stop.mttr * stop.repair_cv) ** 2
+    outage.variance = own + calls * c.wait_variance * wait * (wait + stop.length)
+    outage.spread = own
 
 
 @inlined

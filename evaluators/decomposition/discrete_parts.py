@@ -29,7 +29,7 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
         alone, transfers = effective_cycle_time(station), station.filling + station.emptying
         takt, others = work_time + transfers, (1 - 1 / m) / alone
         at_risk = takt / work_time  # the time so far, per second of processing
-        unrest = variance = 0.0
+        unrest = variance = spread = 0.0
         for k in range(work.outages.shape[1]):
             outage = work.outages[i, k]
             waits = _waits_within(c, work, i, outage.length)
@@ -40,22 +40,27 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
                 steady = outage.down_ratio * outage.in_cycle
                 ratio = (outage.down_ratio - steady) / (1 + others * waits)
                 outage.loss, takt = work_time * ratio, takt + work_time * steady
-                at_risk, variance = at_risk + ratio + steady, variance + outage.variance
+                at_risk += ratio + steady
+                variance, spread = variance + outage.variance, spread + outage.spread
             outage.loss_length = outage.length / (1 + c.repair_while_waiting * others * waits)
             if outage.regular != 0:
                 bridged = c.regular * station.room * m / (rate * station.outflow * outage.length)
-                outage.loss_length *= 1 - outage.regular * bridged / (1 + bridged) * c.regular_most
+                outage.loss_length *= 1 - outage.regular * bridged / (1 + bridged)
             unrest += outage.loss / (
                 station.cycles * outage.loss_length + c.jitter_stop * work_time
             )
         cv, beat = station.cycle_cv, takt / station.cycles
-        if takt > work_time:
-            cv = math.sqrt((cv * work_time / takt) ** 2 + variance / (beat * m) ** 2)
-        root = math.sqrt(m)
+        squared = cv * cv
+        if takt > work_time or station.rework > 0:
+            own, rework = (work_time / takt) ** 2, station.rework
+            rare = min(c.rework_shape * rework * rework, rework)
+            cv = math.sqrt(own * (squared + rare) + spread / (beat * m) ** 2)
+            squared = own * (squared + rework) + variance / (beat * m) ** 2
+        root, cv = math.sqrt(m), cv * cv / math.sqrt(cv * cv + c.noise_least**2 + 1e-300)
         noise = c.noise * cv / root + _LEAST_NOISE
         station.takt, station.noise = takt, takt * noise / (1 + noise)
         station.beat, station.takt_cv = beat, cv
-        variance = takt * beat * (c.noise_variance * cv * cv + _LEAST_NOISE)
+        variance = takt * beat * (c.noise_variance * squared + _LEAST_NOISE)
         station.noise_length = variance / (2 * station.noise)
         station.idle = (m - 1) * max(1 - rate * (alone + transfers), 0.0)
         station.width = root - 1
@@ -90,7 +95,8 @@ def storage(c: Corrections, work: Workspace, gap: int, slots: float, rate: float
         i = gap + side
         station, cv = work.stations[i], work.stations[i].takt_cv
         size += station.idle * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
-        noise = max(noise, station.lot * cv * (c.held_cv + c.held_cv_wide * station.width))
+        lot = 1 + c.lot_noise * (station.lot - 1)
+        noise = max(noise, lot * cv * (c.held_cv + c.held_cv_wide * station.width))
         for kind in range(work.lengths.shape[2]):
             stops += work.lost[side, i, kind] / (work.lengths[side, i, kind] + between)
         for k in range(work.outages.shape[1]):
@@ -117,6 +123,7 @@ def jitter(c: Corrections, station: Any, neighbour: Any, side: int) -> tuple[flo
     wider = max(station.width - c.jitter_neighbour * neighbour.width, 0.0)
     ratio = c.jitter * wider * station.unrest / (1 + c.jitter_limit * station.unrest)
     ratio /= 1 + c.jitter_idle * station.idle
+    ratio *= c.lot_jitter if station.lot > 1 else 1.0
     running, length = station.takt - station.noise, c.jitter_length * station.beat * (1 + ratio)
     loss = running * ratio / (1 + ratio)
     if side == UPSTREAM and station.scrap > 0:

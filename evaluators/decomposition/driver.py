@@ -64,8 +64,6 @@ def driver(
         work, gaps = sweeps.work, batch.buffers.shape[1]
         for d in range(len(batch.choice)):
             run_flat_out(c, batch, d, work)
-            if not batch.catalogue.is_plain:
-                set_transfer_waits(work, batch.buffers[d])
             rate = found = low = high = start_from_bottleneck(work)
             begin_tracks(sweeps.losses, sweeps.tracks)
             share, move, may_leap, reach = 1.0, 0.0, False, FIRST_REACH
@@ -73,6 +71,8 @@ def driver(
             for sweep in range(most_sweeps if gaps else 0):
                 if wears:
                     run_at(c, rate, batch, d, work)
+                if not batch.catalogue.is_plain and (wears or sweep == 0):
+                    set_transfer_waits(c, work, batch.buffers[d])
                 describe_stations(c, work, rate)
                 if sweep == 0:
                     begin(c, work, own, rate)
@@ -92,6 +92,6 @@ def driver(
                 rate += share * move
                 may_leap, reach = extrapolate(sweeps.losses, sweeps.tracks, may_leap, reach)
             out.converged[d] = abs(found - rate) + high - low <= AGREEMENT * high
-            out.throughput[d] = conclude(batch, d, work, found, out.stations[d])
+            out.throughput[d] = conclude(batch, d, work, found, out.stations[d], out.waiting[d])
 
     return solve

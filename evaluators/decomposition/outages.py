@@ -25,12 +25,13 @@ def run_flat_out(c: Corrections, batch: Batch, d: int, work: Workspace) -> None:
         outflow /= machine.good_share
         station.cycles, station.transit_time = outflow / machine.lot, machine.transit_time
         station.cycle_time, station.cycle_cv = machine.cycle_time * station.cycles, machine.cycle_cv
+        station.rework = machine.rework
         before = min(batch.buffers[d, i - 1], UNLIMITED) if i > 0 else UNLIMITED
         after = min(batch.buffers[d, i], UNLIMITED) if i < last else UNLIMITED
         sides = 2 if 0 < i < last else 1
         station.room = sides / (1 / (1 + before) + 1 / (1 + after))
-        station.place, place = place, place - before - c.crew_held
-        station.filling = station.emptying = 0.0
+        station.place, place = place, place - before
+        station.filling = station.emptying = station.in_transit = 0.0
     if batch.crew_size.shape[1]:
         wait_for_crews(c, batch, d, work, 0.0)
     _describe_outages(c, batch, d, work.stations, work.outages)
@@ -84,7 +85,8 @@ def _describe_outages(
             stop, outage = catalogue.stops[batch.choice[d, i], k], outages[i, k]
             outage.on_clock, outage.down_ratio = stop.on_clock, stop.down_ratio
             outage.length, outage.swappable = stop.length, stop.swappable
-            outage.regular, outage.in_cycle, outage.variance = stop.regular, stop.in_cycle, 0.0
+            outage.regular, outage.in_cycle = stop.regular, stop.in_cycle
+            outage.variance = outage.spread = 0.0
             if stop.in_cycle > 0 or stop.crew >= 0:
                 lengthen(c, stop, stations[i], outage)
         if spares[i] > 0:

@@ -10,17 +10,20 @@ from evaluators.model.designs import Floats
 
 
 @inner
-def set_transfer_waits(work: Workspace, slots: Floats) -> None:
+def set_transfer_waits(c: Corrections, work: Workspace, slots: Floats) -> None:
     """Equations (R5) and (R6): the waits that a line has even if nothing ever stops."""
     for i in range(len(work.stations)):
         station = work.stations[i]
+        station.emptying = 0.0
         if station.lot > 1:
             per_part = station.cycles / station.machines
-            station.filling = _lot_time(work, slots, i, -1) * per_part
-            station.emptying = _lot_time(work, slots, i, 1) * per_part
+            station.filling = _lot_time(c, work, slots, i, -1) * per_part
+            station.emptying = _lot_time(c, work, slots, i, 1) * per_part
         if i < len(slots) and station.transit_time > 0:
             pace = station.transit_time * station.outflow / slots[i]
+            station.in_transit = pace / station.flat_out
             own = _steady_time(work, i) + station.filling
+            own += min(c.transit_catch_up, 1.0) * _stopped(work, i) * station.flat_out
             station.emptying = max(station.emptying, pace - own)
 
 
@@ -34,7 +37,13 @@ def _steady_time(work: Workspace, i: int) -> float:
 
 
 @inlined
-def _lot_time(work: Workspace, slots: Floats, i: int, step: int) -> float:
+def _stopped(work: Workspace, i: int) -> float:
+    """The share of its time that a station loses to its stops."""
+    return max(1 - _steady_time(work, i) / work.stations[i].flat_out, 0.0)
+
+
+@inlined
+def _lot_time(c: Corrections, work: Workspace, slots: Floats, i: int, step: int) -> float:
     """Equation (R6): the time to fill (`step` -1) or to empty (`step` 1) a machine of station i.
 
     The parts that fit between it and another station move at once, and the rest at that one's pace.
@@ -42,17 +51,26 @@ def _lot_time(work: Workspace, slots: Floats, i: int, step: int) -> float:
     rest, longest, transit, j = 1 / work.stations[i].cycles, 0.0, 0.0, i + step
     while 0 <= j < len(work.stations):
         gap, other = min(j, j - step), work.stations[j]
+        m, steady = other.machines, _steady_time(work, j)
+        # Lots of different sizes leave a part of the other's machines unused.
+        odd = other.lot - math.gcd(int(other.lot), int(work.stations[i].lot))
+        unused = (c.lot_mismatch + c.lot_mismatch_wide * (m - 1)) * odd / other.outflow
         rest -= slots[gap] / work.stations[gap].outflow
-        if rest <= 1e-9:
+        if rest + unused <= 1e-9:
             break
         transit += work.stations[gap].transit_time
-        rest -= other.machines / other.cycles
-        rounds = max(rest, 0.0) * other.cycles / other.machines
-        whole = (math.ceil(rounds - 1e-9) - rounds) / (1 + 4 * (other.cycle_cv + other.scrap))
-        longest = max(
-            longest,
-            transit + (rounds + whole) * _steady_time(work, j) * other.machines / other.cycles,
-        )
+        full = m / other.cycles
+        needed, rest = min((rest + unused) / full, 1.0), rest - full
+        short = (rest + unused) / full  # rounds of the other station
+        # Parts on its machines count too, but a stop may have kept them from being ready.
+        unready = c.lot_unready * _stopped(work, j) + c.lot_unready_own * _stopped(work, i)
+        doubt = needed * math.sqrt(unready * (1 - 1 / (m * other.lot)))
+        late = (math.hypot(short, doubt) - abs(short)) / 2
+        rounds = max(short, 0.0)
+        loose = c.lot_loose * (other.cycle_cv + other.scrap + other.rework)
+        rounds += 0.0 if odd else (math.ceil(rounds - 1e-9) - rounds) / (1 + loose)
+        pace = steady * (1 + c.lot_stops * _stopped(work, j))
+        longest = max(longest, transit + (rounds + late) * pace * full)
         j += step
     return longest
 
@@ -70,10 +88,9 @@ def free_slots(c: Corrections, before: Any, after: Any, slots: float, rate: floa
         reach = min(slots / (max(before.lot, after.lot) - 1), 1.0)
         slots = max(slots - swing, 0.0)
         for own, other in ((before, after), (after, before)):
-            spare = max(1 - rate * own.takt, 0.0) * own.machines
             slack = max(1 - rate * other.takt, 0.0)
-            held = c.lot_held + c.lot_idle * spare / (1 + c.lot_idle_limit * spare)
-            slots += (own.lot - 1) * (held + reach * (c.lot_reach + c.lot_slack * slack))
+            held = reach * (c.lot_reach + c.lot_slack * slack)
+            slots += (own.lot - 1) * held
     return slots
 
 

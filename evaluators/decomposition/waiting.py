@@ -6,6 +6,7 @@ from evaluators.decomposition.outages import highest_rate
 from evaluators.decomposition.transfers import parts_in_buffer
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined
+from evaluators.model.designs import Floats
 
 _ROUNDING = 1e-6  # a line this near to its slowest station's rate makes that rate
 
@@ -29,7 +30,9 @@ def start_from_bottleneck(work: Workspace) -> float:
 
 
 @inlined
-def conclude(batch: Batch, d: int, work: Workspace, rate: float, figures: Records) -> float:
+def conclude(
+    batch: Batch, d: int, work: Workspace, rate: float, figures: Records, for_crew: Floats
+) -> float:
     """Equation (D11): the throughput, from the last block's `rate`, and the stations' figures.
 
     Until now, `parts_in_buffer` holds the share of each block that is filled.
@@ -37,6 +40,8 @@ def conclude(batch: Batch, d: int, work: Workspace, rate: float, figures: Record
     ceiling = crews_limit(batch, d, work)
     for station in work.stations:
         ceiling = min(ceiling, highest_rate(station))
+        if station.in_transit > 0:
+            ceiling = min(ceiling, 1 / (station.in_transit * station.flat_out))
     if rate > ceiling * (1 - _ROUNDING):
         rate = ceiling
     last = len(work.stations) - 1
@@ -58,7 +63,9 @@ def conclude(batch: Batch, d: int, work: Workspace, rate: float, figures: Record
             stop, outage = batch.catalogue.stops[batch.choice[d, i], k], work.outages[i, k]
             each = stop.rate * (1 / (1 + outage.down_ratio) if stop.on_clock else out.busy)
             failures, under_repair = failures + each, under_repair + each * stop.mttr
-            waiting += each * outage.wait if stop.crew >= 0 else 0.0
+            if stop.crew >= 0:
+                waiting += each * outage.queued
+                for_crew[stop.crew] += station.machines * each * outage.queued
             empty += 0.0 if stop.holds_part else out.busy * outage.down_ratio
         m = station.machines
         out.repair_rate, out.repairs_under_way = m * failures, m * under_repair

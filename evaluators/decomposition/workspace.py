@@ -16,12 +16,14 @@ STATION = np.dtype(
         ("machines", "f8"),
         ("cycle_time", "f8"),  # a machine's processing, for one good part of the line
         ("cycle_cv", "f8"),
+        ("rework", "f8"),
         ("pool", "i8"),
         ("lot", "f8"),  # parts per cycle
         ("cycles", "f8"),  # for one good part of the line
         ("outflow", "f8"),  # the parts that it passes on, for one good part of the line
         ("scrap", "f8"),  # the share of its parts
         ("transit_time", "f8"),
+        ("in_transit", "f8"),  # the share of its slots that parts in transit take, at full speed
         ("room", "f8"),  # the typical slots next to it
         ("place", "f8"),  # the parts that fit between the first station and this one
         # Written by `transfers`: seconds per part for which it waits even if nothing ever stops
@@ -51,14 +53,15 @@ OUTAGE = np.dtype(
         # Written by `crews`
         ("demand", "f8"),  # hands-on time, over a machine's time away from the crew
         ("between", "f8"),  # a machine's time from one call of that crew to the next
-        ("wait", "f8"),  # for the crew, at each stop
-        ("wait_length", "f8"),  # the mean rest of a wait under way
+        ("queued", "f8"),  # the wait for the crew, at each stop
+        ("wait", "f8"),  # the part of that wait which the machine would not have lost anyway
         # Written by `outages`: as in `STOP`, but with that wait, and after spares have cut it short
         ("down_ratio", "f8"),
         ("length", "f8"),
         ("regular", "f8"),
         ("in_cycle", "f8"),
         ("variance", "f8"),  # that its part of the cycle adds to each
+        ("spread", "f8"),  # likewise, of a smooth distribution that would cost as much
         # Written by `discrete_parts`: what the station loses to it as it runs in the line
         ("loss", "f8"),  # seconds per part
         ("loss_length", "f8"),

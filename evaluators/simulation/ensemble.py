@@ -1,7 +1,7 @@
 """Independent replications of one line, which advance side by side on all cores."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 
 import numpy as np
@@ -16,7 +16,7 @@ from evaluators.simulation.state import FINISHED, NEVER, WORKING
 REPLICATIONS = 20  # fixed, so that a result does not depend on the number of cores
 _EVENTS_PER_CALL = 500_000  # a few hundredths of a second, after which Ctrl-C gets through
 _EVENTS_FOR_THREADS = 5_000  # a shorter call costs less than handing it to a thread
-_TOTALS = ("cycles", "good", "part_seconds", "held_seconds", "crew_seconds", "seconds")
+_TOTALS = ("cycles", "good", "part_seconds", "held_seconds", "seconds")
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,9 +29,9 @@ class Tally:
     good: Floats
     part_seconds: Floats  # in the buffer after each
     held_seconds: Floats  # of the parts on its machines
-    crew_seconds: Floats  # of waiting for a crew
     seconds: Floats  # ... x (up, down) x phase, summed over the places
     failures: Floats  # ... x columns of stops
+    waited: Floats  # likewise, for a crew
 
     def __add__(self, later: "Tally") -> "Tally":
         return Tally(*(getattr(self, f.name) + getattr(later, f.name) for f in fields(self)))
@@ -44,8 +44,15 @@ class Tally:
 class Ensemble:
     """The replications' states. Their memory does not depend on how long they run."""
 
-    def __init__(self, line: Line, seed: int, on_parts: Callable[[int], None]) -> None:
+    def __init__(
+        self,
+        line: Line,
+        seed: int,
+        on_parts: Callable[[int], None],
+        streams: Sequence[int] | None = None,
+    ) -> None:
         plan = lay_out(line)
+        plan.stations["number"] = streams or range(len(line.stations))
         self._arrays = {
             name: np.repeat(array[None], REPLICATIONS, axis=0)
             for name, array in plan._asdict().items()
@@ -59,8 +66,8 @@ class Ensemble:
         self._clock = np.zeros(REPLICATIONS)
         self._on_parts = on_parts
         self._parts = self.events = 0
-        self._epoch = _parts_per_phase(line)
-        self._next_shift = np.full(REPLICATIONS, self._epoch)  # as a count of `good`
+        self._epoch = _seconds_per_phase(line)
+        self._next_shift = np.full(REPLICATIONS, self._epoch)
         keys = np.random.SeedSequence(seed).generate_state(REPLICATIONS, np.uint64)
         for state, key in zip(self._states, keys, strict=True):
             start_up(state, key)
@@ -111,12 +118,12 @@ class Ensemble:
         """Advance one replication, and shift its phases whenever that is due."""
         state, done = self._states[number], 0
         while True:
-            goal = min(parts, self._next_shift[number])
+            end = min(until, self._next_shift[number])
             self._clock[number], more = run_events(
-                state, self._clock[number], goal, until, events - done
+                state, self._clock[number], parts, end, events - done
             )
             done += more
-            if self._stations["good"][number, -1] < self._next_shift[number]:
+            if self._clock[number] < self._next_shift[number]:
                 return done
             shift_all_phases(state, self._clock[number])
             self._next_shift[number] += self._epoch
@@ -134,18 +141,18 @@ class Ensemble:
         if self._states[0].flow_rules is None:
             totals["held_seconds"] = totals["seconds"][..., [WORKING, FINISHED]].sum(axis=(2, 3))
         totals["part_seconds"] += stations["level"] * (clock - stations["level_since"])
-        tally = Tally(self._clock - start, failures=stops["failures"].astype(float), **totals)
+        totals |= {name: stops[name].astype(float) for name in ("failures", "waited")}
+        tally = Tally(self._clock - start, **totals)
         stations["level_since"] = places["counted_until"] = clock
-        self._next_shift -= stations["good"][:, -1]
-        stops["failures"] = 0
+        stops["failures"] = stops["waited"] = 0
         for name in _TOTALS:
             stations[name] = 0
         self._parts += tally.parts
         return tally
 
 
-def _parts_per_phase(line: Line) -> int:
-    """The parts after which a replication's fixed counts start again from new random points.
+def _seconds_per_phase(line: Line) -> float:
+    """The time after which a replication's fixed counts start again from new random points.
 
     Fixed counts keep their phase for ever, and throughput is the mean over all phases. Twenty
     replications would be too few of them. This is long against the time that a change takes to
@@ -159,4 +166,4 @@ def _parts_per_phase(line: Line) -> int:
         if not stop.up.cv
     ]
     held = sum(s.machines * s.parts_per_cycle + min(s.buffer, 500) for s in line.stations)
-    return int(min(1000 + 25 * (max(counts) + held), NEVER // 2)) if counts else NEVER
+    return (1000 + 25 * (max(counts) + held)) / rate if counts else math.inf

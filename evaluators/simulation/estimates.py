@@ -1,5 +1,6 @@
 """From the totals of the replications to the figures, and a 95 % interval that can be trusted."""
 
+from collections import defaultdict
 from typing import Any
 
 import numpy as np
@@ -76,8 +77,9 @@ def _unseen_share(line: Line, seconds: float) -> float:
             spread = max(stop.up.cv**2 + stop.repair.cv**2, 1)
             length = stop.repair.mean * spread * _tail(stop.repair)
             stops.append((length / s.machines, stop.down_ratio))
-    if not stops:
-        return 0.0
+    if not stops:  # a steady line may still move its parts in bursts, and a run may cut one short
+        bursts = (s.transit_time + s.cycle_time * (s.parts_per_cycle > 1) for s in line.stations)
+        return sum(bursts) * REPLICATIONS / seconds
     lengths, shares = np.array(sorted(stops, reverse=True)).T
     return float(np.minimum(_UNSEEN_STOPS * lengths / seconds, np.cumsum(shares)).max())
 
@@ -104,7 +106,17 @@ def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
     table["down"] = down.sum(axis=1) / machines
     table["parts_in_buffer"] = tally.part_seconds.sum(axis=0) / duration
     table["parts_on_machines"] = tally.held_seconds.sum(axis=0) / duration
-    table["waiting_for_crew"] = tally.crew_seconds.sum(axis=0) / duration
+    table["waiting_for_crew"] = tally.waited.sum(axis=(0, 2)) / duration
     table["repairs_under_way"] = (repairs * repair_times).sum(axis=1)  # Little's law
     table["repair_rate"] = repairs.sum(axis=1)
     return table
+
+
+def waiting_for_crews(line: Line, tally: Tally) -> list[float]:
+    """The mean number of stops that wait for each crew."""
+    waiting = tally.waited.sum(axis=0) / tally.duration.sum()
+    totals: dict[str | None, float] = defaultdict(float)
+    for at, station in enumerate(line.stations):
+        for column, stop in columns_of(station).items():
+            totals[stop.crew] += waiting[at, column]
+    return [totals[crew] for crew, _ in line.crew_size]

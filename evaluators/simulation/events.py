@@ -18,7 +18,7 @@ def start_up(state: LineState, key: Any) -> None:
     for at in range(state.working):
         place = state.places[at]
         number = at - state.stations[place.station].places[0]
-        own = substream(substream(key, int(place.station)), number)
+        own = substream(substream(key, state.stations[place.station].number), number)
         place.stream, place.quality.stream = own, substream(own, _QUALITY)
         for column in range(state.wear.shape[1]):
             stop = state.stops[place.station, column]

@@ -9,6 +9,7 @@ from evaluators.simulation.sampling import FIXED, draw, draw_remainder
 from evaluators.simulation.state import (
     NOBODY,
     OPERATION,
+    PARTS,
     SWAPPED,
     SWAPPED_BITS,
     TIME,
@@ -32,7 +33,7 @@ def switch_on(state: LineState, at: int, columns: int, now: float) -> None:
 
 @inner
 def shift_phases(state: LineState, at: int, now: float) -> None:
-    """Put a working place at a new random point of each fixed count that it is in the middle of."""
+    """Put a working place at a new random point of each fixed count."""
     place = state.places[at]
     undone = max(state.due[at] - now, 0.0) if place.phase == WORKING and not place.down else 0.0
     if undone:
@@ -41,10 +42,13 @@ def shift_phases(state: LineState, at: int, now: float) -> None:
     for column in range(state.wear.shape[1]):
         wear, clock = state.wear[at, column], state.stops[place.station, column].clock
         sampler = state.samplers[wear.sampler]
-        if sampler.family == FIXED and wear.life > 0 and not place.down & (1 << column):
-            wear.life = draw_remainder(wear, sampler)
-            if clock == TIME:
-                set_timer(state, stop_timer(state, at, column), now + wear.life)
+        if sampler.family != FIXED or (clock == TIME and place.down & (1 << column)):
+            continue
+        # A stop that is due still begins, and the new point is what carries over.
+        is_due = clock == PARTS and wear.life <= 0
+        wear.life = draw_remainder(wear, sampler) - (sampler.scale if is_due else 0.0)
+        if clock == TIME:
+            set_timer(state, stop_timer(state, at, column), now + wear.life)
     _set_life(state, at)
     if undone:
         work_on(state, at, now)
@@ -116,7 +120,8 @@ def _fail(state: LineState, at: int, column: int, now: float) -> None:
             crew.free -= 1
         else:
             call = state.calls[ring_slot(crew.queue, crew.queue.length)]
-            call.timer, call.station, call.since, call.repair = timer, place.station, now, repair
+            call.timer, call.since, call.repair = timer, now, repair
+            call.station, call.column = place.station, column
             crew.queue.length += 1
             repair = np.inf
     set_timer(state, timer, now + repair)
@@ -169,7 +174,7 @@ def _release_crew(state: LineState, number: int, now: float) -> None:
         return
     call = state.calls[ring_slot(crew.queue, 0)]
     drop_first(crew.queue)
-    state.stations[call.station].crew_seconds += now - call.since
+    state.stops[call.station, call.column].waited += now - call.since
     set_timer(state, call.timer, now + call.repair)
 
 

@@ -3,7 +3,7 @@
 import functools
 import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -17,7 +17,14 @@ from evaluators.model.checks import HOUR, check_range, check_time, count
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble, Tally
-from evaluators.simulation.estimates import T_95, Flows, half_width, standard_error, station_figures
+from evaluators.simulation.estimates import (
+    T_95,
+    Flows,
+    half_width,
+    standard_error,
+    station_figures,
+    waiting_for_crews,
+)
 from evaluators.simulation.warm_up import Buffers, warm_up_parts
 
 PRECISION = 0.005
@@ -79,8 +86,12 @@ def simulate_quietly(
     seed: int = 0,
     economics: Economics | None = None,
     watch: Watcher = lambda done, planned: None,
+    streams: Sequence[int] | None = None,
 ) -> tuple[Simulation, list[str]]:
-    """`simulate`, with its warnings as a list. `watch` hears of the parts done and planned."""
+    """`simulate`, with its warnings as a list. `watch` hears of the parts done and planned.
+
+    `streams` numbers each station's random numbers, in place of its position.
+    """
     design = Designs.of(line)
     check_range("precision", precision, -math.inf)
     if not 0 < precision < 1:
@@ -88,7 +99,7 @@ def simulate_quietly(
             f"precision is {precision:g}, and must be between 0 and 1. Write 0.5 % as 0.005."
         )
     count("seed", seed, 0, 2**128)
-    run = _Run(line, standalone_rates(design)[0], int(seed), watch)
+    run = _Run(line, standalone_rates(design)[0], int(seed), watch, streams)
     if parts is None:
         run.until(precision)
     else:
@@ -106,7 +117,9 @@ def simulate_quietly(
         half_width_95=run.half_width * HOUR,
         parts=run.tally.parts,
         _replications=run.replications * HOUR,
-        **evaluation_fields(design, run.rate, stations, economics),
+        **evaluation_fields(
+            design, run.rate, stations, economics, waiting_for_crews(line, run.tally)
+        ),
     )
     warnings = []
     if unsettled := [line.names[gap] for gap in run.buffers.unsettled]:
@@ -143,13 +156,22 @@ def period_outputs(
 class _Run:
     """The replications, and the estimate from the stretch of them that counts."""
 
-    def __init__(self, line: Line, standalone: Floats, seed: int, watch: Watcher) -> None:
+    def __init__(
+        self,
+        line: Line,
+        standalone: Floats,
+        seed: int,
+        watch: Watcher,
+        streams: Sequence[int] | None = None,
+    ) -> None:
         self._line, self._standalone, self._planned = line, standalone, 0
-        self._ensemble = Ensemble(line, seed, lambda done: watch(done, self._planned))
+        self._ensemble = Ensemble(line, seed, lambda done: watch(done, self._planned), streams)
+        self._asked = 0  # the events that a long run's warm-up may take
         self._warm_up = warm_up_parts(line, standalone.min())
         self.buffers = Buffers(line, self._ensemble.levels, standalone)
 
     def for_parts(self, parts: int) -> None:
+        self._asked = 10 * parts
         while True:
             self._drop(max(self._warm_up, int(_WARM_UP_SHARE * parts)))
             self._estimate(self._advance(parts, math.inf))
@@ -193,7 +215,8 @@ class _Run:
         """Warm up, and again whenever a buffer has been filled or emptied."""
         self._dropped = parts
         while True:
-            flows = Flows(self._line, self._advance(parts, max(MAX_EVENTS / 10, 100 * parts)))
+            events = min(max(MAX_EVENTS / 10, 100 * parts), max(MAX_EVENTS / 2, self._asked))
+            flows = Flows(self._line, self._advance(parts, events))
             if self._events_left <= 0 or not self.buffers.settle(flows):
                 return
 

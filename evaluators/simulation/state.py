@@ -27,6 +27,7 @@ STOP = np.dtype(
         ("repair_sampler", "i8"),
         ("crew", "i8"),
         ("failures", "i8"),
+        ("waited", "f8"),  # for the crew
     ],
     align=True,
 )
@@ -80,8 +81,8 @@ STATION = np.dtype(
         ("held_seconds", "f8"),
         ("defective", "f8"),  # the probability of scrap or rework
         ("scrap", "f8"),
-        ("crew_seconds", "f8"),  # for which its stops waited for a crew
         ("switch_time", "f8"),
+        ("number", "i8"),  # from which its streams are derived
         ("places", "i8", 2),  # ranges, from and up to
         ("own_bays", "i8", 2),
         ("shared_bays", "i8", 2),
@@ -92,7 +93,10 @@ STATION = np.dtype(
 RING = np.dtype([("start", "i8"), ("size", "i8"), ("first", "i8"), ("length", "i8")], align=True)
 CREW = np.dtype([("free", "i8"), ("queue", RING)], align=True)
 # A stop that waits for a crew.
-CALL = np.dtype([("timer", "i8"), ("station", "i8"), ("since", "f8"), ("repair", "f8")], align=True)
+CALL = np.dtype(
+    [("timer", "i8"), ("station", "i8"), ("column", "i8"), ("since", "f8"), ("repair", "f8")],
+    align=True,
+)
 
 
 class LineState(NamedTuple):

@@ -37,8 +37,10 @@ class Buffers:
         self._unlimited = np.isinf(self._capacity)
         self._middle = np.where(self._unlimited, _BOTTOMLESS, np.floor(self._capacity / 2))
         self._afloat = self._middle >= 2
+        self._lots = [s.parts_per_cycle for s in line.stations]
         if not all(map(_is_plain_and_steady, line.stations)):
-            levels[:] = self._middle
+            for gap, middle in enumerate(self._middle):
+                self._move(gap, middle)
             return
         # Without randomness, a buffer between equal rates stays as it starts, which is empty.
         self._afloat[:] = False
@@ -65,10 +67,18 @@ class Buffers:
             before, after = self._slowest_around(gap, flows.rates)
             if flows.lead(before, after, _CLEAR):
                 if not self._unlimited[gap]:
-                    self._levels[:, gap], self._afloat[gap] = self._capacity[gap], False
+                    self._move(gap, self._capacity[gap])
+                    self._afloat[gap] = False
             elif flows.lead(after, before, _CLEAR) or flows.lead(gap + 1, gap, _CLEAR):
-                self._levels[:, gap], self._afloat[gap] = 0, False
+                self._move(gap, 0)
+                self._afloat[gap] = False
         return not self._afloat[afloat].all()
+
+    def _move(self, gap: int, level: float) -> None:
+        """Between stations whose lots have a common factor, an odd part would stay for ever."""
+        before, after = set(self._lots[: gap + 1]), set(self._lots[gap + 1 :])
+        step = math.lcm(*(math.gcd(one, other) for one in before for other in after))
+        self._levels[:, gap] += np.trunc((level - self._levels[:, gap]) / step) * step
 
     def _slowest_around(self, gap: int, rates: Floats) -> tuple[int, int]:
         """The slowest station that feeds a gap, and the slowest that can block it."""

@@ -31,11 +31,14 @@ def solve_on(executor: Executor, designs: Designs, evaluator: str, seed: int = 0
 def _solve(evaluator: str, seed: int, designs: Designs) -> Solution:
     if evaluator != "simulation":
         return solve(designs, evaluator)
-    solution = Solution.empty(*designs.choice.shape)
+    solution = Solution.empty(len(designs), len(designs.line.stations), designs.crew_size.shape[1])
     solution.converged[:] = True
     for row in range(len(designs)):
         run = simulate_quietly(designs.line_at(row), parts=SIMULATED_PARTS, seed=seed)[0]
         solution.throughput[row] = run.throughput_per_hour / HOUR
+        solution.waiting[row] = [
+            run.waiting_for_crew.get(c, 0) for c in designs.owners["crew_size"]
+        ]
         stations = run.stations.assign(repair_rate=run.stations["repairs_per_hour"] / HOUR)
         for name in STATION_FIGURES.names or ():
             solution.stations[name][row] = stations[name]

@@ -82,7 +82,7 @@ class Candidates:
         parts = [
             solve(self.problem.space.designs(part), self.method) for part in self._parts(points)
         ]
-        throughput, _, stations = Solution.joined(parts)
+        throughput, _, stations, _ = Solution.joined(parts)
         return throughput * HOUR, stations
 
     def line(self, row: int) -> Line:

@@ -31,6 +31,8 @@ def simulate_together(
         raise InputError("precision must be between 0 and 1. Write 0.2 % as 0.002.")
     most = max(int(_MOST_WORK / max(len(line.stations) for line in lines.values())), _PILOT_PARTS)
     length = _PILOT_PARTS if parts is None else parts
+    named = dict.fromkeys(station for line in lines.values() for station in line.names)
+    places = {station: at for at, station in enumerate(named)}
     while True:
         outcomes = {
             name: simulate_quietly(
@@ -38,6 +40,7 @@ def simulate_together(
                 parts=length,
                 seed=seed,
                 economics=economics,
+                streams=[places[station] for station in line.names],
                 watch=partial(progress, f"Simulating {length:,} parts of {name}"),
             )
             for name, line in lines.items()

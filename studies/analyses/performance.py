@@ -15,12 +15,16 @@ from evaluators.numerals import speed
 from evaluators.sensitivity.improvements import improvements
 from optimizer.progress import Progress, silent
 from studies.analyses import what_helps
+from studies.analyses.losses import with_losses
 from studies.output.content import Chart, View
+from studies.output.features import features
 from studies.output.labels import percent
 from studies.result import Result
 
 _MOST_IN_BRIEF = 12  # stations
+_OF_SCRAP = ("good_share", "scrap_cost_per_hour")
 ACCURACY = "right to within 1.5 %, and rarely 3 % off"  # as docs/reference/accuracy.md has it
+_PLANT_ACCURACY = "right to within 3 % on such a line, and rarely 6 % off"
 
 
 def performance_result(line: Line, evaluation: Evaluation) -> Result:
@@ -31,8 +35,11 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
             f"the unlimited buffer after {name} fills without end, so parts in buffers, "
             "work in process and lead time have no bound."
         )
+    has_scrap = evaluation.good_share < 1
     headline = {"figure": "Value"} | {
-        name: getattr(evaluation, name) for name in measures_from("flow")
+        name: getattr(evaluation, name)
+        for name in measures_from("flow")
+        if has_scrap or name not in _OF_SCRAP
     }
     counts = [
         name for name, usual in (("machines", 1), ("spares", 0)) if stations[name].max() > usual
@@ -76,7 +83,7 @@ def evaluation_result(line: Line, method: str, progress: Progress = silent) -> R
     """The analytic figures, and the changes that would help most."""
     progress("Calculating", 0, None)
     evaluation = evaluate(line, method)
-    result = performance_result(line, evaluation)
+    result = with_losses(performance_result(line, evaluation), line, evaluation)
     found = improvements(line, evaluation, partial(progress, "Trying changes"))
     advice = what_helps.sentences(line, found, evaluation.bottleneck)
     return replace(
@@ -89,14 +96,14 @@ def evaluation_result(line: Line, method: str, progress: Progress = silent) -> R
             "improvements_for_money": found.for_money.drop(columns=["kind", "step"]),
             "sensitivity": found.sensitivity,
         },
-        summary=(*result.summary, *advice, _trust(evaluation)),
+        summary=(*result.summary, *advice, *features(line), _trust(line, evaluation)),
         views=(*result.views, *what_helps.views(found, method)),
         charts=(*result.charts, what_helps.chart(found)),
         method=(f"The line was decomposed into blocks of two stations, by the {method} method.",),
     )
 
 
-def _trust(evaluation: Evaluation) -> str:
+def _trust(line: Line, evaluation: Evaluation) -> str:
     if not evaluation.converged:
         return "The calculation did not converge: check these figures by simulation."
-    return f"This approximation is usually {ACCURACY}."
+    return f"This approximation is usually {_PLANT_ACCURACY if features(line) else ACCURACY}."

@@ -8,7 +8,9 @@ from evaluators.numerals import significant, speed
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.replications import PRECISION, simulate_quietly
 from optimizer.progress import Progress
+from studies.analyses.losses import with_losses
 from studies.analyses.performance import performance_result
+from studies.output.features import features
 from studies.result import Result
 
 
@@ -24,7 +26,7 @@ def simulation_result(
     )
     for text in noted:
         warn(text)
-    result = performance_result(line, simulation)
+    result = with_losses(performance_result(line, simulation), line, simulation)
     rate, half_width = simulation.throughput_per_hour, simulation.half_width_95
     share = 100 * half_width / rate
     interval = (
@@ -38,4 +40,6 @@ def simulation_result(
         f"replications, after a warm-up, with seed {seed}."
     )
     answer, *rest = result.summary
-    return replace(result, summary=(answer, interval, *rest, how), method=(how,), seed=seed)
+    return replace(
+        result, summary=(answer, interval, *rest, *features(line), how), method=(how,), seed=seed
+    )

@@ -28,6 +28,7 @@ from studies.formats.tasks import table as task_table
 from studies.formats.tasks.graphs import is_task_graph
 from studies.kinds import read_study
 from studies.output.content import View
+from studies.output.features import features
 from studies.output.labels import counted
 from studies.result import Result
 from studies.sections.line import LineSettings, load_line
@@ -100,6 +101,7 @@ def _with_line(result: Result, line: Line) -> Result:
     return replace(
         result,
         figures={**result.figures, "stations": stations},
+        summary=(*result.summary, *features(line)),
         views=(*result.views, view) if differs else result.views,
     )
 

@@ -95,9 +95,22 @@ def _series(chart: Chart) -> Iterator[Plotly]:
                 "color": SHARE_COLOURS.get(column, colour),
                 "opacity": 1 - 0.45 * bool(chart.overlay),
             }
-            yield trace | {"type": "bar", "marker": marker}
+            yield trace | {"type": "bar", "marker": marker} | _floating(chart, rows, column)
         else:
             yield trace | _curve(chart.style, len(rows), at, colour)
+
+
+def _floating(chart: Chart, rows: pd.DataFrame, column: str) -> Plotly:
+    """The bars of a waterfall, each with its figure. Those that float are the losses."""
+    if not chart.floor:
+        return {}
+    return {
+        "base": in_unit(column, rows[chart.floor]).tolist(),
+        "marker": {"color": [_COLOURS[bool(floor)] for floor in rows[chart.floor]]},
+        "text": [significant(value, 3) for value in in_unit(column, rows[column])],
+        "textposition": "outside",
+        "cliponaxis": False,
+    }
 
 
 def _group_title(chart: Chart) -> str:

@@ -48,6 +48,7 @@ class Chart:
     x_title: str = ""
     group: str | None = None
     overlay: tuple[str, ...] = ()  # columns drawn as lines over the bars
+    floor: str = ""  # the column of where each bar begins, which makes a waterfall
     marks: tuple[Mark, ...] = ()
     log_y: bool = False
     log_x: bool = False
@@ -61,12 +62,14 @@ class DesignDetails:
 
     `stations` has a row for each station of each design, in order: `design` (from 0), `entry` (of
     the catalogue), `machines`, `buffer`, `spares`, `shared_spares` (of its machine type),
-    `bottleneck`, and the shares `busy`, `starved`, `blocked` and `down`.
+    `bottleneck`, and the shares `busy`, `starved`, `blocked` and `down`. `shared` has a row for
+    each design, with the columns `crew_size.NAME`, `crew_cost.NAME` and `upgrade.NAME`.
     """
 
     catalogue: tuple[Station, ...]
     notes: tuple[str, ...]  # one for each entry of the catalogue, such as its tasks
     stations: pd.DataFrame
+    shared: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

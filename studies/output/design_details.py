@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from evaluators.measures import TIME_SHARES
+from evaluators.model.decisions import CREW_SIZE, UPGRADE
 from evaluators.model.designs import Designs
 from studies.output.content import DesignDetails
 
@@ -37,7 +38,19 @@ def design_details(designs: Designs, stations: Any, notes: Sequence[str] = ()) -
         designs.variants,
         (*notes, *[""] * (len(designs.variants) - len(notes))),
         pd.DataFrame({name: values.ravel() for name, values in columns.items()}),
+        shared_table(designs),
     )
+
+
+def shared_table(designs: Designs) -> pd.DataFrame:
+    """Each design's crews and upgrades."""
+    columns = {
+        f"{name}.{owner}": counts
+        for name in (CREW_SIZE.name, UPGRADE.name)
+        for owner, counts in zip(designs.owners[name], designs.counts[name].T, strict=True)
+    }
+    costs = {f"crew_cost.{crew}": cost for crew, cost in designs.line.crew_cost}
+    return pd.DataFrame(columns | costs, index=range(len(designs)))
 
 
 def joined(parts: Sequence[DesignDetails]) -> DesignDetails:
@@ -52,4 +65,5 @@ def joined(parts: Sequence[DesignDetails]) -> DesignDetails:
         tuple(station for part in parts for station in part.catalogue),
         tuple(note for part in parts for note in part.notes),
         pd.concat(tables, ignore_index=True),
+        pd.concat([part.shared for part in parts], ignore_index=True),
     )

@@ -26,6 +26,12 @@ _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "simulated_per_hour": "Simulated (parts/h)",
     "standalone_per_hour": "Alone (parts/h)",
     "gain_per_hour": "Gain (parts/h)",
+    "loss_per_hour": "Loss (parts/h)",
+    "output_per_hour": "Output (parts/h)",
+    "time_share": "Time",
+    "crew_load": "Load",
+    "waiting_for_crew": "Machines waiting",
+    "wait_s": "Mean wait (s)",
     "knee": "Best compromise (knee)",
     "analytic_per_hour": "Calculated (parts/h)",
     "needed_per_hour": "Needed (parts/h)",
@@ -43,7 +49,7 @@ _UNITS = {
     "_years": "(years)",
 } | {f"_{unit}": f"({unit})" for unit in ("h", "min", "s")}
 _INITIALS = re.compile(r"\b(mtbf|mttr|mtsf|npv|cv)\b")
-_SHARES = (*TIME_SHARES, "utilization")
+_SHARES = (*TIME_SHARES, "utilization", "time_share", "crew_load")
 _CHANCES = ("probability", "reliability", "birnbaum", "criticality", "fussell_vesely")
 _PER_HOUR = "(parts/h)"  # ends the title of every figure that is a speed
 _speed_unit: ContextVar[SpeedUnit | None] = ContextVar("speed_unit", default=None)

@@ -13,8 +13,8 @@ from studies.output.front import front_table, pick_titles, recommended_row
 from studies.output.json_text import plain
 
 LEFT_OUT = (
-    "Linewright leaves out scrap and rework, changeovers, planned stops, limited repair crews "
-    "(unless the method names its repairers) and converging lines. "
+    "Linewright leaves out changeovers, converging lines and pallets, and any stop, crew or scrap "
+    "that the line table does not state. "
     "Where these matter, expect less from the real plant."
 )
 _LEADING = (

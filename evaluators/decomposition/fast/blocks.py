@@ -20,6 +20,7 @@ from evaluators.measures import Solution
 from evaluators.model.designs import Floats
 
 _CLASSES, _SHORTEST, _RATIO = 4, 0.25, 6.0  # classes of stop, by their length in takts
+_ALIKE = 3.0  # the mean length of stops times their mean inverse; 3 is a factor of 10 between two
 _SLOWED = _CLASSES  # the column of `lost` for running at a neighbour's speed
 
 # Stops of one class: the seconds lost per part, and their mean length or that times the loss.
@@ -30,6 +31,7 @@ _SIDE_CLASS = np.dtype([("loss", "f8"), ("length", "f8")])
 class _Own(NamedTuple):
     places: Floats  # stations x (stops, then noise): where each lies among the classes
     classes: Records  # stations x classes of `_OWN_CLASS`
+    mixed: Floats  # how far each station's own stops differ in length, from 0 to 1
     running: Floats  # each station's seconds per part in which the part moves
     sides: Records  # 2 x classes of `_SIDE_CLASS`, for the block in hand
 
@@ -40,6 +42,7 @@ def solve(batch: Batch, out: Solution, c: Corrections = FAST) -> None:
     own = _Own(
         places=np.empty((count, stops + 1)),
         classes=np.empty((count, _CLASSES), _OWN_CLASS),
+        mixed=np.empty(count),
         running=np.empty(count),
         sides=np.empty((2, _CLASSES), _SIDE_CLASS),
     )
@@ -71,6 +74,13 @@ def _place_stops(c: Corrections, work: Workspace, own: _Own, rate: float) -> Non
             length = _as_stop_of_all(c, work, i, k)[1]
             place = math.log(length * rate / _SHORTEST) / math.log(_RATIO)
             own.places[i, k] = min(max(place, 0.0), _CLASSES - 1.000001)
+        total = long = short = 1e-150
+        for outage in work.outages[i]:
+            total += outage.loss
+            long, short = long + outage.loss * outage.length, short + outage.loss / outage.length
+        own.mixed[i] = (
+            max(1 - _ALIKE * total * total / (long * short), 0.0) if total > 1e-100 else 0.0
+        )
 
 
 @inlined
@@ -141,6 +151,7 @@ def _merge(
         outlasting += loss * outlasts
         squares += loss * outlasts * outlasts
     outlasts = (1 - ahead) * outlasting / stopped + ahead * math.sqrt(squares / stopped)
+    outlasts *= 1 - c.mixed_stops * own.mixed[i] * (1 - outlasts)
     return running, stopped, horizon * outlasts / max(1 - outlasts, 1e-15)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 from evaluators.economics import Economics
 from evaluators.model.line import Line
 from evaluators.model.station import Station
-from evaluators.model.stops import FAILURE_TIMES, Clock
+from evaluators.model.stops import FAILURE_TIMES, Cause, Clock
 from evaluators.reliability.equivalent import Model
 from evaluators.reliability.synchronous.shared_spares import SparePolicy
 from studies.analyses.what_if.inputs import Input, Inputs, Quantity, field_inputs, nested
@@ -42,25 +42,32 @@ def line_inputs(case: LineCase) -> Inputs:
         groups[f"machine_types.{machine_type}"] = _of_type(case, machine_type)
         inputs |= _model_inputs(case, machine_type)
         if not case.synchronous:
-            inputs[f"shared_spares.{machine_type}"] = _pool_input(case.line, machine_type)
+            inputs[f"shared_spares.{machine_type}"] = _shared_input(
+                case.line, "shared_spares", machine_type, "count"
+            )
     for prefix, group in groups.items():
         owners = () if prefix == "stations.*" else (prefix.partition(".")[2],)
         for column in _QUANTITIES:
             inputs[f"{prefix}.{column}"] = replace(_column_input(group, column), owners=owners)
     del inputs[f"stations.{stations[-1].name}.buffer"]
+    for station in stations:
+        inputs |= _cause_inputs(station)
+    for crew, _ in case.line.crew_size:
+        inputs[f"crew_size.{crew}"] = _shared_input(case.line, "crew_size", crew, "count")
+        inputs[f"crew_cost.{crew}"] = _shared_input(case.line, "crew_cost", crew, "number")
     if case.economics:
         money = field_inputs(case.economics, "number", *(f.name for f in fields(Economics)))
         inputs |= nested(money, "economics")
     if case.synchronous:
-        crew = field_inputs(case.synchronous, "count", "shared_spares", "repairers")
-        inputs |= nested(crew, "synchronous")
+        policy = field_inputs(case.synchronous, "count", "shared_spares", "repairers")
+        inputs |= nested(policy, "synchronous")
     return inputs
 
 
 def _column_input(stations: Sequence[Station], column: str) -> Input:
     """One column of these stations. In a group, a machine that never fails stays so."""
-    if column in FAILURE_TIMES:
-        stations = [s for s in stations if getattr(s, column) is not None] or stations
+    if column in (*FAILURE_TIMES, "mtbf_parts", "transit_time"):
+        stations = [s for s in stations if getattr(s, column)] or stations
     values = {getattr(station, column) for station in stations}
     return Input(
         _QUANTITIES[column],
@@ -69,12 +76,37 @@ def _column_input(stations: Sequence[Station], column: str) -> Input:
     )
 
 
-def _pool_input(line: Line, machine_type: str) -> Input:
-    def with_spares(line: Line, spares: Any) -> Line:
-        return line.changed(shared_spares=dict(line.shared_spares) | {machine_type: spares})
+def _shared_input(line: Line, name: str, owner: str, quantity: Quantity) -> Input:
+    """What the line holds for one machine type or one crew."""
 
-    today = dict(line.shared_spares).get(machine_type, 0)
-    return Input("count", today, with_spares, (machine_type,)).inside("line")
+    def with_value(line: Line, value: Any) -> Line:
+        changed: dict[str, Any] = {name: dict(getattr(line, name)) | {owner: value}}
+        return line.changed(**changed)
+
+    today = dict(getattr(line, name)).get(owner, 0)
+    return Input(quantity, today, with_value, (owner,)).inside("line")
+
+
+def _cause_inputs(station: Station) -> Inputs:
+    """The numbers that each named cause of stop states."""
+
+    def with_value(row: int, column: str, line: Line, value: Any) -> Line:
+        causes = line.stations[line.position(station.name)].causes
+        rows = [replace(c, **{column: value}) if at == row else c for at, c in enumerate(causes)]
+        changed: Any = rows[0]
+        return line.changed({station.name: replace(changed, further_causes=tuple(rows[1:]))})
+
+    return {
+        f"stations.{station.name}.causes.{cause.cause}.{column}": Input(
+            _QUANTITIES[column],
+            getattr(cause, column),
+            functools.partial(with_value, row, column),
+            (station.name, cause.cause),
+        ).inside("line")
+        for row, cause in enumerate(station.causes)
+        for column in (field.name for field in fields(Cause) if field.name in _QUANTITIES)
+        if cause.cause and getattr(cause, column) is not None
+    }
 
 
 def _model_inputs(case: LineCase, machine_type: str) -> Inputs:

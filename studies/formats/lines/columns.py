@@ -175,7 +175,8 @@ COLUMNS = (
         aliases=_names(
             "buffer_size buffer_capacity buffers buffer_after buffer_size_after "
             "output_buffer downstream_buffer accumulation accumulation_capacity "
-            "accumulation_after accumulator accumulator_capacity"
+            "accumulation_after accumulator accumulator_capacity "
+            "accumulation_table accum surge_capacity conveyor_capacity"
         ),
         of_items=True,
         unlimited=True,

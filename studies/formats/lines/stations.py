@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from decimal import Decimal
 from typing import Any
 
-from evaluators.errors import InputError
+from evaluators.errors import InputError, nearest
 from evaluators.model.station import Station
 from evaluators.model.stops import STOP_COLUMNS, Cause
 from studies.formats.lines.columns import COLUMNS
@@ -20,11 +20,14 @@ _OF_A_CAUSE = {field.name for field in fields(Cause)}
 _OF_ANY_ROW = {*_OF_A_CAUSE, "availability", "crew_size", "crew_cost"}
 
 
-def station_of(rows: Sequence[Row]) -> Station:
+def station_of(rows: Sequence[Row], names: Sequence[str]) -> Station:
     """The first row describes the station, and each further one adds a cause of stop."""
     first, name = rows[0], rows[0].values["station"]
     if "cycle_time" not in first.values:
-        raise InputError(f"{first.where}, cycle_time: {EMPTY_CELL}")
+        others = [other for other in names if other != name]
+        cure = f" A further cause needs the name of its station. {nearest(name, others)}"
+        is_cause = "cause" in first.values and bool(others)
+        raise InputError(f"{first.where}, cycle_time: {EMPTY_CELL}{cure * is_cause}")
     with located(first.where):
         station = Station(name, **_fields(first, _OF_A_STATION))
     for row in rows[1:]:

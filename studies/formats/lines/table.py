@@ -33,7 +33,9 @@ def read_line(
     )
     settle_tentative(rows)
     groups = _by_station(rows)
-    stations, firsts = [station_of(group) for group in groups], [group[0] for group in groups]
+    firsts = [group[0] for group in groups]
+    names = [row.values["station"] for row in firsts]
+    stations = [station_of(group, names) for group in groups]
     for row in firsts:
         if row.values.get("shared_spares") and "machine_type" not in row.values:
             raise InputError(

@@ -69,6 +69,6 @@ def settle_tentative(rows: Sequence[Row]) -> None:
         is_meant = any(other.values[name] for other, fault in reasons if not fault)
         if is_meant or has_further_rows:
             raise InputError(f"{row.where}, {name}: {reason}")
-        warn(f"{row.table}: the column {name} is ignored, because in row {row.number} {reason}")
+        warn(f"{row.table}: the column {name} is ignored. Row {row.number}: {reason}")
         for other in filled:
             other.values.pop(name, None)

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evaluators.errors import warn
+from evaluators.errors import recorded_warnings, warn
+from evaluators.evaluation import evaluate
 from evaluators.measures import TIME_SHARES
 from evaluators.model.designs import Designs
 from evaluators.sensitivity.robustness import ERROR_PERCENT
@@ -15,6 +16,7 @@ from optimizer.engine.state import Columns, rows_of
 from optimizer.pareto.budgets import line_problem
 from optimizer.pareto.changes import changes
 from optimizer.pareto.objective import SHARE_UNIT
+from studies.analyses.losses import with_losses
 from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import described, listed
 from studies.kinds.pareto.findings import TODAY, Findings, Option, grouped, only_removes
@@ -50,7 +52,7 @@ def present(findings: Findings) -> Result:
             views = (advice.ladder_view(steps), *views)
             charts.append(advice.ladder_chart(findings, steps))
     answer, details = summary(findings, len(table))
-    return Result(
+    result = Result(
         kind="pareto",
         table=table,
         figures=_figures(findings, table, picks) | {"ladder": tables.get("ladder")},
@@ -66,6 +68,11 @@ def present(findings: Findings) -> Result:
         seed=question.plan.seed,
         partial=findings.partial,
     )
+    if findings.partial:
+        return result
+    line = question.space.line
+    with recorded_warnings(quietly=True):  # the front says where the method does not converge
+        return with_losses(result, line, evaluate(line, "fast"), "today's line")
 
 
 def _table(

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from evaluators.economics import Economics, investment_figures
 from evaluators.errors import InputError, warn
@@ -26,10 +26,15 @@ from studies.sections.vary import VarySection, line_space
 
 class Settings(LineSettings):
     economics: EconomicsSection | None = None
-    vary: VarySection = Field(default_factory=VarySection)
+    vary: VarySection
     upgrades: dict[str, UpgradeSection] = Field(default_factory=dict)
     limits: LimitsSection = Field(default_factory=LimitsSection)
     search: SearchSection = Field(default_factory=SearchSection)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _upgrades_are_enough(cls, given: object) -> object:
+        return {"vary": {}} | given if isinstance(given, dict) and "upgrades" in given else given
 
 
 @dataclass(frozen=True)
@@ -49,8 +54,6 @@ class Question:
 
 
 def read(settings: Settings, context: Context) -> Question:
-    if not settings.model_fields_set & {"vary", "upgrades"}:
-        raise InputError(f"{context.study}, vary: this key is missing. Add [vary], or an upgrade.")
     line = with_upgrades(load_line(settings, context), settings.upgrades, context)
     how = settings.search
     others = alternatives(line, settings, settings.vary, context)

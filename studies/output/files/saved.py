@@ -168,4 +168,4 @@ def _line(line: Mapping[str, Any]) -> Line:
 def _details(details: Mapping[str, Any] | None) -> DesignDetails | None:
     if details is None:
         return None
-    return _built(DesignDetails, details, catalogue=_stations, stations=_table)
+    return _built(DesignDetails, details, catalogue=_stations, stations=_table, shared=_table)

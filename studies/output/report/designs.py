@@ -13,11 +13,12 @@ import numpy as np
 import pandas as pd
 
 from evaluators.measures import MEASURES, TIME_SHARES
+from evaluators.model.designs import Designs
 from studies.formats.lines.writing import station_table
 from studies.output.charts import axis_title
 from studies.output.content import Content, DesignDetails
 from studies.output.csv_text import to_csv
-from studies.output.design_details import joined
+from studies.output.design_details import joined, shared_table
 from studies.output.front import front_axes, front_figures, front_table, pick_rows, recommended_row
 from studies.output.labels import in_unit, is_share, title
 from studies.output.sections import design_names
@@ -71,6 +72,8 @@ def design_data(result: Content) -> dict[str, Any] | None:
         if name in stations
     }
     about |= _catalogue(details) | {"lengths": lengths, "columns": list(columns)}
+    about["speedUnit"] = result.speed_unit
+    about["shared"] = {name: values.fillna(0).tolist() for name, values in details.shared.items()}
     return {
         "about": packed(json.dumps(about, allow_nan=False, separators=(",", ":")).encode()),
         "stations": packed(b"".join(_planes(values, lengths[0]) for values in columns.values())),
@@ -137,7 +140,10 @@ def _of_lines(result: Content) -> DesignDetails:
         }
         for entry, (design, line, station) in enumerate(placed)
     ]
-    return DesignDetails(tuple(s for *_, s in placed), ("",) * len(placed), pd.DataFrame(rows))
+    shared = pd.concat([shared_table(Designs.of(line)) for line in result.lines.values()])
+    return DesignDetails(
+        tuple(s for *_, s in placed), ("",) * len(placed), pd.DataFrame(rows), shared
+    )
 
 
 def _catalogue(details: DesignDetails) -> dict[str, Any]:
@@ -146,6 +152,7 @@ def _catalogue(details: DesignDetails) -> dict[str, Any]:
     distinct = list(dict.fromkeys(bare))
     table = station_table(distinct).drop(columns=list(_COUNTS), errors="ignore")
     header, *rows = csv.reader(io.StringIO(to_csv(table).decode("utf-8-sig"), newline=""))
+    has_upgrades = any(name.startswith("upgrade.") for name in details.shared)
     remaining = iter(rows)
     cells = {s: [next(remaining) for _ in s.causes] for s in distinct}
     return {
@@ -155,8 +162,15 @@ def _catalogue(details: DesignDetails) -> dict[str, Any]:
                 "name": s.name,
                 "type": s.machine_type,
                 "cycle": s.cycle_time,
+                "lot": s.parts_per_cycle,
+                "transit": s.transit_time,
+                "scrap": s.scrap,
+                "rework": s.rework,
                 "note": note,
                 "cells": cells[s],
+                "crews": [cause.crew for cause in s.causes],
+                # An upgrade changes a machine's figures, and does not replace it.
+                "machine": s.machine_type if has_upgrades else cells[s],
             }
             for s, note in zip(bare, details.notes, strict=True)
         ],

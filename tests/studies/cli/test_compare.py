@@ -86,3 +86,12 @@ def test_a_saved_pick_pays_for_its_upgrade_and_a_copy_says_that_it_does_not(
     result = json.loads(compare(*words).stdout)
     assert [row["added_investment"] for row in result["lines"]] == [0, 700, 0]
     assert "No price is counted for the other times of B in 'copy'." in result["summary"]
+
+
+def test_stations_keep_their_random_numbers_when_one_is_put_before_them(compare, tmp_path):
+    table = (tmp_path / "slots_1.csv").read_text(encoding="utf-8")
+    (tmp_path / "fed.csv").write_text(table.replace("A,", "Feed,1,0.01,0,3,,\nA,"), "utf-8")
+    _, fed = json.loads(compare("slots_1.csv", "fed.csv", "--parts", 20000, "--json").stdout)[
+        "lines"
+    ]
+    assert abs(fed["gain_per_hour"]) + fed["gain_half_width_95"] < fed["half_width_95"] / 5

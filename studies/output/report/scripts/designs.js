@@ -81,9 +81,19 @@ class Designs {
       return {
         ...this.catalogue[own.entry],
         ...own,
+        speedUnit: this.speedUnit,
         buffer: own.buffer < 0 ? Infinity : own.buffer,
       };
     });
+  }
+
+  /** A design's values of one kind, such as "crew_size", by their owner. */
+  sharedBy(kind, design) {
+    return new Map(
+      Object.entries(this.shared)
+        .filter(([name]) => name.startsWith(`${kind}.`))
+        .map(([name, values]) => [name.slice(kind.length + 1), values[design]]),
+    );
   }
 
   /** Today's stations, if the design is another one with the same stations. */
@@ -104,13 +114,17 @@ class Designs {
     const quoted = (cell) => (/[",;\t\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
     const row = ([name, ...rest], middle) =>
       [name, ...middle, ...rest].map(quoted).join(",") + "\n";
+    const ofCrews = ["crew_size", "crew_cost"].filter((name) => this.sharedBy(name, design).size);
     const text =
-      row(this.header, counts) +
+      row([...this.header, ...ofCrews], counts) +
       stations
         .flatMap((s) =>
           s.cells.map((cells, further) =>
             row(
-              cells,
+              [
+                ...cells,
+                ...ofCrews.map((name) => String(this.sharedBy(name, design).get(s.crews[further]) || "")),
+              ],
               counts.map((name) => (further ? "" : count(s[name]))),
             ),
           ),

@@ -29,7 +29,7 @@ function showDesign(designs, design) {
   const [stations, today] = [designs.stations(design), designs.before(design)];
   const lines = designs.value("lines", design);
   const left = [
-    today && block("changes", "What differs from today", changeList(stations, today)),
+    today && block("changes", "What differs from today", changeList(designs, design)),
     stations.some((s) => s.note) && block("tasks", "What each station does", noteList(stations)),
     "busy" in stations[0] && block("time", "Where each station's time goes", timeTable(stations)),
   ];
@@ -47,7 +47,7 @@ function showDesign(designs, design) {
           "p",
           `${lines} such lines stand side by side. The figures are for all of them, and the drawing and line table for one.`,
         ),
-      lineDrawing(stations, today),
+      lineDrawing(stations, today, designs.sharedBy("crew_size", design)),
       element(designs.front ? "div.pair" : "div", element("div", left), element("div", right)),
     ),
   );
@@ -72,7 +72,8 @@ function block(id, heading, content) {
   );
 }
 
-function changeList(stations, today) {
+function changeList(designs, design) {
+  const [stations, today] = [designs.stations(design), designs.before(design)];
   const change = (now, before, thing) => {
     if (now === before) return "";
     const step = Math.abs(now - before);
@@ -94,6 +95,14 @@ function changeList(stations, today) {
   const [pools, poolsBefore] = [sharedSpares(stations), sharedSpares(today)];
   for (const type of new Set([...pools.keys(), ...poolsBefore.keys()])) {
     items.push([type, change(pools.get(type) ?? 0, poolsBefore.get(type) ?? 0, "shared spare")]);
+  }
+  for (const [crew, size] of designs.sharedBy("crew_size", design)) {
+    const before = designs.sharedBy("crew_size", designs.today).get(crew);
+    items.push([crew, size !== before && `a crew of ${size} in place of ${before}`]);
+  }
+  for (const [name, bought] of designs.sharedBy("upgrade", design)) {
+    const before = designs.sharedBy("upgrade", designs.today).get(name);
+    items.push([name, bought > before && "buy this upgrade"]);
   }
   const changed = items
     .map(([name, ...changes]) => [name, changes.filter(Boolean).join(", ")])
@@ -161,7 +170,9 @@ function profitTable(designs, design) {
   const [shown, headings] = sides(designs, design);
   const isLarge = Math.abs(designs.value("margin_per_year", design)) >= 10_000;
   const money = (value) => number(isLarge ? Math.round(value) : value);
-  const rows = PROFIT_TERMS.map(([name, title, sign]) => {
+  const isUsed = ([name]) =>
+    !/^(scrap|crew)_/.test(name) || shown.some((d) => designs.value(name, d));
+  const rows = PROFIT_TERMS.filter(isUsed).map(([name, title, sign]) => {
     const values = shown.map((d) => sign * designs.value(name, d));
     const step = values[1] - values[0];
     const change = shown.length > 1 ? [(step > 0 ? "+" : "") + money(step)] : [];

@@ -5,14 +5,14 @@ const MOST_SLOTS_DRAWN = 30;
 const MACHINES_A_COLUMN = 6;
 
 const isReplaced = (station, before) =>
-  JSON.stringify(station.cells) !== JSON.stringify(before.cells);
+  JSON.stringify(station.machine) !== JSON.stringify(before.machine);
 
-function lineDrawing(stations, today) {
+function lineDrawing(stations, today, crews) {
   const stages = stations.map((station, at) =>
     element(
       "div.stage",
       stationDrawing(station, today?.[at] ?? station),
-      at < stations.length - 1 && gapDrawing(station.buffer, (today?.[at] ?? station).buffer),
+      at < stations.length - 1 && gapDrawing(station, (today?.[at] ?? station).buffer),
     ),
   );
   const before = sharedSpares(today ?? stations);
@@ -23,7 +23,13 @@ function lineDrawing(stations, today) {
       `${counted(spares, "spare")}, shared by the stations of the type “${type}”`,
     ),
   );
-  const drawing = element("div.drawing", stages, pools);
+  const people = [...crews]
+    .filter(([, size]) => size)
+    .map(([crew, size]) => {
+      const served = stations.filter((s) => s.crews.includes(crew)).map((s) => s.name);
+      return element("div.pool", `The crew “${crew}”, of ${size}, serves ${served.join(", ")}.`);
+    });
+  const drawing = element("div.drawing", stages, pools, people);
   return [drawing, element("p.note.key", drawingKey(drawing))];
 }
 
@@ -58,12 +64,22 @@ function stationDrawing(station, before) {
       "div",
       counted(station.machines, "machine"),
       station.spares && element("div", `+ ${counted(station.spares, "spare")}`),
-      element("small", `cycle ${briefly(station.cycle)}\u00a0s`),
+      element("small", pace(station)),
+      station.lot > 1 && element("small", `${number(station.lot)} at once`),
+      station.scrap && element("small", `scrap ${percent(station.scrap, 1)}`),
+      station.rework && element("small", `rework ${percent(station.rework, 1)}`),
     ),
   );
 }
 
-function gapDrawing(slots, before) {
+/** One machine's cycle time, or its speed if the line was given in speeds. */
+function pace({ cycle, lot, speedUnit }) {
+  if (!speedUnit) return `cycle ${briefly(cycle)}\u00a0s`;
+  const [items, per, seconds] = speedUnit;
+  return `${number((lot * seconds) / cycle)}\u00a0${items}/${per}`;
+}
+
+function gapDrawing({ buffer: slots, transit }, before) {
   const drawn = Math.max(slots, before) <= MOST_SLOTS_DRAWN;
   return element(
     "div.gap",
@@ -72,6 +88,7 @@ function gapDrawing(slots, before) {
     element(
       "div",
       slots ? counted(slots, "slot") : "no buffer",
+      transit && element("small", `transit ${briefly(transit)}\u00a0s`),
       slots !== before && element("small", `today ${number(before)}`),
     ),
   );
