@@ -36,11 +36,11 @@ GROUPS = {
     "quality": (("quality",), ("rework_", "scrap_", "held_scrap", "jitter_scrap")),
     "conveyors": (("conveyors",), ("transit_",)),
     "ovens": (("ovens",), ("lot_",)),
-    "crews": (("crews", "operators", "tending"), ("crew_", "step_", "wait_")),
+    "crews": (("crews", "operators", "tending", "manned"), ("crew_", "step_", "wait_")),
 }
 CHOSEN = ("noise_least",)  # a compromise between the groups, which no fit changes
 # The bound on throughput uses these, and it is one bound for both methods.
-AS_IN_FAST = ("step_repair", "crew_evened")
+AS_IN_FAST = ("step_repair", "step_square", "step_cycle", "crew_evened")
 
 
 class Cases:

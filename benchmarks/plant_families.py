@@ -132,6 +132,22 @@ def tending(rng: Random) -> Line:
     return _staffed(stations, rng.uniform(0.8, 1.1))
 
 
+def manned(rng: Random) -> Line:
+    """A few wide stations that seldom fail, with an operator who may also change their tools."""
+    stations, crew = [], rng.choice((None, "operators", "fitters"))
+    for s in _plain(rng, (2, 6), varied=0.0):
+        machines, mttr = int(rng.integers(1, 6)), _takt(s) * draw(rng, (20, 100))
+        cycle, parts = _takt(s) * machines, int(draw(rng, (40, 300)))
+        change = parts * cycle * draw(rng, (0.005, 0.04))
+        tool = Cause(cause="tool", mtbf_parts=parts, mtbf_cv=0, mttr=change, mttr_cv=0, crew=crew)
+        failures = {"mtbf": mttr / draw(rng, (0.01, 0.04)), "mttr": mttr, "crew": "fitters"}
+        causes = (tool,) * (rng.random() < 0.6)
+        stations.append(
+            replace(s, machines=machines, cycle_time=cycle, further_causes=causes, **failures)
+        )
+    return _staffed(_with_operators(rng, stations), rng.uniform(0.85, 1.1))
+
+
 def _with_quality(rng: Random, stations: list[Station]) -> list[Station]:
     most, good, changed = rng.choice((0.05, 0.12, 0.12, 0.3)), 1.0, []
     is_rebalanced = rng.random() < 0.5
@@ -203,7 +219,7 @@ def cells(rng: Random) -> Line:
 
 PLANT_FAMILIES: dict[str, Callable[[Random], Line]] = {
     family.__name__: family
-    for family in (causes, crews, operators, tending, quality, conveyors, ovens, cells)
+    for family in (causes, crews, operators, tending, manned, quality, conveyors, ovens, cells)
 }
 
 

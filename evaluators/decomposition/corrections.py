@@ -70,7 +70,9 @@ class Corrections(NamedTuple):
     crew_room: float
     step_repair: float
     step_room: float
-    step_slack: float
+    step_square: float
+    step_cycle: float
+    step_apart: float
     wait_variance: float
     # `fast` alone: one of several machines as a stop of all (P2)
     wide_length: float = 0.0
@@ -131,15 +133,17 @@ FAST = Corrections(
     lot_slack=0.365,
     lot_noise=0.871,
     lot_jitter=0.528,
-    crew_own=0.021,
-    crew_evened=0.816,
-    crew_reach=0.299,
-    crew_wide=4.146,
-    crew_room=32.499,
-    step_repair=7.169,
-    step_room=0.038,
-    step_slack=0.046,
-    wait_variance=0.731,
+    crew_own=0.008,
+    crew_evened=0.674,
+    crew_reach=0.273,
+    crew_wide=2.984,
+    crew_room=75.429,
+    step_repair=0.227,
+    step_room=0.09,
+    step_square=6.419,
+    step_cycle=1.777,
+    step_apart=0.743,
+    wait_variance=1.619,
     wide_length=0.237,
     slack=0.381,
     slack_square=1.083,
@@ -192,15 +196,17 @@ MARKOV = Corrections(
     lot_slack=0.326,
     lot_noise=1.448,
     lot_jitter=0.61,
-    crew_own=0.023,
-    crew_evened=0.816,
-    crew_reach=0.524,
-    crew_wide=2.401,
-    crew_room=79.502,
-    step_repair=7.169,
-    step_room=0.03,
-    step_slack=0.039,
-    wait_variance=0.299,
+    crew_own=0.022,
+    crew_evened=0.674,
+    crew_reach=0.571,
+    crew_wide=1.958,
+    crew_room=91.537,
+    step_repair=0.227,
+    step_room=0.056,
+    step_square=6.419,
+    step_cycle=1.777,
+    step_apart=0.984,
+    wait_variance=0.379,
     brief_repair=2.041,
     memory=1.315,
     speed_clustering=0.638,

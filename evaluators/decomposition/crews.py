@@ -7,6 +7,8 @@ from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined, inner
 
+_DAMPING = 0.5
+
 
 @inner
 def wait_for_crews(c: Corrections, batch: Batch, d: int, work: Workspace, rate: float) -> None:
@@ -75,15 +77,20 @@ def _set_wait(
                     chance *= room / (room + stop.length * rate)
                 felt += weight * chance * stop.length / stop.mttr
         total, squares = total + others * each, squares + others * each * each
-    outage.queued = outage.wait = 0.0
     if total < 1e-200:
+        outage.queued = outage.wait = 0.0
         return
     people = batch.crew_size[d, mine.crew]
     ahead, forced, busy = _queue(total * total / squares, squares / total, people)
     # What a full crew forces on a machine does not depend on chance or on variation.
-    random = (ahead - forced) * (1 + (loose / service - 1) * (1 - busy * c.crew_evened)) / loose
+    random = (
+        (ahead - forced) * (1 + (loose / service - 1) * max(1 - busy * c.crew_evened, 0.0)) / loose
+    )
     outage.queued = (forced + random * met_busy) * service / total
-    outage.wait = (forced + random * felt) * service / total
+    wait = (forced + random * felt) * service / total
+    # At a full crew, the stations' waits would swing against each other from sweep to sweep.
+    kept = _DAMPING * forced / ahead if rate > 0 and forced > 0 else 0.0
+    outage.wait = wait + kept * (outage.wait - wait) if kept else wait
 
 
 @inlined
@@ -96,10 +103,10 @@ def _by_chance(
     part fall into step, one after the other, until something disturbs them.
     """
     steady = mine.in_cycle * stop.in_cycle * max(1 - caller.cycle_cv * other.cycle_cv, 0.0)
-    apart = c.step_repair * stop.repair_cv
+    apart = stop.repair_cv * (c.step_repair + c.step_square * stop.repair_cv)
+    apart += c.step_cycle * (caller.cycle_cv + other.cycle_cv)
     if not same:
-        apart += c.step_room * min(caller.room, other.room)
-        apart += c.step_slack * abs(caller.load - other.load)
+        apart += c.step_apart + c.step_room * min(caller.room, other.room)
     chance = 1 - steady / (1 + apart)
     if same or mine.on_clock:
         return chance

@@ -26,7 +26,8 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
     for i in range(len(work.stations)):
         station = work.stations[i]
         m, work_time = station.machines, station.cycle_time / station.machines
-        alone, transfers = effective_cycle_time(station), station.filling + station.emptying
+        transfers = station.filling + station.emptying
+        alone = effective_cycle_time(station) + transfers * (1 + station.clock_ratio)
         takt, others = work_time + transfers, (1 - 1 / m) / alone
         at_risk = takt / work_time  # the time so far, per second of processing
         unrest = variance = spread = 0.0
@@ -62,7 +63,7 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
         station.beat, station.takt_cv = beat, cv
         variance = takt * beat * (c.noise_variance * squared + _LEAST_NOISE)
         station.noise_length = variance / (2 * station.noise)
-        station.idle = (m - 1) * max(1 - rate * (alone + transfers), 0.0)
+        station.idle = (m - 1) * max(1 - rate * alone, 0.0)
         station.width = root - 1
         station.unrest = unrest + c.jitter_cv * cv / (1 + c.jitter_cv_peak * cv * cv)
         station.unrest += c.jitter_scrap * station.scrap

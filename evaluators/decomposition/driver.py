@@ -18,6 +18,7 @@ from evaluators.decomposition.acceleration import (
 )
 from evaluators.decomposition.batch import Batch, Records
 from evaluators.decomposition.corrections import Corrections
+from evaluators.decomposition.crews import crews_limit
 from evaluators.decomposition.discrete_parts import describe_stations, storage
 from evaluators.decomposition.outages import depends_on_load, run_at, run_flat_out
 from evaluators.decomposition.transfers import set_transfer_waits
@@ -28,6 +29,7 @@ from evaluators.measures import Solution
 from evaluators.model.designs import Floats
 
 AGREEMENT = 1e-4  # a line has converged if its blocks' throughputs differ by no more than this
+_SWEEPS_IF_FULL = 30  # once a crew's time sets the throughput, more would only share out its waits
 
 
 class Sweeps(NamedTuple):
@@ -67,6 +69,7 @@ def driver(
             rate = found = low = high = start_from_bottleneck(work)
             begin_tracks(sweeps.losses, sweeps.tracks)
             share, move, may_leap, reach = 1.0, 0.0, False, FIRST_REACH
+            is_full, most = False, crews_limit(batch, d, work)
             wears = depends_on_load(batch, d)
             for sweep in range(most_sweeps if gaps else 0):
                 if wears:
@@ -86,12 +89,13 @@ def driver(
                     found, level = solve_gap(c, work, own, gap, size, rate)
                     out.stations[d, gap].parts_in_buffer = level / size
                     low, high = min(low, found), max(high, found)
-                if not high - low > tolerance * high:
+                is_full = min(low, found) >= most
+                if not high - low > tolerance * high or (is_full and sweep >= _SWEEPS_IF_FULL):
                     break
                 share, move = damping(share, found - rate, move), found - rate
                 rate += share * move
                 may_leap, reach = extrapolate(sweeps.losses, sweeps.tracks, may_leap, reach)
-            out.converged[d] = abs(found - rate) + high - low <= AGREEMENT * high
+            out.converged[d] = is_full or abs(found - rate) + high - low <= AGREEMENT * high
             out.throughput[d] = conclude(batch, d, work, found, out.stations[d], out.waiting[d])
 
     return solve

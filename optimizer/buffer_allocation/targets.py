@@ -42,7 +42,12 @@ def fewest_from_scratch(
         return start
     start = climb(scorer, gaps, start, rough=True)
     start = best_for_total(scorer, gaps, fewest(scorer, scorer, gaps, start, target), widely=True)
-    return fewest(scorer, scorer, gaps, start, target)
+    best = fewest(scorer, scorer, gaps, start, target)
+    if best.sum() > gaps.least and any(s.parts_per_cycle > 1 for s in gaps.line.stations):
+        # Slots beside an oven help in whole loads, so a better placing may lie far from this one.
+        other = best_for_total(scorer, gaps, gaps.split(int(best.sum()) - 1), widely=True)
+        best = fewest(scorer, scorer, gaps, other, target) if scorer.of(other) >= target else best
+    return best
 
 
 def rescaled(

@@ -33,6 +33,8 @@ def ladder(survey: Survey, tops: Points, limits: tuple[Limit, ...], by_profit: b
     money = survey.evaluate(tops)[COST].max()
     kept = (*(_eased(limit, today) for limit in limits), Limit("money", COST, money))
     names = _GAINS if by_profit and np.isfinite(today[_GAINS[0]]).all() else (THROUGHPUT,)
+    if len(names) > 1 and any(name.startswith("crew_size.") for name in survey.space.names):
+        names = names[:2]  # people cost no money up front, so throughput alone would hire them all
     goals = Goals(tuple(dict.fromkeys((names[0], THROUGHPUT))), (COST,), kept)
     ends = survey.space.lowest, tops[0]
     path = np.vstack([tops, *(_greedy(survey, a, b, names[0]) for a, b in (ends, ends[::-1]))])

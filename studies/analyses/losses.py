@@ -14,6 +14,7 @@ from studies.result import Result
 
 _SHOWN = 12  # losses; the others are drawn as one
 _CREWS_NAMED = 3
+_FULL = 0.9  # a crew's load
 _NOTE = (
     "Time is the share of a machine's time that the cause takes. The gain is what removing it "
     "alone would bring, which is less where buffers hide it or other losses take its place. The "
@@ -69,6 +70,8 @@ def _sentences(line: Line, evaluation: Evaluation, found: Losses) -> Iterator[st
             f"The crew '{crew.crew}' ({counted(crew.crew_size, 'person')}) is busy "
             f"{percent(crew.crew_load, 0)} of the time. A stop waits about {wait} for it."
         )
+    if evaluation.method != "simulation" and (found.crews["crew_load"] > _FULL).any():
+        yield "With a crew so busy, the calculation can be 10 % off or more. Simulate this line."
     if evaluation.good_share < 1:
         yield f"The yield is {percent(evaluation.good_share)}."
 
@@ -76,8 +79,8 @@ def _sentences(line: Line, evaluation: Evaluation, found: Losses) -> Iterator[st
 def _waterfall(title: str, shown: pd.DataFrame, found: Losses, rate: float) -> Chart:
     steps = list(zip(shown["cause"], shown["loss_per_hour"].fillna(0), strict=True))
     rest = [steps.pop()] if shown["kind"].iloc[-1] == REST else []
-    steps, small = steps[:_SHOWN], [loss for _, loss in steps[_SHOWN:] if loss]
-    steps += [(counted(len(small), "smaller cause"), sum(small))] if small else []
+    if len(small := [loss for _, loss in steps[_SHOWN:] if loss]) > 1:
+        steps[_SHOWN:] = [(f"{len(small)} smaller causes", sum(small))]
     rows, left = [("Rated capacity", found.rated_per_hour, 0.0)], found.rated_per_hour
     for name, loss in (step for step in steps + rest if step[1]):
         left -= loss

@@ -73,7 +73,7 @@ def _place_stops(c: Corrections, work: Workspace, own: _Own, rate: float) -> Non
         for k in range(own.places.shape[1]):
             length = _as_stop_of_all(c, work, i, k)[1]
             place = math.log(length * rate / _SHORTEST) / math.log(_RATIO)
-            own.places[i, k] = min(max(place, 0.0), _CLASSES - 1.000001)
+            own.places[i, k] = min(place, _CLASSES - 1.000001) if place > 0 else 0.0  # never NaN
         total = long = short = 1e-150
         for outage in work.outages[i]:
             total += outage.loss

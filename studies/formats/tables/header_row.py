@@ -121,7 +121,9 @@ def warn_of_unread(
             continue
         elif not heading.title:
             warn(f"{name}: column {column_letter(at)} has no header, and is ignored.")
-        elif own := heading.column:
+        elif (own := heading.column) and own not in titles:
+            warn(f"{start} is ignored, as another column may give {own.name} too. Rename one.")
+        elif own:
             warn(f"{start} is ignored, as {quoted(titles[own])} is read as {own.name}.")
         else:
             warn(f"{start} is not known, and is ignored.")

@@ -184,7 +184,7 @@ class _Work:
                 rate = min(run.throughput_per_hour, self._ceiling)
                 row = self._row(pick.slots, per_hour=rate) | {"method": "simulation"}
             row |= _simulated(run)
-            row["changed_by_simulation"] = bool((pick.slots != pick.analytic).any())
+        row["changed_by_simulation"] = bool((pick.slots != pick.analytic).any())
         if for_target:
             spared = (pick.slots - a_percent_less(self._evaluators, pick.slots)).clip(0)
             row["target_met"] = pick.target_met

@@ -112,9 +112,9 @@ def _sharing(design: Designs, change: Change) -> str:
 
 
 def _staffing(design: Designs, change: Change) -> str:
-    verb = "raise" if change.after > change.before else "cut"
-    people = counted(change.after, "person")
-    return f"{verb} the crew '{_owner(design, change)}' from {change.before} to {people}"
+    step, crew = change.after - change.before, _owner(design, change)
+    verb, place = ("add", "to") if step > 0 else ("take", "from")
+    return f"{verb} {counted(abs(step), 'person')} {place} the crew '{crew}'"
 
 
 def _owner(design: Designs, change: Change) -> str:

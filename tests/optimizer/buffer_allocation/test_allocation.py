@@ -195,7 +195,9 @@ def test_lines_with_conveyors_ovens_and_crews_get_the_best_of_a_sample(family, m
     drawn = gaps.lowest + np.random.default_rng(0).multinomial(total - gaps.least, shares)
     ours, *others = evaluate_batch(gaps.line, buffers=[slots, *drawn])["throughput_per_hour"]
     assert ours >= max(others) * (1 - 1e-4)
-    assert meet_target(evaluators, ours).slots.sum() <= total
+    # With a crew, unlimited buffers can make a shade less, and no target may exceed what they make.
+    unlimited = evaluate_batch(gaps.line, buffers=[gaps.highest])["throughput_per_hour"][0]
+    assert meet_target(evaluators, min(ours, unlimited)).slots.sum() <= total
 
 
 def test_a_long_curve_has_distinct_totals_and_a_knee():

@@ -14,7 +14,7 @@ ANALYTIC = np.arange(10.0, 30.0)
 INVESTMENT = 1000 * (ANALYTIC - 8) ** 2 / 20  # so that profit peaks at 18 per hour
 OTHERS = (
     *("availability", "parts_in_buffers", "parts_on_machines", "work_in_process"),
-    *("lead_time_h", "repairs_under_way", "repairs_per_hour"),
+    *("lead_time_h", "repairs_under_way", "repairs_per_hour", "good_share", "scrap_cost_per_hour"),
 )
 
 

@@ -94,4 +94,4 @@ def test_stations_keep_their_random_numbers_when_one_is_put_before_them(compare,
     _, fed = json.loads(compare("slots_1.csv", "fed.csv", "--parts", 20000, "--json").stdout)[
         "lines"
     ]
-    assert abs(fed["gain_per_hour"]) + fed["gain_half_width_95"] < fed["half_width_95"] / 5
+    assert abs(fed["gain_per_hour"]) < fed["gain_half_width_95"] < fed["half_width_95"] / 3

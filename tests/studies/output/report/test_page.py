@@ -152,7 +152,7 @@ def test_every_part_shows_names_as_plain_text(everything, open_report, tmp_path,
     assert sorted(ranks.locator(".ytick text").all_text_contents()) == sorted(names)
     assert "stopped early" in page.inner_text("header")
     closing = page.inner_text("footer")
-    for words in ("+4.0", "0.08125", "scrap and rework", "converging lines"):
+    for words in ("+4.0", "0.08125", "leaves out changeovers", "converging lines"):
         assert words in closing
 
     assert page.locator(".pool .spare.added").count() == 2
@@ -196,7 +196,7 @@ def test_profit_without_a_bound_is_neither_plotted_nor_paid_back(front, open_rep
     expect(page.locator("#front-plot .ytitle")).to_have_text("Investment")
     page.locator("#axes select").nth(1).select_option("profit_per_year")
     expect(page.locator("#front-plot .ytitle")).to_have_text("Profit per year")
-    assert "Today" not in page.locator(".annotation-text").all_text_contents()
+    assert "Today" not in page.locator("#front-plot .annotation-text").all_text_contents()
 
 
 def test_the_reports_of_a_line_and_of_a_fault_tree(linewright, examples, open_report, tmp_path):
