@@ -32,7 +32,8 @@ def ladder(survey: Survey, tops: Points, limits: tuple[Limit, ...], by_profit: b
     today = survey.figures_of(survey.space.today)
     money = survey.evaluate(tops)[COST].max()
     kept = (*(_eased(limit, today) for limit in limits), Limit("money", COST, money))
-    names = _GAINS if by_profit and np.isfinite(today[_GAINS[0]]).all() else (THROUGHPUT,)
+    has_profit = by_profit and np.isfinite(today[_GAINS[0]]).all()
+    names: tuple[str, ...] = _GAINS if has_profit else (THROUGHPUT,)
     if len(names) > 1 and any(name.startswith("crew_size.") for name in survey.space.names):
         names = names[:2]  # people cost no money up front, so throughput alone would hire them all
     goals = Goals(tuple(dict.fromkeys((names[0], THROUGHPUT))), (COST,), kept)
