@@ -146,7 +146,8 @@ class _Work:
                 if pick.simulation and row["buffers"] == pick.slots.tolist():
                     row |= _simulated(pick.simulation)
             slots = np.array(points[knee]["buffers"])
-            picks["knee"], rows["knee"] = Allocation(slots, slots), points[knee]
+            picks["knee"] = Allocation(slots, slots)
+            rows["knee"] = points[knee] | {"changed_by_simulation": False}
             table = spread(points, self._gaps.line.gaps).drop(columns="method")
             table["pick"] = [
                 ", ".join(name for name in rows if rows[name]["buffers"] == point["buffers"])
