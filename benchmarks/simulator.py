@@ -126,9 +126,9 @@ def speed() -> None:
     for family in PLANT_FAMILIES:
         ratios = []
         for line in (plant_line(family, seed) for seed in range(8)):
-            simulate_quietly(line, parts=1000)
+            simulate_quietly(line, parts=10_000)
             start = time.process_time()
-            parts = simulate_quietly(line, parts=600_000)[0].parts * len(line.stations)
+            parts = simulate_quietly(line, parts=1_000_000)[0].parts * len(line.stations)
             ratios.append(
                 parts / (time.process_time() - start) / max(theirs) / len(BASELINE.stations)
             )

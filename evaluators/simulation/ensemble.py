@@ -163,7 +163,7 @@ def _seconds_per_phase(line: Line) -> float:
         rate / stop.rate + rate * stop.repair.mean
         for station in line.stations
         for stop in station.stops
-        if not stop.up.cv
+        if not stop.up.cv and (stop.clock, stop.up.mean) != ("parts", 1)  # which has no phase
     ]
     held = sum(s.machines * s.parts_per_cycle + min(s.buffer, 500) for s in line.stations)
     return (1000 + 25 * (max(counts) + held)) / rate if counts else math.inf

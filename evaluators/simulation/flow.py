@@ -182,7 +182,7 @@ def _emptied(state: LineState, at: int, now: float) -> None:
                 state.wear[at, column].life -= station.lot
 
 
-@inner
+@inlined
 def _count_ran_out(state: LineState, at: int, now: float) -> bool:
     """Let each stop begin whose count of parts has run out."""
     place, found = state.places[at], False
