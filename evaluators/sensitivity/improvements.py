@@ -24,12 +24,12 @@ _SHORTER = 0.9
 _REPAIRS = "10 % shorter repairs"
 _INPUTS = ("speed", "mtbf", "mttr")
 _ALWAYS = (MACHINES.name, BUFFER.name)
-_LONGEST_BY_MARKOV = 20  # stations
+LONGEST_BY_MARKOV = 20  # stations
 _BUDGET = 6.0  # nominal seconds of one core
 _REPAIRS_COVERED = 2  # by the largest step of a buffer
 _STILL_GOOD = 1 / 3  # of the best gain per slot, for a larger step to be shown
 _NEARNESS = 0.05  # its weight against waiting, in the choice of a long line's stations
-_NOISE = 1e-6  # of throughput: the iteration's tolerance
+NOISE = 1e-6  # of throughput: the iteration's tolerance
 _TRIFLE = 0.05  # percent of throughput
 
 
@@ -57,7 +57,7 @@ def improvements(
     line: Line, evaluation: Evaluation, watch: Callable[[int, int], None] = lambda done, of: None
 ) -> Improvements:
     """Try each change by itself, within a bounded effort. `watch` hears how many are done."""
-    method = evaluation.method if len(line.stations) <= _LONGEST_BY_MARKOV else "fast"
+    method = evaluation.method if len(line.stations) <= LONGEST_BY_MARKOV else "fast"
     trials, stations = _affordable(line, evaluation, method)
     base = evaluation.throughput_per_hour
     if method != evaluation.method:
@@ -68,7 +68,7 @@ def improvements(
         watch(len(rates), len(designs))
         rates += score(piece, method)["throughput_per_hour"].tolist()
     gain = np.array(rates) - base
-    gain[np.abs(gain) < _NOISE * base] = 0
+    gain[np.abs(gain) < NOISE * base] = 0
     cost: Floats = investment_figures(designs)["added_investment"]
     table = pd.DataFrame(
         {

@@ -14,11 +14,10 @@ from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.model.stops import Cause, Stop
+from evaluators.sensitivity.improvements import LONGEST_BY_MARKOV, NOISE
 
 STOPS, SCRAP, REWORK, CREW, REST = "stops", "scrap", "rework", "crew", "rest"
-_LONGEST_BY_MARKOV = 20  # stations
 _BUDGET = 2.0  # nominal seconds of one core
-_NOISE = 1e-6  # of throughput: the iteration's tolerance
 _COLUMNS = ["station", "cause", "kind", "time_share", "stops_per_hour"]
 _NO_STOPS: dict[str, Any] = {field.name: None for field in fields(Cause)}
 
@@ -47,9 +46,12 @@ def losses(line: Line, evaluation: Evaluation) -> Losses:
     Those gains do not add up, since one loss hides another. `loss_per_hour` does: it is the mean
     gain from removing a loss, over an order of removal and its reverse.
     """
-    short = evaluation.method == "markov" and len(line.stations) <= _LONGEST_BY_MARKOV
+    short = evaluation.method == "markov" and len(line.stations) <= LONGEST_BY_MARKOV
     stops = _stop_table(line, evaluation)
-    found = sorted(_found(line, evaluation, stops), key=lambda x: (x.kind != CREW, -x.time_share))
+    crew_table = _crews(line, evaluation, stops)
+    found = sorted(
+        _found(line, evaluation, stops, crew_table), key=lambda x: (x.kind != CREW, -x.time_share)
+    )
     is_quick = 3 * len(found) * nominal_seconds("markov", len(line.stations)) < _BUDGET
     method = "markov" if short and is_quick else "fast"
     count = min(len(found), int(_BUDGET / 3 / nominal_seconds(method, len(line.stations))))
@@ -63,16 +65,16 @@ def losses(line: Line, evaluation: Evaluation) -> Losses:
     shares = (np.diff(forwards, prepend=0) + np.diff(backwards, prepend=0)[back]) / 2
     table = pd.DataFrame([loss[:-1] for loss in found], columns=_COLUMNS)
     for name, values in (("gain_per_hour", alone), ("loss_per_hour", shares)):
-        table[name] = pd.Series(np.where(values < _NOISE * rates[0], 0.0, values), dtype=float)
+        table[name] = pd.Series(np.where(values < NOISE * rates[0], 0.0, values), dtype=float)
     rated = evaluation.throughput_per_hour / evaluation.availability
     gap, explained = rated - evaluation.throughput_per_hour, table["loss_per_hour"].sum()
     if explained > gap:
         table["loss_per_hour"] *= gap / explained
     table = table.sort_values("loss_per_hour", ascending=False, kind="stable", ignore_index=True)
-    if gap - explained > _NOISE * rated:
+    if gap - explained > NOISE * rated:
         rest = {"cause": REST, "kind": REST, "loss_per_hour": gap - explained}
         table = pd.DataFrame([*table.to_dict("records"), rest], columns=table.columns)
-    return Losses(method, rated, table, _crews(line, evaluation, stops))
+    return Losses(method, rated, table, crew_table)
 
 
 def _stop_table(line: Line, evaluation: Evaluation) -> list[tuple[int, Stop, float]]:
@@ -92,7 +94,7 @@ def _stop_table(line: Line, evaluation: Evaluation) -> list[tuple[int, Stop, flo
 
 
 def _found(
-    line: Line, evaluation: Evaluation, stops: list[tuple[int, Stop, float]]
+    line: Line, evaluation: Evaluation, stops: list[tuple[int, Stop, float]], crews: pd.DataFrame
 ) -> Iterator[_Loss]:
     rows: dict[tuple[int, int], list[tuple[Stop, float]]] = {}
     for at, stop, rate in stops:
@@ -107,7 +109,7 @@ def _found(
             yield _Loss(s.name, SCRAP, SCRAP, busy * s.scrap)
         if s.rework:
             yield _Loss(s.name, REWORK, REWORK, busy * s.rework)
-    for crew in _crews(line, evaluation, stops).itertuples():
+    for crew in crews.itertuples():
         machines = sum(s.machines for s in line.stations if crew.crew in s.crews)
         yield _Loss(None, crew.crew, CREW, crew.waiting_for_crew / machines)
 
