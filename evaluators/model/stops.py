@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal, Self
 
 from evaluators.errors import InputError
-from evaluators.model.checks import LONGEST_TIME, SHORTEST_TIME, check_range, check_time
+from evaluators.model.checks import LONGEST_TIME, SHORTEST_TIME, check_range, check_time, count
 from evaluators.model.distributions import BOUNDED, Distribution, implied_cv
 
 # What ages a machine: the time that it processes, or all time.
@@ -47,7 +47,8 @@ class Cause:
     """One cause of stop, as one row of a line table states it.
 
     Its up time is counted in processing time (`mtbf`), in parts (`mtbf_parts`) or on the clock
-    (`time_mtbf`). With a `crew`, each repair needs one person of that crew.
+    (`time_mtbf`). With a `crew`, each repair needs one person of that crew. `observed_stops` is the
+    number of stops from which the times were estimated.
     """
 
     cause: str | None = None
@@ -69,8 +70,13 @@ class Cause:
     mttr_peak: float | None = None
     time_mtbf_peak: float | None = None
     time_mttr_peak: float | None = None
+    observed_stops: int | None = None
 
     def __post_init__(self) -> None:
+        if self.observed_stops is not None:
+            fewest = 1 if self.mttr or self.time_mttr else 0
+            stops = count("observed_stops", self.observed_stops, fewest, 10**15)
+            object.__setattr__(self, "observed_stops", stops)
         if self.mtbf_parts is not None:
             check_range("mtbf_parts", self.mtbf_parts, _FEWEST_PARTS, 10**15)
             if self.mtbf is not None:

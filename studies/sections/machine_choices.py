@@ -16,7 +16,7 @@ from studies.sections.vary import VarySection
 _OF_THE_MACHINE = {
     field.name: field.default
     for field in fields(Station)
-    if field.name.startswith(FAILURE_TIMES) or field.name == "machine_cost"
+    if field.name.startswith(FAILURE_TIMES) or field.name in ("machine_cost", "observed_stops")
 }
 
 

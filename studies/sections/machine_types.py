@@ -46,6 +46,8 @@ class MachineType(Section):
         """The fields of `Station` that this type sets."""
         stated = self.model_dump(exclude_none=True, exclude={"model", "failures"})
         stated["retrofit_of"] = self.retrofit_of
+        if self.model or any(time in stated for pair in STOP_COLUMNS.values() for time in pair):
+            stated["observed_stops"] = None  # these are not the times that were observed
         if self.model is None:
             return stated
         path = context.file(self.model)

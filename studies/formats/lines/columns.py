@@ -128,6 +128,13 @@ COLUMNS = (
         varies=True,
     ),
     Column(
+        "observed_stops",
+        "count",
+        "the number of stops from which this row's times were estimated; exact if empty",
+        aliases=_names("stops_observed observed_failures failures_observed"),
+        tentative=True,
+    ),
+    Column(
         "crew",
         "text",
         "the crew of which each stop of this row needs one person",

@@ -42,9 +42,15 @@ def _crew_size(row: Row, rows: Sequence[Row]) -> str | None:
     return _of_a_crew(row, rows) or _positive("crew_size")(row, rows)
 
 
+def _observed(row: Row, rows: Sequence[Row]) -> str | None:
+    has_times = any(row.values.get(time) for time in ("mttr", "time_mttr", "availability"))
+    return _positive("observed_stops")(row, rows) if has_times else None
+
+
 _CHECKS: dict[str, Check] = {
     "parts_per_cycle": _positive("parts_per_cycle"),
     "mtbf_parts": _positive("mtbf_parts"),
+    "observed_stops": _observed,
     "crew_size": _crew_size,
     "crew": _crew,
     "crew_cost": _of_a_crew,
