@@ -51,7 +51,7 @@ def standalone_rates(designs: Designs) -> Floats:
     rates = np.empty(designs.choice.size)
     _fill(FAST, alone, Workspace.of(alone), rates)
     table = rates.reshape(designs.choice.shape)
-    table[:, :-1] /= designs.intake()[:, 1:]
+    table[:, :-1] /= designs.intake()[:, list(designs.line.successors)]
     return table
 
 

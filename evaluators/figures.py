@@ -32,6 +32,7 @@ class Evaluation:
     good_share: float = 1.0
     scrap_cost_per_hour: float = 0.0
     waiting_for_crew: dict[str, float] = field(default_factory=dict)  # the stops, for each crew
+    products_per_hour: dict[str, float] = field(default_factory=dict)
     investment: float
     profit_per_year: float | None
     stations: pd.DataFrame
@@ -52,13 +53,14 @@ def line_figures(
     throughput = solution.throughput
     in_buffers, on_machines = total("parts_in_buffer"), total("parts_on_machines")
     held, scrap_cost, good_share = in_buffers + on_machines, 0 * throughput, 0 * throughput + 1
-    if any(entry.scrap for entry in designs.catalogue):
+    main = list(designs.line.main_line)
+    if len(main) < len(designs.line.stations) or any(entry.scrap for entry in designs.catalogue):
         intake, passed = designs.intake(), designs.field("good_share")
         # Little's law at each station, through which more parts flow than reach the end.
         parts = (
             solution.stations["parts_on_machines"] + solution.stations["parts_in_buffer"] / passed
         )
-        held, good_share = (parts / intake).sum(axis=1), 1 / intake[:, 0]
+        held, good_share = (parts / intake)[:, main].sum(axis=1), 1 / intake[:, 0]
         scrap_cost = (intake * (1 - passed) * designs.field("scrap_cost")).sum(axis=1)
     figures = {
         "throughput_per_hour": throughput * HOUR,
@@ -111,6 +113,10 @@ def evaluation_fields(
         "waiting_for_crew": dict(
             zip(design.owners["crew_size"], solution.waiting[0].tolist(), strict=True)
         ),
+        "products_per_hour": {
+            product: share * float(throughput) * HOUR
+            for product, share in design.line.product_shares.items()
+        },
         "bottleneck": names[bottlenecks(alone, stations)],
         "stations": pd.DataFrame(table),
     }

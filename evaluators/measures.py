@@ -70,7 +70,7 @@ _DECLARED = (
         "lead_time_h",
         "flow",
         "Lead time (h)",
-        "The mean time that a good part spends in the line.",
+        "The mean time that a good part spends on the main line.",
         objective="lead_time",
         adds_up=False,
     ),
@@ -85,7 +85,7 @@ _DECLARED = (
         "good_share",
         "flow",
         "Yield",
-        "The share of the parts started that are finished as good parts.",
+        "The share of the parts started on the main line that are finished as good parts.",
         more_is_better=True,
         is_share=True,
         adds_up=False,
@@ -100,7 +100,7 @@ _DECLARED = (
         "investment",
         "design",
         "Investment",
-        "The price of all machines, spares, slots and upgrades.",
+        "The price of all machines, spares, slots, pallets and upgrades.",
         objective="investment",
     ),
     Measure(
@@ -179,6 +179,14 @@ MEASURES = {measure.name: measure for measure in _DECLARED}
 # The shares of a working place's time, which sum to 1.
 TIME_SHARES = ("busy", "starved", "blocked", "down")
 
+# Parts of those shares, which are 0 on a chain of one product with no pallets.
+FLOW_SHARES = (
+    "changing_over",  # of `down`
+    "waiting_for_pallet",  # of `starved`: the part is there, but no free pallet
+    "waiting_for_mate",  # of `starved`: the part of some branch is there, but not of all
+    "starving_next",  # of `starved` at the assembly station that it feeds: its part is missing
+)
+
 # What every evaluator reports for each station. `repair_rate` is per second.
 STATION_FIGURES = np.dtype(
     [
@@ -190,6 +198,7 @@ STATION_FIGURES = np.dtype(
             "repairs_under_way",
             "repair_rate",
             "waiting_for_crew",  # the mean number of its stops that wait for a crew
+            *FLOW_SHARES,
         )
     ]
 )
@@ -205,7 +214,7 @@ class Solution(NamedTuple):
 
     @classmethod
     def empty(cls, designs: int, stations: int, crews: int) -> "Solution":
-        figures = np.empty((designs, stations), STATION_FIGURES)
+        figures = np.zeros((designs, stations), STATION_FIGURES)
         return cls(np.empty(designs), np.empty(designs, bool), figures, np.zeros((designs, crews)))
 
     @classmethod

@@ -7,7 +7,7 @@ a change all follow from `DECISIONS`.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
-from evaluators.model.checks import MAX_BUFFER, MAX_CREW, MAX_MACHINES, MAX_SPARES
+from evaluators.model.checks import MAX_BUFFER, MAX_CREW, MAX_MACHINES, MAX_PALLETS, MAX_SPARES
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 
@@ -18,7 +18,7 @@ Listed = Callable[[Line], Mapping[str, float]]
 class Decision:
     """A count for each of several owners, whose column in a result is `<name>.<owner>`.
 
-    Usually the owners are the first stations of the line, and `name` is a field of `Station`. With
+    Usually the owners are stations of the line, and `name` is a field of `Station`. With
     `shared_by`, they are the names which that function finds for the stations, and `name` is a
     field of `Line` that holds a count for each.
     """
@@ -49,8 +49,14 @@ class Decision:
         """The line's own counts. Shared spares are left out where there are none."""
         if self.shared_by is not None:
             return dict(getattr(line, self.name))
-        owners = zip(self.stations(line), line.stations, strict=False)
-        return {name: getattr(station, self.name) for name, station in owners}
+        return {
+            s.name: getattr(s, self.name) for s in (line.stations[i] for i in self.places(line))
+        }
+
+    def places(self, line: Line) -> list[int]:
+        """The positions of the stations that own a count, if it is not shared."""
+        owners = set(self.stations(line))
+        return [at for at, name in enumerate(line.names) if name in owners]
 
 
 MACHINES = Decision(
@@ -118,5 +124,16 @@ CREW_SIZE = Decision(
     vary="crews",
     shared_by=lambda _, station: station.crews,
 )
+PALLETS = Decision(
+    name="pallets",
+    noun="pallet",
+    preposition="in the loop from",
+    lowest=1,
+    highest=MAX_PALLETS,
+    price="pallet_cost",
+    stations=lambda line: tuple(station.name for station in line.stations if station.pallets),
+)
 # A saved search numbers its variables in this order, so a new decision goes at the end.
-DECISIONS = {d.name: d for d in (MACHINES, BUFFER, SPARES, SHARED_SPARES, UPGRADE, CREW_SIZE)}
+DECISIONS = {
+    d.name: d for d in (MACHINES, BUFFER, SPARES, SHARED_SPARES, UPGRADE, CREW_SIZE, PALLETS)
+}

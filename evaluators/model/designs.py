@@ -103,6 +103,10 @@ class Designs:
         return self.counts["crew_size"]
 
     @property
+    def pallets(self) -> Integers:
+        return self.counts["pallets"]
+
+    @property
     def variants(self) -> tuple[Station, ...]:
         """Each entry of the catalogue, with each set of the upgrades that it can still be given."""
         if not self.line.upgrades:
@@ -171,7 +175,25 @@ class Designs:
         """Designs x stations: the parts that each takes, for one good part of the line."""
         if not any(entry.scrap for entry in self.catalogue):
             return np.ones(self.choice.shape)
-        return 1 / np.cumprod(self.field("good_share")[:, ::-1], axis=1)[:, ::-1]
+        intake = 1 / self.field("good_share")
+        for at in self.line.flow_order[-2::-1]:
+            intake[:, at] *= intake[:, self.line.successors[at]]
+        return intake
+
+    def loop_places(self) -> Floats:
+        """Designs x loops: the machines, slots and return places. As many pallets jam the loop."""
+        places = np.empty(self.pallets.shape)
+        for column, loop in enumerate(self.line.loops):
+            inside = list(loop.stations)
+            places[:, column] = self.line.stations[loop.first].return_buffer
+            places[:, column] += self.machines[:, inside].sum(1) + self.buffers[:, inside[:-1]].sum(
+                1
+            )
+        return places
+
+    def jammed(self) -> NDArray[np.bool_]:
+        """The designs that have too many pallets. They make nothing, and `line_at` refuses them."""
+        return np.asarray((self.pallets >= self.loop_places()).any(axis=1))
 
     def listed(self, decision: Decision, values: Listed) -> Floats:
         """What the line lists for each of a decision's owners, as designs x owners."""
@@ -183,7 +205,9 @@ class Designs:
         """From designs x stations to designs x owners. A shared one has its stations' highest."""
         owners = self.owners[decision.name]
         if decision.shared_by is None:
-            return by_station[:, : len(owners)]
+            places = decision.places(self.line)
+            is_head = not places or places[-1] == len(places) - 1
+            return by_station[:, : len(places)] if is_head else by_station[:, places]
         highest = np.zeros((len(self), len(owners)), by_station.dtype)
         shared = [decision.shared_by(self.line, entry) for entry in self.catalogue if owners]
         for column, owner in enumerate(owners):

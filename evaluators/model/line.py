@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
 from evaluators.errors import InputError, nearest
@@ -15,6 +16,8 @@ from evaluators.model.checks import (
     check_range,
     count,
 )
+from evaluators.model.products import batches_of, in_mix
+from evaluators.model.shape import Loop, loops_of, successors_of, way_from
 from evaluators.model.station import Station
 from evaluators.model.upgrades import Upgrade
 
@@ -33,11 +36,12 @@ class SpeedUnit(NamedTuple):
 
 @dataclass(frozen=True, init=False)
 class Line:
-    """Stations in series, with the spares and the crews that they share.
+    """Stations that feed each other, with the spares and the crews that they share.
 
     `shared_spares` is a count for each `machine_type`. `crew_size` is the people of each crew, and
     `crew_cost` the yearly cost of one. `upgrades` are on offer, and `upgrade` is 1 for each that
-    has been bought, whose effect is then part of its station's figures.
+    has been bought, whose effect is then part of its station's figures. `batches` are the
+    products in the order in which they are started, each with the number started in a row.
     """
 
     stations: tuple[Station, ...]
@@ -46,6 +50,7 @@ class Line:
     crew_cost: tuple[tuple[str, float], ...]
     upgrades: tuple[Upgrade, ...]
     upgrade: tuple[tuple[str, int], ...]
+    batches: tuple[tuple[str, int], ...]
     speed_unit: SpeedUnit | None = field(compare=False)  # for showing results to people
 
     def __init__(
@@ -57,6 +62,7 @@ class Line:
         crew_cost: ByName[float] = (),
         upgrades: Sequence[Upgrade] = (),
         upgrade: ByName[int] = (),
+        batches: ByName[int] = (),
         speed_unit: SpeedUnit | None = None,
     ) -> None:
         stations = tuple(stations)
@@ -81,10 +87,28 @@ class Line:
         object.__setattr__(self, "stations", (*stations[:-1], last))
         object.__setattr__(self, "shared_spares", tuple(pools))
         object.__setattr__(self, "speed_unit", speed_unit)
+        self._check_shape()
+        self._set_products(batches_of(stations, dict(batches)))
         self._set_crews(dict(crew_size), dict(crew_cost))
         self._set_upgrades(tuple(upgrades), dict(upgrade))
         if math.prod(station.good_share for station in stations) < _LEAST_YIELD:
             raise InputError("hardly any part gets through this line. Check its scrap.")
+
+    def _check_shape(self) -> None:
+        for at, feeders in enumerate(self.feeders):
+            if len(feeders) > 1 and self.stations[at].parts_per_cycle > 1:
+                raise InputError(
+                    f"station {self.names[at]}: it assembles, and takes several parts at once, "
+                    "which the model does not cover. Put an assembly station before it."
+                )
+        self.loops  # noqa: B018
+
+    def _set_products(self, batches: dict[str, int]) -> None:
+        object.__setattr__(self, "batches", tuple(batches.items()))
+        if batches:
+            main = set(self.main_line)
+            mixed = (in_mix(s, batches, at in main) for at, s in enumerate(self.stations))
+            object.__setattr__(self, "stations", tuple(mixed))
 
     def _set_crews(self, sizes: dict[str, int], costs: dict[str, float]) -> None:
         """A crew that no stop needs is dropped."""
@@ -121,13 +145,46 @@ class Line:
             raise InputError(f"the line has no station '{name}'. {nearest(name, self.names)}")
         return self.names.index(name)
 
-    @property
+    @cached_property
     def successors(self) -> tuple[int, ...]:
         """For each gap, the position of the station that draws from it.
 
         A gap has the position of the station that fills it, so the last station has none.
         """
-        return tuple(range(1, len(self.stations)))
+        return successors_of(self.stations)
+
+    @cached_property
+    def feeders(self) -> tuple[tuple[int, ...], ...]:
+        """For each station, those that feed it. With several, it is an assembly station."""
+        feeders: list[list[int]] = [[] for _ in self.stations]
+        for gap, fed in enumerate(self.successors):
+            feeders[fed].append(gap)
+        return tuple(map(tuple, feeders))
+
+    @cached_property
+    def main_line(self) -> tuple[int, ...]:
+        """The way from the table's first station to its last."""
+        return way_from(0, self.successors)
+
+    @cached_property
+    def flow_order(self) -> tuple[int, ...]:
+        """All stations, each after those that feed it, and with each branch in one piece."""
+        order, waiting = [], [len(self.successors)]
+        while waiting:
+            order.append(waiting.pop())
+            waiting += self.feeders[order[-1]]
+        return tuple(order[::-1])
+
+    @cached_property
+    def loops(self) -> tuple[Loop, ...]:
+        """The pallet loops, in the order of their first stations."""
+        return loops_of(self.stations, self.successors)
+
+    @property
+    def product_shares(self) -> dict[str, float]:
+        """Each product's share of the throughput."""
+        total = sum(batch for _, batch in self.batches)
+        return {product: batch / total for product, batch in self.batches}
 
     @property
     def gaps(self) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from evaluators.model.checks import (
     MAX_BUFFER,
     MAX_CAUSES,
     MAX_MACHINES,
+    MAX_PALLETS,
     MAX_PARTS_PER_CYCLE,
     MAX_SPARES,
     check_range,
@@ -27,6 +28,9 @@ class Station(Cause):
     The fields are the columns of its first row in a line table, which states its first cause of
     stop. `further_causes` are its other rows. `buffer` may be `math.inf`. `retrofit_of` is not a
     column: it names the type that this one can be made from, for the difference in price.
+
+    `product_factors` gives some products' cycle times as multiples of `cycle_time`. In a `Line`,
+    `cycle_time` is the mean of the mix, so a change of it changes all products alike.
     """
 
     name: str
@@ -40,11 +44,18 @@ class Station(Cause):
     rework: float = 0.0
     buffer: float = 0
     transit_time: float = 0.0
+    next: str | None = None
+    pallets: int = 0
+    pallets_to: str | None = None
+    return_buffer: float = math.inf
+    product_factors: tuple[tuple[str, float], ...] = ()
+    changeover: float = 0.0
     spares: int = 0
     switch_time: float = 0.0
     machine_type: str | None = None
     machine_cost: float = 0.0
     buffer_cost: float = 0.0
+    pallet_cost: float = 0.0
     scrap_cost: float = 0.0
     upkeep: float | None = None
     cycle_distribution: str | None = None
@@ -88,6 +99,10 @@ class Station(Cause):
         """Of the parts that it takes, the share that it passes on."""
         return 1 - self.scrap / (1 - self.rework)
 
+    def factor_of(self, product: str) -> float:
+        """That product's cycle time here, over `cycle_time`."""
+        return dict(self.product_factors).get(product, 1.0)
+
     def scaled(
         self,
         *,
@@ -112,15 +127,17 @@ class Station(Cause):
             ("machines", 1, MAX_MACHINES),
             ("spares", 0, MAX_SPARES),
             ("parts_per_cycle", 1, MAX_PARTS_PER_CYCLE),
+            ("pallets", 0, MAX_PALLETS),
         ):
             object.__setattr__(self, name, count(name, getattr(self, name), lowest, highest))
-        if self.buffer != math.inf:
-            object.__setattr__(self, "buffer", count("buffer", self.buffer, 0, MAX_BUFFER))
+        for name, lowest in (("buffer", 0), ("return_buffer", 1)):
+            if getattr(self, name) != math.inf:
+                object.__setattr__(self, name, count(name, getattr(self, name), lowest, MAX_BUFFER))
         check_time("cycle_time", self.cycle_time)
         check_range("cycle_cv", self.cycle_cv, 0, MAX_CV)
-        for name in ("switch_time", "transit_time"):
+        for name in ("switch_time", "transit_time", "changeover"):
             check_range(name, getattr(self, name), 0, LONGEST_TIME)
-        for name in ("machine_cost", "buffer_cost", "scrap_cost", "scrap", "rework"):
+        for name in ("machine_cost", "buffer_cost", "pallet_cost", "scrap_cost", "scrap", "rework"):
             check_range(name, getattr(self, name), 0)
         if self.upkeep is not None:
             check_range("upkeep", self.upkeep, 0)
@@ -130,6 +147,10 @@ class Station(Cause):
         object.__setattr__(self, "cycle_cv", cv)
         if family in BOUNDED:
             self.distribution("cycle_time")
+        object.__setattr__(self, "product_factors", tuple(dict(self.product_factors).items()))
+        for product, factor in self.product_factors:
+            check_range(f"the factor of {product}", factor, -math.inf)
+            check_time(f"the cycle_time of {product}", self.cycle_time * factor)
 
     def _check_causes(self) -> None:
         object.__setattr__(self, "further_causes", tuple(self.further_causes))

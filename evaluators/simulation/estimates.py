@@ -99,7 +99,7 @@ def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
     for at, station in enumerate(line.stations):
         for column, stop in columns_of(station).items():
             repair_times[at, column] = stop.repair.mean
-    table = np.empty(len(machines), STATION_FIGURES)
+    table = np.zeros(len(machines), STATION_FIGURES)
     table["busy"] = up[:, WORKING] / machines
     table["starved"] = up[:, EMPTY] / machines
     table["blocked"] = up[:, FINISHED] / machines
