@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from evaluators.errors import InfeasibleError, InputError, warn
-from optimizer.engine.state import State
+from optimizer.engine.state import Columns, State
 from optimizer.memory import Memory
 from studies.context import Context
 from studies.formats.study_file import StudySettings, read_toml
@@ -138,6 +138,15 @@ class Checkpoint:
 
     def keep(self, state: State, seconds: float) -> None:
         self._memory.keep(_SEARCH, {"state": state.to_arrays, "seconds": seconds})
+
+
+def front_so_far(folder: Path) -> Columns:
+    """The figures of the front that a running search last saved. Empty while there is none."""
+    with suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile):
+        with np.load(io.BytesIO((folder / CHECKPOINT).read_bytes()), allow_pickle=False) as arrays:
+            state = State.from_arrays(_work(arrays, FORMAT)[_SEARCH]["state"])
+        return state.figures if state.feasible else {}
+    return {}
 
 
 def discard_checkpoint(folder: Path) -> None:

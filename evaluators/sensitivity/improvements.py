@@ -20,7 +20,7 @@ from evaluators.model.station import Station
 from evaluators.numerals import number
 
 STEP = 0.01  # by which an input is improved, to find the sensitivity to it
-_SHORTER = 0.9
+SHORTER = 0.9
 _REPAIRS = "10 % shorter repairs"
 _INPUTS = ("speed", "mtbf", "mttr")
 _ALWAYS = (MACHINES.name, BUFFER.name)
@@ -120,7 +120,7 @@ def _trials(today: Designs, at: int, rate: float) -> Iterator[_Trial]:
     quicker = max(station.cycle_time / (1 + STEP), SHORTEST_TIME)
     others = {"speed": replace(station, cycle_time=quicker)}
     if station.stops:
-        others[_REPAIRS] = station.scaled(repair=_SHORTER)
+        others[_REPAIRS] = station.scaled(repair=SHORTER)
         others |= {"mtbf": station.scaled(up=1 + STEP), "mttr": station.scaled(repair=1 - STEP)}
     yield from (_Trial(station.name, kind, station=other) for kind, other in others.items())
 

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from evaluators.economics import Economics, added_and_removed, payback_years, profit_against
+from evaluators.figures import Evaluation
 from evaluators.model.line import Line, SpeedUnit
 from evaluators.model.station import Station
 from evaluators.numerals import number, significant, speed
@@ -48,7 +49,7 @@ def comparison_result(
         progress=progress,
     )
     rows = [
-        {"name": name} | _flow(run, runs[0]) | _money(line, run, today, runs[0], economics)
+        {"name": name} | _flow(run, runs[0]) | money_against(line, run, today, runs[0], economics)
         for (name, line), run in zip(lines.items(), runs, strict=True)
     ]
     table, unit = pd.DataFrame(rows), today.speed_unit
@@ -95,21 +96,26 @@ def _flow(run: Simulation, first: Simulation) -> dict[str, Any]:
     } | {name: getattr(run, name) for name in _OWN}
 
 
-def _money(
-    line: Line, run: Simulation, today: Line, first: Simulation, economics: Economics | None
+def money_against(
+    line: Line, run: Evaluation, today: Line, first: Evaluation, economics: Economics | None
 ) -> dict[str, float]:
+    """What a line costs and earns beside today's, whose figures are `first`."""
     added = added_and_removed(today, line)[0]
     if economics is None or run.profit_per_year is None or first.profit_per_year is None:
         return {"investment": run.investment, "added_investment": added} if run.investment else {}
     profit = profit_against(today, line, run.profit_per_year, economics)
     charged = (run.investment - first.investment) * economics.capital_charge
     operating_gain = run.profit_per_year - first.profit_per_year + charged
+    noise = {}
+    if isinstance(run, Simulation) and isinstance(first, Simulation):
+        slope = profit_slope(economics, run, first)
+        noise["profit_gain_half_width_95"] = slope * run.gain_over(first)[1]
     return {
         "investment": run.investment,
         "added_investment": added,
         "profit_per_year": profit,
         "profit_gain_per_year": profit - first.profit_per_year,
-        "profit_gain_half_width_95": profit_slope(economics, run, first) * run.gain_over(first)[1],
+        **noise,
         "payback_years": float(payback_years(added, operating_gain)) if added else math.nan,
     }
 

@@ -76,7 +76,7 @@ def design_names(result: Content) -> list[str]:
 
 def input_views(result: Content) -> list[View]:
     line = result.lines.get("today") or result.lines.get("line")
-    views = [View("The line table", _in_round_units(line))] if line else []
+    views = [View("The line table", in_round_units(line))] if line else []
     given = plain(result.inputs)
     settings = [*_flattened(given.pop("settings", {}))]
     digests = given.pop("sha256", {})
@@ -89,7 +89,7 @@ def input_views(result: Content) -> list[View]:
     return [*views[:after_line], *result.input_views, *views[after_line:]]
 
 
-def _in_round_units(line: Line) -> pd.DataFrame:
+def in_round_units(line: Line) -> pd.DataFrame:
     """The line table, with each time in the largest unit in which it is whole or large."""
     table = line_table(line)
     for name in [name for name in table if name.endswith("_s")]:

@@ -127,7 +127,8 @@ def _about_lines(result: Content) -> dict[str, Any]:
 
 def _of_lines(result: Content) -> DesignDetails:
     placed = [(at, line, s) for at, line in enumerate(result.lines.values()) for s in line.stations]
-    bottleneck = result.figures.get("bottleneck") if len(result.lines) == 1 else None
+    is_of_first = len(result.lines) == 1 or result.kind == "evaluation"
+    bottleneck = result.figures.get("bottleneck") if is_of_first else None
     rows = [
         {
             "design": design,
@@ -136,7 +137,7 @@ def _of_lines(result: Content) -> DesignDetails:
             "buffer": station.buffer,
             "spares": station.spares,
             "shared_spares": dict(line.shared_spares).get(station.machine_type or "", 0),
-            "bottleneck": station.name == bottleneck,
+            "bottleneck": not design and station.name == bottleneck,
         }
         for entry, (design, line, station) in enumerate(placed)
     ]

@@ -20,7 +20,7 @@ from studies.output.report.tree import drawn_tree
 from studies.output.sections import LEFT_OUT, check_views, design_names, headline, input_views
 
 _HERE = Path(__file__).parent
-_SCRIPTS = (
+SCRIPTS = (
     "text",
     "designs",
     "drawing",
@@ -118,7 +118,7 @@ def _page(result: Content) -> str:
         data=_data(result, charts, plotly),
         style=_text(_HERE / "style.css"),
         plotly=plotly,
-        script="\n".join(_text(_HERE / "scripts" / f"{name}.js") for name in _SCRIPTS),
+        script="\n".join(_text(_HERE / "scripts" / f"{name}.js") for name in SCRIPTS),
     )
 
 

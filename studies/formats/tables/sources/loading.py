@@ -10,13 +10,17 @@ import pandas as pd
 from evaluators.errors import InputError, warn
 from studies.formats.tables.sources.delimited import delimited_grid
 from studies.formats.tables.sources.grid import Grid, HeaderFit, frame_grid, too_large
-from studies.formats.tables.sources.workbooks.choice import COMPOUND_FILE, ZIP, workbook_grid
+from studies.formats.tables.sources.workbooks.choice import (
+    COMPOUND_FILE,
+    MAX_WORKBOOK,
+    ZIP,
+    workbook_grid,
+)
 from studies.formats.text.contents import MEGABYTE, SAVE_AS, TASK_GRAPH, beginning, read_bytes
 from studies.formats.text.decoding import decode_verbatim
 
 Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
-MAX_WORKBOOK = 50 * MEGABYTE
 MAX_TEXT = 10 * MEGABYTE
 
 _OTHER_BEGINNINGS = {

@@ -26,8 +26,9 @@ from studies.formats.tables.sources.workbooks.sheet import (
 )
 from studies.formats.tables.sources.workbooks.xls import Xls
 from studies.formats.tables.sources.workbooks.xlsx import Xlsx
-from studies.formats.text.contents import SAVE_AS
+from studies.formats.text.contents import MEGABYTE, SAVE_AS
 
+MAX_WORKBOOK = 50 * MEGABYTE
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
@@ -49,6 +50,15 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, header_fit: Hea
         ) from None
     name = f"{path}, sheet '{chosen}'"
     return Grid(name, within_limits(rows, name))
+
+
+def sheet_names(path: Path) -> list[str]:
+    """The visible sheets, or none if this is no sound workbook: reading it then says why."""
+    with suppress(Exception), path.open("rb") as file:
+        if file.read(4) in (ZIP, COMPOUND_FILE) and path.stat().st_size <= MAX_WORKBOOK:
+            sheets = _opened(path.read_bytes(), Meter()).sheets
+            return [name for name in sheets if sheets[name] and len(sheets) <= MAX_SHEETS]
+    return []
 
 
 def _opened(content: bytes, meter: Meter) -> Book:
