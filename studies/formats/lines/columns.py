@@ -1,6 +1,7 @@
 """The columns of a line table, with the other names that the field has for them."""
 
 from evaluators.model.stops import FAILURE_TIMES
+from studies.formats.lines.flow_columns import FLOW_COLUMNS
 from studies.formats.tables import Column
 
 
@@ -63,15 +64,14 @@ COLUMNS = (
         "count",
         "the parts that one machine processes together; 1 if empty",
         aliases=_names(
-            "batch_size batch lot_size cavities number_of_cavities load_size parts_per_load "
-            "parts_per_batch pieces_per_cycle units_per_cycle"
+            "cavities number_of_cavities load_size parts_per_load pieces_per_cycle units_per_cycle"
         ),
         tentative=True,
     ),
     Column(
         "cause",
         "text",
-        "the name of this row's cause of stop; each further row of a station needs one",
+        "the name of this row's cause of stop",
         aliases=_names("stop_cause cause_of_stop failure_mode failure_cause stop_reason reason"),
     ),
     Column(
@@ -178,7 +178,7 @@ COLUMNS = (
     Column(
         "buffer",
         "count",
-        "slots between this station and the next, or `unlimited`; 0 if empty",
+        "slots between this station and the one that it feeds, or `unlimited`; 0 if empty",
         aliases=_names(
             "buffer_size buffer_capacity buffers buffer_after buffer_size_after "
             "output_buffer downstream_buffer accumulation accumulation_capacity "
@@ -195,6 +195,7 @@ COLUMNS = (
         aliases=_names("conveyor_time travel_time transport_time"),
         tentative=True,
     ),
+    *FLOW_COLUMNS,
     Column(
         "spares",
         "count",

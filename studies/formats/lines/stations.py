@@ -10,6 +10,7 @@ from evaluators.errors import InputError, nearest
 from evaluators.model.station import Station
 from evaluators.model.stops import STOP_COLUMNS, Cause
 from studies.formats.lines.columns import COLUMNS
+from studies.formats.lines.products import with_products
 from studies.formats.tables import EMPTY_CELL, Row
 from studies.formats.text.places import located
 
@@ -17,40 +18,47 @@ _FAMILIES = {"exp": "exponential", "constant": "fixed", "deterministic": "fixed"
 _ROUNDING = 0.0051  # of an availability that is shown in whole percent
 _OF_A_STATION = {field.name for field in fields(Station)}
 _OF_A_CAUSE = {field.name for field in fields(Cause)}
-_OF_ANY_ROW = {*_OF_A_CAUSE, "availability", "crew_size", "crew_cost"}
+_OF_ANY_CAUSE = {*_OF_A_CAUSE, "availability", "crew_size", "crew_cost"}
+_OF_A_PRODUCT = {"product", "batch", "cycle_time"}
 
 
-def station_of(rows: Sequence[Row], names: Sequence[str]) -> Station:
-    """The first row describes the station, and each further one adds a cause of stop."""
+def station_of(rows: Sequence[Row], names: Sequence[str], batches: Mapping[str, int]) -> Station:
+    """The first row describes the station, and each further one adds a cause or a product."""
     first, name = rows[0], rows[0].values["station"]
-    if "cycle_time" not in first.values:
+    products = [row for row in rows if "product" in row.values]
+    if "cycle_time" not in first.values and not products:
         others = [other for other in names if other != name]
         cure = f" A further cause needs the name of its station. {nearest(name, others)}"
         is_cause = "cause" in first.values and bool(others)
         raise InputError(f"{first.where}, cycle_time: {EMPTY_CELL}{cure * is_cause}")
     with located(first.where):
-        station = Station(name, **_fields(first, _OF_A_STATION))
+        # Until its products are known, any cycle time stands in for an empty one.
+        station = Station(name, **{"cycle_time": 1.0} | _fields(first, _OF_A_STATION))
     for row in rows[1:]:
         _check_further(row, first)
+        if "product" in row.values:
+            continue
         with located(row.where):
             values = _fields(row, _OF_A_CAUSE)
             with located(f"station {name}"):
                 cause = Cause(**values)
             station = replace(station, further_causes=(*station.further_causes, cause))
-    return station
+    return with_products(station, first, products, batches) if products else station
 
 
 def _check_further(row: Row, first: Row) -> None:
     """It may repeat what the first row says of the whole station, as filling down does."""
     name = first.values["station"]
-    if "cause" not in row.values:
+    if "cause" not in row.values and "product" not in row.values:
         raise InputError(
             f"{row.where}: station {name} is named twice, here and in row {first.number}. Give "
             "each station its own name; parallel machines share one row, and are counted in "
-            "`machines`. A further row for another cause of stop needs its name under `cause`."
+            "`machines`. A further row for another cause of stop needs its name under `cause`, "
+            "and one for a product under `product`."
         )
+    own = _OF_A_PRODUCT if "product" in row.values else _OF_ANY_CAUSE
     for key, value in row.values.items():
-        if key not in _OF_ANY_ROW and value and value != first.values.get(key):
+        if key not in own and value and value != first.values.get(key):
             raise InputError(
                 f"{row.where}, {key}: this holds for the whole of station {name}, and differs from "
                 f"its first row. State it in row {first.number} alone."

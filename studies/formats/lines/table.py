@@ -1,18 +1,20 @@
-"""The line table: a row for each station, and one for each further cause of its stops."""
+"""The line table: a row for each station, and one for each further cause or product."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from evaluators.errors import InputError
 from evaluators.model.checks import MAX_STATIONS
 from evaluators.model.line import Line
+from evaluators.model.shape import successors_of, way_from
 from studies.formats.lines.columns import COLUMNS
 from studies.formats.lines.plausibility import warn_of_slips
+from studies.formats.lines.products import check_on_main_line
 from studies.formats.lines.speeds import speed_unit
 from studies.formats.lines.stations import station_of
 from studies.formats.lines.tentative import settle_tentative
 from studies.formats.tables import Row, Source, read_table
-from studies.formats.text.places import located
 
 
 def read_line(
@@ -35,19 +37,38 @@ def read_line(
     groups = _by_station(rows)
     firsts = [group[0] for group in groups]
     names = [row.values["station"] for row in firsts]
-    stations = [station_of(group, names) for group in groups]
+    batches = {row.values["product"]: 1 for row in rows if "product" in row.values}
+    batches |= _stated_once(rows, "batch", "product")
+    stations = [station_of(group, names, batches) for group in groups]
     for row in firsts:
         if row.values.get("shared_spares") and "machine_type" not in row.values:
             raise InputError(
                 f"{row.where}: shared spares serve the stations of one machine_type, and this "
                 "station has none. Give it one."
             )
-    spares, unit = _stated_once(firsts, "shared_spares", "machine_type"), speed_unit(firsts)
+    spares, unit = _stated_once(firsts, "shared_spares", "machine_type"), speed_unit(rows)
     sizes, costs = (_stated_once(rows, column, "crew") for column in ("crew_size", "crew_cost"))
-    with located(rows[0].table):
-        line = Line(stations, spares, crew_size=sizes, crew_cost=costs, speed_unit=unit)
-    warn_of_slips(stations, [[row.where for row in group] for group in groups])
+    with _at_its_row(firsts):
+        main_line = way_from(0, successors_of(stations))
+    check_on_main_line(rows, [names[at] for at in main_line])
+    with _at_its_row(firsts):
+        line = Line(
+            stations, spares, crew_size=sizes, crew_cost=costs, batches=batches, speed_unit=unit
+        )
+    causes = [[row.where for row in group if "product" not in row.values] for group in groups]
+    warn_of_slips(stations, causes)
     return line
+
+
+@contextmanager
+def _at_its_row(firsts: Sequence[Row]) -> Iterator[None]:
+    """An error that begins with a station gets that station's row, and any other the table."""
+    try:
+        yield
+    except InputError as error:
+        named = (r for r in firsts if str(error).startswith(f"station {r.values['station']}: "))
+        place = next((row.where for row in named), firsts[0].table)
+        raise InputError(f"{place}: {error}") from None
 
 
 def _by_station(rows: Sequence[Row]) -> list[list[Row]]:
@@ -63,7 +84,7 @@ def _by_station(rows: Sequence[Row]) -> list[list[Row]]:
 
 
 def _stated_once(rows: Sequence[Row], column: str, owner: str) -> dict[str, Any]:
-    """The value of a column for each machine type or crew, which its rows must agree on."""
+    """The value of a column for each machine type, crew or product. Its rows must agree."""
     stated: dict[str, Row] = {}
     for row in (row for row in rows if column in row.values and owner in row.values):
         name, value = row.values[owner], row.values[column]

@@ -17,11 +17,11 @@ _ALWAYS_SHOWN = ("machines", "buffer")
 
 def line_table(line: Line) -> pd.DataFrame:
     shared = (dict(line.shared_spares), dict(line.crew_size), dict(line.crew_cost))
-    return station_table(line.stations, *shared)
+    return station_table(line.stations, *shared, dict(line.batches))
 
 
 def station_table(stations: Sequence[Station], *shared: Mapping[str, float]) -> pd.DataFrame:
-    """A row for each cause of each station, in seconds, without the columns that say nothing."""
+    """A row for each cause and product of each station, in seconds, without idle columns."""
     rows, table = [*_rows(stations, *shared)], {}
     for column in COLUMNS:
         values = [row.get(column.name) for row in rows]
@@ -40,13 +40,29 @@ def _rows(
     shared_spares: Mapping[str, float] = {},
     crew_size: Mapping[str, float] = {},
     crew_cost: Mapping[str, float] = {},
+    batches: Mapping[str, float] = {},
 ) -> Iterator[dict[str, Any]]:
+    """The first station has a row for every product, which keeps their order and batches."""
     for station in stations:
         for cause in station.causes:
             row = {field.name: getattr(cause, field.name) for field in fields(cause)}
+            if station.product_factors:
+                row["cycle_time"] = None
+            if not station.pallets:
+                row |= dict.fromkeys(("pallets_to", "return_buffer", "pallet_cost"))
             yield row | {
                 "station": station.name,
                 "shared_spares": shared_spares.get(row.get("machine_type") or ""),
                 "crew_size": crew_size.get(cause.crew or ""),
                 "crew_cost": crew_cost.get(cause.crew or ""),
+            }
+        is_first = station is stations[0]
+        for product in dict(station.product_factors) or (batches if is_first else ()):
+            # Rounding undoes the last digit's error of the factor, and gives the time as typed.
+            time = float(f"{station.cycle_time * station.factor_of(product):.14g}")
+            yield {
+                "station": station.name,
+                "product": product,
+                "cycle_time": time if station.product_factors else None,
+                "batch": batches.get(product) if is_first else None,
             }
