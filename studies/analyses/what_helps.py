@@ -1,7 +1,8 @@
 """What would help a line most, as `evaluate` shows it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import pandas as pd
 
@@ -65,8 +66,13 @@ def chart(found: Improvements) -> Chart:
     )
 
 
-def _offer(row: pd.Series) -> str:
+def change_words(row: Mapping[str, Any]) -> str:
+    """Such as "one more machine at OP30"."""
     place = DECISIONS[row["kind"]].preposition if row["kind"] in DECISIONS else "at"
+    return f"{row['change']} {place} {row['station']}"
+
+
+def _offer(row: pd.Series) -> str:
     cost = "" if math.isnan(row["cost"]) else f", for {number(row['cost'])}"
     gain = f"{row['gain_percent']:+.{1 if row['gain_percent'] >= 1 else 2}f} %"
-    return f"{row['change']} {place} {row['station']}: {gain}{cost}"
+    return f"{change_words(row)}: {gain}{cost}"

@@ -54,7 +54,7 @@ class FrontPlot {
         showlegend: width >= NARROW,
       },
       { ...this.points("Today", this.today, MARKERS.today), showlegend: width >= NARROW },
-      { ...this.points("Shown below", [selected], MARKERS.selected), hoverinfo: "skip" },
+      { ...this.points("Chosen", [selected], MARKERS.selected), hoverinfo: "skip" },
     ];
     const legend = { itemclick: false, itemdoubleclick: false, font: { size: 11 } };
     const layout = {

@@ -1,0 +1,1 @@
+"""The questions that the workbench asks. Each is a form, from which it writes a study file."""

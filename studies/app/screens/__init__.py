@@ -1,0 +1,1 @@
+"""The page, with a module for each of its screens."""

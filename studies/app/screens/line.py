@@ -1,0 +1,206 @@
+"""The line: its figures, its diagram and its table, with answers that follow each edit."""
+
+import asyncio
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from nicegui import ui
+
+from evaluators.economics import Economics
+from evaluators.errors import InputError
+from evaluators.model.line import Line
+from studies.analyses.performance import evaluation_result
+from studies.analyses.what_helps import change_words
+from studies.app.screens import downloads, fields
+from studies.app.screens.cards import Cards
+from studies.app.screens.grid import Grid
+from studies.app.screens.parts import Follower, Picture, Place, button, say, set_flag, tag
+from studies.app.screens.tools import Tools
+from studies.app.screens.wording import gain_text, money_text
+from studies.app.tables.arrival import Arrival
+from studies.app.tables.changes import changed_cells, sheet_for
+from studies.app.tables.reading import Read, Remark, read
+from studies.app.tables.sheet import Sheet
+from studies.app.work import answers
+from studies.app.work.project import Project
+from studies.result import Result
+
+_HELPS, _REMARKS = 5, 20  # that are shown
+Case = tuple[Line, Line, Economics]  # the line, today's, and the terms of profit
+
+
+async def show(page: Place, project: Project) -> None:
+    page.every_moment(_Screen(page, project).look)
+
+
+class _Screen:
+    """Reading, the figures, the losses and the advice each appear as soon as they are known."""
+
+    def __init__(self, page: Place, project: Project) -> None:
+        self._page, self._project = page, project
+        self._line: Line | None = None
+        self._changes: list[dict[str, Any]] = []
+        self._remarks_shown: object = None
+        with tag("div.own"):
+            self._cards = Cards(project, self._change_money)
+            self._diagram = Picture("drawing", "The line as a diagram").classes("diagram")
+            tools, self._grid = tag("div.tools"), Grid(project, self.look)
+            self._remarks = tag("div.remarks", aria_live="polite")
+        with tools:
+            self._tools = Tools(project, self._grid, self.look)
+        with tag("div.advice") as self._advice:
+            self._add_advice()
+        place = self._advice
+        self._reading = Follower(place, _read_both, self._show_cells)
+        self._figures = Follower(place, _figures, self._show_figures)
+        self._losses = Follower(place, _losses, self._show_losses)
+        self._helps = Follower(place, _helps, self._show_helps)
+        self.look()
+
+    def _add_advice(self) -> None:
+        self._helps_title = tag("h2", "What helps most")
+        with tag("div.helps"):
+            self._offers = []
+            for at in range(_HELPS):
+                with button("", partial(self._try, at), "help", title="Try this change") as offer:
+                    self._offers.append((offer, tag("span"), tag("small"), tag("strong")))
+                offer.set_visibility(False)
+            self._no_help = tag("p.note", "Calculating. A first start also compiles, for a minute.")
+        tag("h2", "Where the output goes")
+        self._chart = Picture("chart", "Where the output goes").classes("losses")
+        self._no_loss = tag("p.note")
+        with tag("div.closing"):
+            downloads.offer(self._project, "line_results", self._evaluation)
+
+    def look(self) -> None:
+        project = self._project
+        self._reading.follow(
+            (self._grid.sheet, project.today or self._grid.sheet, project.economics())
+        )
+        self._tools.look(is_sound=self._line is not None)
+        self._cards.look()
+
+    def _show_cells(self, found: tuple[Read, Read, Economics]) -> None:
+        draft, today, economics = found
+        if draft.line and not today.line:  # the table came with wrong cells, and is now mended
+            self._project.today, today = draft.sheet, draft
+        self._line = draft.line
+        if draft.line and today.line:
+            self._figures.follow((draft.line, today.line, economics))
+            self._helps.follow(draft.line)
+        self._grid.show(draft.sheet, draft.remarks, changed_cells(draft, today))
+        self._tools.look(is_sound=draft.line is not None)
+        self._list_remarks(draft)
+        for part in (self._cards.place, self._diagram, self._advice):
+            set_flag(part, "data-stale", draft.line is None)
+        if not (draft.line or self._changes):
+            self._no_help.text = "Correct the marked cells, and the answers appear."
+
+    def _list_remarks(self, draft: Read) -> None:
+        notes = self._project.notes
+        if self._remarks_shown == (shown := (draft.remarks, list(notes))):
+            return
+        self._remarks_shown = shown
+        self._remarks.clear()
+        with self._remarks:
+            for remark in draft.remarks[:_REMARKS]:
+                self._add_remark(remark, draft.sheet)
+            if notes:
+                with tag("p.remark", " ".join(notes) + " ", data_state="doubt"):
+                    if self._project.line_file:
+                        button("Choose the columns", self._choose_columns, "link")
+                    button("Dismiss", partial(self._dismiss, draft), "link")
+
+    def _add_remark(self, remark: Remark, sheet: Sheet) -> None:
+        with tag("p.remark", data_state="wrong" if remark.is_fault else "doubt"):
+            if remark.row is not None and remark.column:
+                station = sheet.keys[remark.row][0] or f"Row {remark.row + 1}"
+                column = f", {sheet.label(remark.column)}" * (remark.column != "station")
+                button(
+                    station + column, partial(self._grid.focus, remark.row, remark.column), "link"
+                )
+            tag("span", remark.text)
+
+    def _dismiss(self, draft: Read) -> None:
+        self._project.notes = []
+        self._list_remarks(draft)
+
+    async def _choose_columns(self) -> None:
+        path = self._project.original(self._project.line_file)
+        self._project.arrival = await asyncio.to_thread(Arrival, path, "line")
+        await self._page.go("columns")
+
+    def _show_figures(self, found: tuple[Case, dict[str, Any], object]) -> None:
+        case, figures, drawing = found
+        self._losses.follow(case)
+        self._cards.show(case[0], figures, is_today=case[0] == case[1])
+        self._diagram.show(drawing)
+
+    def _show_losses(self, chart: dict[str, Any] | None) -> None:
+        self._chart.set_visibility(chart is not None)
+        self._no_loss.text = "" if chart else "Nothing is lost: the line makes its rated capacity."
+        if chart:
+            self._chart.show(chart)
+
+    def _show_helps(self, ranking: pd.DataFrame) -> None:
+        self._changes = ranking.head(_HELPS).to_dict("records")
+        is_priced = bool(ranking["cost"].notna().any())
+        self._helps_title.text = "What helps most" + " for the money" * is_priced
+        self._no_help.text = "Click one to try it." if self._changes else "No single change helps."
+        for at, (offer, words, cost, gain) in enumerate(self._offers):
+            offer.set_visibility(at < len(self._changes))
+            for change in self._changes[at : at + 1]:
+                text = change_words(change)
+                words.text, gain.text = (
+                    text[0].upper() + text[1:],
+                    gain_text(change["gain_percent"]),
+                )
+                cost.text = "" if pd.isna(change["cost"]) else money_text(change["cost"])
+
+    def _try(self, at: int) -> None:
+        if self._line is not None and at < len(self._changes):
+            try:
+                line = answers.helped(self._line, self._changes[at])
+            except InputError as error:
+                return say(str(error), is_fault=True)
+            self._project.edit(sheet_for(line, self._grid.sheet))
+            self.look()
+
+    def _change_money(self) -> None:
+        def keep(key: str, value: float | None) -> str | None:
+            objection = fields.keep_money(self._project, key, value)
+            self.look()
+            return objection
+
+        with self._advice, ui.dialog(value=True) as dialog, tag("div.dialog.wide"):
+            fields.group(fields.money(self._project, slice(None), "The terms of profit"), {}, keep)
+            with tag("div.closing"):
+                button("Done", dialog.close, "primary")
+                tag("span.note", "All money is in one currency, that of the table's prices.")
+        dialog.on("hide", dialog.delete, [])
+
+    def _evaluation(self) -> Result:
+        if self._line is None:
+            raise InputError("Correct the marked cells first.")
+        return evaluation_result(self._line, "markov")
+
+
+def _read_both(key: tuple[Sheet, Sheet, Economics]) -> tuple[Read, Read, Economics]:
+    return read(key[0]), read(key[1]), key[2]
+
+
+def _figures(case: Case) -> tuple[Case, dict[str, Any], object]:
+    figures = answers.against_today(*case)
+    return case, figures, answers.drawing(case[0], case[1], figures["bottleneck"])
+
+
+def _losses(case: Case) -> dict[str, Any] | None:
+    return answers.losses_chart(case[0], case[2])
+
+
+def _helps(line: Line) -> pd.DataFrame:
+    """Changes with no price come last in the ranking, and the best of them keeps a place."""
+    ranking = answers.what_helps(line)
+    unpriced = ranking[ranking["cost"].isna()]
+    return pd.concat([ranking.drop(unpriced.index).head(_HELPS - bool(len(unpriced))), unpriced])

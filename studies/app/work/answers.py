@@ -1,0 +1,96 @@
+"""The answers that follow each edit, from the analyses that the commands use."""
+
+import functools
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from evaluators.economics import Economics
+from evaluators.errors import recorded_warnings
+from evaluators.evaluation import evaluate
+from evaluators.figures import Evaluation
+from evaluators.model.decisions import DECISIONS
+from evaluators.model.line import Line
+from evaluators.model.station import Station
+from evaluators.numerals import significant
+from evaluators.sensitivity.improvements import SHORTER, improvements
+from studies.analyses.comparison import money_against
+from studies.analyses.losses import with_losses
+from studies.app.tables.changes import with_counts
+from studies.output.charts import Plotly, figure
+from studies.output.content import Content
+from studies.output.labels import speeds_in
+from studies.output.report.designs import design_data
+from studies.result import Result
+
+_YEARS_TO_PAY = 3  # for the line, at the margin that is assumed until the user states one
+
+
+@functools.lru_cache(maxsize=64)
+def evaluated(line: Line, economics: Economics | None) -> Evaluation:
+    """As `linewright evaluate` does it. `converged` stands for its warning."""
+    with recorded_warnings(quietly=True):
+        return evaluate(line, economics=economics)
+
+
+def against_today(line: Line, today: Line, economics: Economics) -> dict[str, Any]:
+    """The figures of `linewright compare`, calculated."""
+    own, first = evaluated(line, economics), evaluated(today, economics)
+    names = ("throughput_per_hour", "availability", "bottleneck", "lead_time_h", "converged")
+    gain = own.throughput_per_hour - first.throughput_per_hour
+    return (
+        {name: getattr(own, name) for name in names}
+        | {"gain_per_hour": gain, "gain_percent": 100 * gain / first.throughput_per_hour}
+        | money_against(line, own, today, first, economics)
+    )
+
+
+def drawing(line: Line, today: Line, bottleneck: str) -> dict[str, Any] | None:
+    lines = {"line": line} | ({} if line == today else {"today": today})
+    figures = {"bottleneck": bottleneck}
+    return design_data(
+        Content(kind="evaluation", table=pd.DataFrame(), figures=figures, summary=(), lines=lines)
+    )
+
+
+def losses_chart(line: Line, economics: Economics) -> Plotly | None:
+    """The fast method shares out the gap between rated capacity and the throughput shown."""
+    blank = Result(kind="evaluation", table=pd.DataFrame(), figures={}, summary=())
+    charts = with_losses(blank, line, replace(evaluated(line, economics), method="fast")).charts
+    with speeds_in(line.speed_unit):
+        return figure(charts[0]) if charts else None
+
+
+def what_helps(line: Line) -> pd.DataFrame:
+    """The single changes that give most for their money, by the fast method."""
+    with recorded_warnings(quietly=True):
+        return improvements(line, evaluate(line, "fast")).for_money
+
+
+def helped(line: Line, change: dict[str, Any]) -> Line:
+    """The line with one row of `what_helps` carried out."""
+    owner, kind = change["station"], change["kind"]
+    if kind not in DECISIONS:
+        return line.changed({owner: line.stations[line.position(owner)].scaled(repair=SHORTER)})
+    count = DECISIONS[kind].today(line).get(owner, 0) + change["step"]
+    return with_counts(line, {f"{kind}.{owner}": count})
+
+
+def assumed_margin(line: Line, hours_per_year: float) -> float | None:
+    """A round margin that suits the line's prices, if it has any."""
+    own = evaluated(line, None)
+    margin = own.investment / _YEARS_TO_PAY / (own.throughput_per_hour * hours_per_year)
+    is_priced = all(station.machine_cost for station in line.stations) and margin < float("inf")
+    return roughly(margin, 1) if is_priced else None
+
+
+def roughly(value: float, digits: int) -> float:
+    return float(significant(value, digits).replace(",", ""))
+
+
+def warm_up() -> None:
+    """Load or compile the kernels while the user is still looking for a file."""
+    line = Line([Station(name, 60, mtbf=3600, mttr=300, buffer=2) for name in "ABC"])
+    losses_chart(line, Economics(hours_per_year=1))
+    what_helps(line)
