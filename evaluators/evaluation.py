@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Mapping
+from functools import cached_property, partial
 from typing import Any, NamedTuple, Protocol, TypeVar, cast
 
 import numpy as np
@@ -16,6 +17,7 @@ from evaluators.jit.threads import cores, on_all_cores
 from evaluators.measures import Solution
 from evaluators.model.designs import Designs
 from evaluators.model.line import Line
+from evaluators.model.resampling import is_estimated, relative_half_width, resamples
 
 
 class Method(Protocol):
@@ -41,6 +43,20 @@ _SECONDS_PER_PIECE = 0.02
 Outcome = TypeVar("Outcome")
 
 
+class EstimatedEvaluation(Evaluation):
+    """That of a line with `observed_stops`. The resampling waits until it is asked for."""
+
+    def __init__(self, line: Line, **fields: Any) -> None:
+        super().__init__(**fields)
+        self._line = line
+
+    @cached_property
+    def data_half_width_95(self) -> float:
+        """The uncertainty of the throughput that comes from so few stops, in parts per hour."""
+        rates = score(resamples(self._line).designs, "fast")["throughput_per_hour"]
+        return relative_half_width(rates) * self.throughput_per_hour
+
+
 def evaluate(
     line: Line, method: str = "markov", *, economics: Economics | None = None
 ) -> Evaluation:
@@ -53,7 +69,8 @@ def evaluate(
     if not converged[0]:
         warn(f"the {method} method did not converge on this line. Check it by simulation.")
     fields = evaluation_fields(design, throughput[0], stations[0], economics, waiting[0])
-    return Evaluation(method=method, converged=bool(converged[0]), **fields)
+    kind = partial(EstimatedEvaluation, line) if is_estimated(line) else Evaluation
+    return kind(method=method, converged=bool(converged[0]), **fields)
 
 
 def evaluate_batch(

@@ -16,6 +16,7 @@ from evaluators.sensitivity.improvements import improvements
 from optimizer.progress import Progress, silent
 from studies.analyses import what_helps
 from studies.analyses.losses import with_losses
+from studies.analyses.uncertainty import with_uncertainty
 from studies.output.content import Chart, View
 from studies.output.features import features
 from studies.output.labels import percent
@@ -86,6 +87,8 @@ def evaluation_result(line: Line, method: str, progress: Progress = silent) -> R
     result = with_losses(performance_result(line, evaluation), line, evaluation)
     found = improvements(line, evaluation, partial(progress, "Trying changes"))
     advice = what_helps.sentences(line, found, evaluation.bottleneck)
+    progress("Resampling the data", 0, None)
+    result = with_uncertainty(result, line, evaluation.throughput_per_hour)
     return replace(
         result,
         figures={

@@ -44,7 +44,7 @@ def figure(chart: Chart) -> Plotly:
     across, up = _x_axis(chart), _axis(chart, chart.y[0], chart.y_title, chart.log_y)
     layout: Plotly = {
         "barmode": "relative" if chart.style == "stacked_bar" else "group",
-        "bargap": 0.3,
+        "bargap": 0.04 if chart.style == "histogram" else 0.3,
         "showlegend": len(traces) > 1,
         "legend": LAYOUT["legend"] | {"title": {"text": literal(_group_title(chart))}},
         "height": _height(chart),
@@ -89,7 +89,7 @@ def _series(chart: Chart) -> Iterator[Plotly]:
             )
         trace = _trace(chart, rows, column, ", ".join(names)) | {"showlegend": at < _MOST_NAMED}
         colour = _COLOURS[at % len(_COLOURS)]
-        if chart.style in ("bar", "stacked_bar", "ranking"):
+        if chart.style in ("bar", "stacked_bar", "ranking", "histogram"):
             # Bars are paler where a dark line must show over them.
             marker = {
                 "color": SHARE_COLOURS.get(column, colour),
@@ -120,7 +120,8 @@ def _group_title(chart: Chart) -> str:
 def _overlays(chart: Chart) -> Iterator[Plotly]:
     for at, column in enumerate(chart.overlay):
         trace = _trace(chart, chart.table, column, title(column))
-        yield trace | _curve("line", len(chart.table), at, _INK)
+        smooth = {"mode": "lines"} if chart.style == "histogram" else {}
+        yield trace | _curve("line", len(chart.table), at, _INK) | smooth
 
 
 def _simulated(chart: Chart) -> Iterator[Plotly]:
@@ -198,7 +199,7 @@ def _x_axis(chart: Chart) -> Plotly:
     if pd.api.types.is_integer_dtype(places) and not chart.log_x and len(places):
         axis |= {"dtick": 1} if places.max() - places.min() <= 12 else {}
         axis |= {"tickformat": "d"} if chart.x == "year" else {}
-    return axis | {"showgrid": "bar" not in chart.style}
+    return axis | {"showgrid": chart.style not in ("bar", "stacked_bar", "histogram")}
 
 
 def _axis(chart: Chart, column: str, text: str, log: bool) -> Plotly:

@@ -40,7 +40,7 @@ class Chart:
     """What to draw: the columns `y` of `table` against `x`, a curve for each value of `group`."""
 
     title: str
-    style: Literal["line", "step", "points", "bar", "stacked_bar", "ranking"]
+    style: Literal["line", "step", "points", "bar", "stacked_bar", "ranking", "histogram"]
     table: pd.DataFrame
     x: str
     y: tuple[str, ...]

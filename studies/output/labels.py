@@ -25,6 +25,8 @@ _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "throughput_without_per_hour": "Throughput without (parts/h)",
     "simulated_per_hour": "Simulated (parts/h)",
     "standalone_per_hour": "Alone (parts/h)",
+    "observed_per_hour": "Observed (parts/h)",
+    "data_half_width_95": "± 95 % from the data (parts/h)",
     "gain_per_hour": "Gain (parts/h)",
     "loss_per_hour": "Loss (parts/h)",
     "output_per_hour": "Output (parts/h)",

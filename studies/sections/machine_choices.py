@@ -67,6 +67,8 @@ def _as_in_table(owners: list[Station], key: str) -> dict[str, Any]:
     first, *others = ({name: getattr(s, name) for name in _OF_THE_MACHINE} for s in owners)
     for other in others:
         for name in (name for name in first if first[name] != other[name]):
+            if name == "observed_stops":
+                continue
             raise InputError(
                 f"{key}: the stations of type '{owners[0].machine_type}' differ in {name}, so it "
                 "is unclear which is meant. Define a type of its own in [machine_types]."

@@ -113,7 +113,7 @@ def read_table(
     **reading: Unpack[Reading],
 ) -> list[Row]:
     """The rows of a table. `further` may give a meaning to a column that would be ignored."""
-    unit = _default_unit(reading.get("time_unit"))
+    unit = default_unit(reading.get("time_unit"))
     grid, vocabulary = _loaded(source, declared, reading)
     table = _understood(grid, vocabulary, unit, further)
     if (collected := _tables_read.get()) is not None:
@@ -139,7 +139,7 @@ def _header_fit(vocabulary: Vocabulary) -> HeaderFit:
     return lambda rows: fit(find_header(rows, vocabulary)[1], vocabulary)
 
 
-def _default_unit(time_unit: str | None) -> Unit | None:
+def default_unit(time_unit: str | None) -> Unit | None:
     if time_unit is None:
         return None
     if size := time_size(time_unit.strip()):

@@ -105,11 +105,18 @@ def save(
 
 def check_report(path: Path, *, inputs: Iterable[Path] = ()) -> None:
     """Refuse, before the work is done, a path that a report could not be saved at."""
+    check_file(path, inputs, "give the report another name", {})
+
+
+def check_file(
+    path: Path, inputs: Iterable[Path], cure: str, manifest: Manifest | None = None
+) -> None:
     with disk_errors(path):
         _try_writing(path.parent)
-        conflict = _conflict(path.parent, [path.name], {}, list(inputs))
+        ours = read_manifest(path.parent) if manifest is None else manifest
+        conflict = _conflict(path.parent, [path.name], ours, list(inputs))
         if conflict := conflict or _held(path.parent, [path.name]):
-            raise InputError(f"{conflict}, or give the report another name.")
+            raise InputError(f"{conflict}, or {cure}.")
 
 
 def save_report(path: Path, html: bytes, *, inputs: Iterable[Path] = ()) -> None:

@@ -45,6 +45,7 @@ _KINDS = {
     "sweep": "What if",
     "evaluation": "Line performance",
     "comparison": "Lines compared",
+    "fit": "Stop log",
 }
 _AVAILABILITY = (
     "A line's availability is its throughput over its rated capacity, also called line "

@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from evaluators.errors import InputError
@@ -48,17 +48,22 @@ def _separator(start: str, name: str, header_fit: HeaderFit) -> str:
 
 
 def _rows(text: str, separator: str, name: str) -> Iterator[GridRow]:
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
+    for number, fields in records(io.StringIO(text, newline=""), separator, name):
+        if len(fields) - fields.count("") > MAX_COLUMNS:
+            raise too_large(name, f"{MAX_COLUMNS} columns")
+        cells = {at: cell for at, f in enumerate(fields) if f and (cell := cell_of(f))}
+        if cells:
+            yield GridRow(number, cells, len(fields), swallowed_rows(fields, separator))
+
+
+def records(lines: Iterable[str], separator: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    """The number and the fields of each row that is not empty."""
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     number = 0
     try:
         for number, fields in enumerate(reader, 1):
-            if not any(fields):
-                continue
-            if len(fields) - fields.count("") > MAX_COLUMNS:
-                raise too_large(name, f"{MAX_COLUMNS} columns")
-            cells = {at: cell for at, f in enumerate(fields) if f and (cell := cell_of(f))}
-            if cells:
-                yield GridRow(number, cells, len(fields), _swallowed_rows(fields, separator))
+            if any(fields):
+                yield number, fields
     except csv.Error:
         raise InputError(
             f"{name}, row {number + 1}: a cell is longer than the limit of "
@@ -66,7 +71,7 @@ def _rows(text: str, separator: str, name: str) -> Iterator[GridRow]:
         ) from None
 
 
-def _swallowed_rows(fields: list[str], separator: str) -> str:
+def swallowed_rows(fields: list[str], separator: str) -> str:
     """A stray quote makes one cell of the rows that follow, and they would go unnoticed."""
     for field in fields:
         if ("\n" in field or "\r" in field) and not field.startswith("'"):

@@ -57,6 +57,7 @@ class Grid:
     rows: list[GridRow]  # without the empty ones
     separator: str | None = None  # of a text file
     usual_decimal: str | None = None  # the mark that this form of file leads one to expect
+    sheet: str | None = None  # of a workbook
 
 
 # How well the first rows fit a table's columns: whether none is missing, and how many are there.

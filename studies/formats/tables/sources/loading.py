@@ -36,21 +36,35 @@ def load_grid(
     """`header_fit` picks the separator of a text file, and the sheet of a workbook."""
     if isinstance(source, pd.DataFrame):
         return frame_grid(source)
-    if not isinstance(source, str | PathLike):
-        raise InputError(f"a table is a path or a DataFrame, not a {type(source).__name__}.")
-    path = Path(source)
+    path = path_of(source)
     content = read_bytes(path, MAX_WORKBOOK, "a table")
     if content.startswith((ZIP, COMPOUND_FILE)):
         return workbook_grid(content, path, sheet, header_fit)
+    return text_grid(text_of(content, path, sheet, encoding), path, header_fit)
+
+
+def path_of(source: object) -> Path:
+    if not isinstance(source, str | PathLike):
+        raise InputError(f"a table is a path or a DataFrame, not a {type(source).__name__}.")
+    return Path(source)
+
+
+def text_of(
+    content: bytes, path: Path, sheet: str | None, encoding: str | None, limit: int = MAX_TEXT
+) -> str:
     if TASK_GRAPH.match(start := beginning(path)):
         raise InputError(f"{path}: this is a task graph, which only `linewright layout` reads.")
     for other in (name for mark, name in _OTHER_BEGINNINGS.items() if re.match(mark, start)):
         raise InputError(f"{path}: this is {other}, which is not read as a table. {SAVE_AS}")
-    if len(content) > MAX_TEXT:
-        raise too_large(str(path), f"{MAX_TEXT / MEGABYTE:g} MB of text")
+    if len(content) > limit:
+        raise too_large(str(path), f"{limit / MEGABYTE:g} MB of text")
     if sheet is not None:
         warn(f"{path} is text and has no sheets, so the sheet '{sheet}' is not looked for.")
-    grid = delimited_grid(decode_verbatim(content, path, encoding), str(path), header_fit)
+    return decode_verbatim(content, path, encoding)
+
+
+def text_grid(text: str, path: Path, header_fit: HeaderFit) -> Grid:
+    grid = delimited_grid(text, str(path), header_fit)
     if path.suffix.lower() in _OTHER_SUFFIXES and not header_fit(grid.rows)[1]:
         raise InputError(f"{path}: this is not a workbook that can be read. {SAVE_AS}")
     if path.suffix.lower() == ".toml" and not header_fit(grid.rows)[0]:

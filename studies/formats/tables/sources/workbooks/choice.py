@@ -32,14 +32,16 @@ MAX_WORKBOOK = 50 * MEGABYTE
 ZIP, COMPOUND_FILE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
 
-def workbook_grid(content: bytes, path: Path, sheet: str | None, header_fit: HeaderFit) -> Grid:
+def workbook_grid(
+    content: bytes, path: Path, sheet: str | None, header_fit: HeaderFit, most_rows: int = MAX_ROWS
+) -> Grid:
     meter = Meter()
     try:
         book = _opened(content, meter)
         if len(book.sheets) > MAX_SHEETS:
             raise TooLarge(f"{MAX_SHEETS} sheets, with {len(book.sheets):,}")
         chosen = _holding(book, meter, header_fit) if sheet is None else _named(book, sheet)
-        rows = _rows(book, chosen, Sheet(meter, MAX_ROWS + HEADER_ROWS))
+        rows = _rows(book, chosen, Sheet(meter, most_rows + HEADER_ROWS))
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except Exception as error:  # damage can surface as nearly any exception
@@ -49,7 +51,7 @@ def workbook_grid(content: bytes, path: Path, sheet: str | None, header_fit: Hea
             + SAVE_AS
         ) from None
     name = f"{path}, sheet '{chosen}'"
-    return Grid(name, within_limits(rows, name))
+    return Grid(name, within_limits(rows, name), sheet=chosen)
 
 
 def sheet_names(path: Path) -> list[str]:

@@ -1,0 +1,1 @@
+"""Stop logs, as downtime systems export them. `history.read_log` is the way in."""
