@@ -61,8 +61,6 @@ def join_queue(state: LineState, at: int, head: int) -> None:
         before = state.places[before].before
     place.before, place.behind = before, state.places[before].behind
     state.places[before].behind = state.places[place.behind].before = at
-    if state.due[at] < np.inf:
-        set_timer(state, at, np.inf)
 
 
 @inlined

@@ -10,9 +10,9 @@ from evaluators.measures import STATION_FIGURES
 from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
 from evaluators.model.line import Line
-from evaluators.simulation.ensemble import REPLICATIONS, Tally
+from evaluators.simulation.ensemble import REPLICATIONS, Tally, round_trip
 from evaluators.simulation.layout import columns_of
-from evaluators.simulation.state import EMPTY, FINISHED, WORKING
+from evaluators.simulation.state import CHANGING, EMPTY, FINISHED, WORKING
 
 T_95 = 2.093  # Student's t, two-sided, with REPLICATIONS - 1 degrees of freedom
 _ROUNDING = 1e-9
@@ -30,7 +30,9 @@ class Flows:
         fixed = np.array([not s.cycle_cv for s in line.stations])
         # With a fixed cycle, time at work counts the parts in hand too, and so has no steps.
         work = np.where(fixed, tally.seconds[:, :, 0, WORKING] / cycle, tally.cycles)
-        good = np.cumprod([s.good_share for s in reversed(line.stations)])[::-1]
+        good = np.array([s.good_share for s in line.stations])
+        for at in line.flow_order[-2::-1]:
+            good[at] *= good[line.successors[at]]
         per_cycle = good * [s.parts_per_cycle * (1 - s.rework) for s in line.stations]
         work *= per_cycle
         self.rates: Floats = work.sum(axis=0) / tally.duration.sum()
@@ -52,16 +54,17 @@ def standard_error(values: Floats) -> float:
     return float(values.std(ddof=1)) / REPLICATIONS**0.5
 
 
-def half_width(line: Line, tally: Tally, flows: Flows, gauge: int, first: int) -> float:
+def half_width(line: Line, tally: Tally, flows: Flows, gauge: int, paced: list[int]) -> float:
     """Equation (E2): the 95 % half-width of the rate at station `gauge`, in parts per second.
 
     The spread of the replications misses two things, which are added: stops too rare to have been
-    sampled well, and buffers that still fill or drain. In the long run every station from `first`
-    on has the same rate, and those before it have no less.
+    sampled well, and buffers that still fill or drain. In the long run the `paced` stations have
+    the same rate, and the others have no less.
     """
     rate = flows.rates[gauge]
     unseen = rate * max(_unseen_share(line, tally.duration.sum()), _ROUNDING)
-    slowest, fastest = np.argmin(flows.rates), first + np.argmax(flows.rates[first:])
+    unseen += rate * _unseen_batches(line, tally)
+    slowest, fastest = np.argmin(flows.rates), paced[np.argmax(flows.rates[paced])]
     drift = max(flows.lead(gauge, int(slowest), T_95), flows.lead(int(fastest), gauge, T_95))
     return float(np.hypot(T_95 * flows.error(gauge), unseen) + drift)
 
@@ -79,9 +82,28 @@ def _unseen_share(line: Line, seconds: float) -> float:
             stops.append((length / s.machines, stop.down_ratio))
     if not stops:  # a steady line may still move its parts in bursts, and a run may cut one short
         bursts = (s.transit_time + s.cycle_time * (s.parts_per_cycle > 1) for s in line.stations)
-        return sum(bursts) * REPLICATIONS / seconds
+        trips = (round_trip(line, loop) for loop in line.loops)
+        return (sum(bursts) + sum(trips)) * REPLICATIONS / seconds
     lengths, shares = np.array(sorted(stops, reverse=True)).T
     return float(np.minimum(_UNSEEN_STOPS * lengths / seconds, np.cumsum(shares)).max())
+
+
+def _unseen_batches(line: Line, tally: Tally) -> float:
+    """What the products and changeovers may weigh that lie between the replications' stretches."""
+    whole = sum(batch for _, batch in line.batches)
+    if len(line.batches) < 2 or tally.parts >= whole:
+        return 0.0
+    times = np.array(
+        [
+            [s.factor_of(p) * s.part_time / s.machines for p, _ in line.batches]
+            for s in line.stations
+        ]
+    )
+    pace = times.max(axis=0)
+    missed = np.minimum([batch for _, batch in line.batches], (whole - tally.parts) / REPLICATIONS)
+    mean = pace @ [batch for _, batch in line.batches] / whole
+    changes = len(line.batches) * sum(s.changeover for s in line.stations)
+    return float((missed @ abs(pace - mean) + changes) / (mean * whole))
 
 
 def _tail(time: Distribution) -> float:
@@ -103,7 +125,13 @@ def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
     table["busy"] = up[:, WORKING] / machines
     table["starved"] = up[:, EMPTY] / machines
     table["blocked"] = up[:, FINISHED] / machines
-    table["down"] = down.sum(axis=1) / machines
+    table["changing_over"] = up[:, CHANGING] / machines
+    table["down"] = down.sum(axis=1) / machines + table["changing_over"]
+    table["waiting_for_pallet"] = tally.waiting_for_pallet.sum(axis=0) / duration / machines
+    table["waiting_for_mate"] = tally.waiting_for_mate.sum(axis=0) / duration / machines
+    table["starving_next"] = (
+        tally.starving_next.sum(axis=0) / duration / machines[[*line.successors, 0]]
+    )
     table["parts_in_buffer"] = tally.part_seconds.sum(axis=0) / duration
     table["parts_on_machines"] = tally.held_seconds.sum(axis=0) / duration
     table["waiting_for_crew"] = tally.waited.sum(axis=(0, 2)) / duration

@@ -2,12 +2,15 @@
 
 from typing import Any
 
+import numpy as np
+
 from evaluators.jit.compilation import lean_kernel
 from evaluators.simulation.calendar import next_timer, set_timer
 from evaluators.simulation.failures import handle_incident, shift_phases, switch_on
-from evaluators.simulation.flow import end_cycle, move_parts, work_on
+from evaluators.simulation.flow import move_in_chain, work_on
+from evaluators.simulation.network import move_in_network
 from evaluators.simulation.sampling import substream
-from evaluators.simulation.state import NOBODY, WORKING, LineState
+from evaluators.simulation.state import CHANGING, NOBODY, WORKING, LineState
 
 _QUALITY = -2  # the number of a place's stream for scrap and rework
 
@@ -35,29 +38,30 @@ def shift_all_phases(state: LineState, now: float) -> None:
 
 @lean_kernel
 def run_events(
-    state: LineState, now: float, parts: int, until: float, events: int
+    state: LineState, flow_rules: bool | None, now: float, parts: int, until: float, events: int
 ) -> tuple[float, int]:
     """Go on until the line has made `parts` or the clock is at `until`, for at most `events`.
 
-    Gives the clock and the events.
+    Gives the clock and the events. With `flow_rules` as an argument, None drops their code unread.
     """
     last = state.stations[len(state.stations) - 1]
     for event in range(events):
         if last.good >= parts:
             return now, event
-        at = next_timer(state)
-        if state.due[at] > until:
+        at = timer = next_timer(state)
+        if state.due[at] > until or state.due[at] == np.inf:
             return until, event
         now = state.due[at]
         if at >= state.working or state.places[at].down or state.places[at].work > 0:
-            at = handle_incident(state, at, now)
-            if at == NOBODY:
-                continue
-            if state.places[at].phase == WORKING:
+            at = handle_incident(state, timer, now)
+            if at != NOBODY and state.places[at].phase == WORKING:
                 work_on(state, at, now)
                 continue
-        # A machine that is not working gets its first call.
-        elif state.places[at].phase == WORKING and not end_cycle(state, at, now):
-            continue
-        move_parts(state, at, now)
+            if at != NOBODY and state.places[at].phase == CHANGING:
+                set_timer(state, at, now + state.places[at].changeover)
+                continue
+        if flow_rules is not None:
+            move_in_network(state, timer, at, now)
+        elif at != NOBODY:
+            move_in_chain(state, at, now)
     return now, events

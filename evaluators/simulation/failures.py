@@ -4,9 +4,10 @@ import numpy as np
 
 from evaluators.jit.compilation import inlined, inner
 from evaluators.simulation.calendar import drop_first, leave_queue, ring_slot, set_timer, stop_timer
-from evaluators.simulation.flow import count_time, has_rules, part_arrives, work_on
+from evaluators.simulation.flow import count_time, work_on
 from evaluators.simulation.sampling import FIXED, draw, draw_remainder
 from evaluators.simulation.state import (
+    CHANGING,
     NOBODY,
     OPERATION,
     PARTS,
@@ -82,11 +83,8 @@ def handle_incident(state: LineState, timer: int, now: float) -> int:
     at, column = timer, -1
     while at >= state.machines and column < state.wear.shape[1]:
         at, column = at - state.machines, column + 1
-    if has_rules(state) and column == state.wear.shape[1]:
-        at = part_arrives(state, at)
-        if at != NOBODY:
-            count_time(state, at, now)
-        return at
+    if column == state.wear.shape[1]:  # a conveyor's
+        return NOBODY
     if column < 0:
         if state.places[at].down:  # while a place is down, the timer of its work times the swap
             _swap(state, at, now)
@@ -141,9 +139,11 @@ def _stop(state: LineState, at: int, now: float) -> None:
         undone = max(state.due[at] - now, 0.0)
         place.work += undone
         place.life += undone
-        set_timer(state, at, np.inf)
+    elif place.phase == CHANGING:
+        place.changeover = max(state.due[at] - now, 0.0)
     else:
         leave_queue(state, at)
+    set_timer(state, at, np.inf)
 
 
 @inlined

@@ -21,7 +21,9 @@ from evaluators.simulation.state import (
     OPERATION,
     PARTS,
     PLACE,
+    PRODUCT,
     RING,
+    RUN,
     STATION,
     STOP,
     SWAPPED,
@@ -31,7 +33,8 @@ from evaluators.simulation.state import (
 )
 
 _CLOCKS = {"operation": OPERATION, "time": TIME, "parts": PARTS}
-_FLOW_RULES = ("counts_parts", "transit_time", "defective")
+_FLOW_RULES = ("counts_parts", "transit_time", "defective", "assembles", "ends_loop")
+_MOST_RUNS = 1000  # of products, that a buffer keeps in their order
 _MOST_IN_TRANSIT = 2_000_000  # in the whole line; each takes memory in every replication
 
 
@@ -57,7 +60,7 @@ def lay_out(line: Line) -> LineState:
     crews["free"] = [size for _, size in line.crew_size]
     callers = [(stops["crew"] == crew).sum(axis=1) @ widths for crew in range(len(crews))]
     crews["queue"] = _rings([count + SWAPPED * (machines - working) for count in callers])
-    conveyors = _rings([_most_in_transit(station) for station in line.stations])
+    conveyors = stations["in_transit"] = _rings([_most_in_transit(s) for s in line.stations])
     if conveyors["size"].sum() > _MOST_IN_TRANSIT:
         raise InputError(
             f"the conveyors could carry more than {_MOST_IN_TRANSIT:,} parts at once, which is too "
@@ -65,7 +68,7 @@ def lay_out(line: Line) -> LineState:
         )
     timers = wear.size + stride + (len(stations) if conveyors["size"].any() else 0)
     timers = 1 << (timers - 1).bit_length()
-    several = stations["lot"].max() > 1
+    several = stations["lot"].max() > 1 or len(line.batches) > 1
     return LineState(
         stations=stations,
         places=places,
@@ -74,8 +77,9 @@ def lay_out(line: Line) -> LineState:
         samplers=samplers,
         crews=crews,
         calls=np.zeros(crews["queue"]["size"].sum(), CALL),
-        conveyors=conveyors,
         arrivals=np.zeros(conveyors["size"].sum()),
+        products=_products(line),
+        runs=np.zeros(stations["runs"]["size"].sum(), RUN),
         due=np.full(timers, np.inf),
         calendar=np.full(2 * timers, NEVER),
         working=working,
@@ -93,7 +97,29 @@ def _stations(line: Line) -> NDArray[Any]:
         record["capacity"], record["transit_time"] = s.buffer, s.transit_time
         record["scrap"], record["defective"] = s.scrap, s.scrap + s.rework
         record["counts_parts"] = any(stop.clock == "parts" for stop in s.stops)
+        record["changeover"] = s.changeover
+        record["free_pallets"], record["return_places"] = s.pallets, s.return_buffer
+    stations["capacity"][-1] = math.inf  # the last station is never blocked
+    stations["next"] = [*line.successors, NOBODY]
+    stations["feeder"] = stations["sibling"] = stations["loop"] = NOBODY
+    for at, feeders in enumerate(line.feeders):
+        stations["assembles"][at] = len(feeders) > 1
+        for gap in feeders:
+            stations["sibling"][gap], stations["feeder"][at] = stations["feeder"][at], gap
+    for loop in line.loops:
+        stations["loop"][list(loop.stations)] = loop.first
+        stations["last_of_loop"][loop.first], stations["ends_loop"][loop.last] = loop.last, True
+    runs = [0] * len(stations)
+    for gap in line.main_line[:-1] if len(line.batches) > 1 else ():
+        runs[gap] = int(min(line.stations[gap].buffer, _MOST_RUNS + 4 * len(line.batches)))
+    stations["runs"] = _rings(runs)
     return stations
+
+
+def _products(line: Line) -> NDArray[Any]:
+    batches = line.batches or (("", 1),)
+    rows = [[(s.factor_of(product), batch) for product, batch in batches] for s in line.stations]
+    return np.array(rows, PRODUCT)
 
 
 def columns_of(station: Station) -> dict[int, Stop]:
@@ -140,7 +166,8 @@ def _most_in_transit(s: Station) -> int:
     """The slots, or fewer if even a run of short cycles could not fill them within a transit."""
     if not s.transit_time:
         return 0
-    cycles = 2 * s.transit_time / s.cycle_time + 2 + 200 * (s.cycle_cv + s.cycle_cv**2)
+    shortest = s.cycle_time * min((factor for _, factor in s.product_factors), default=1)
+    cycles = 2 * s.transit_time / shortest + 2 + 200 * (s.cycle_cv + s.cycle_cv**2)
     return math.ceil(min(s.buffer, s.machines * s.parts_per_cycle * cycles))
 
 

@@ -30,6 +30,7 @@ from evaluators.simulation.warm_up import Buffers, warm_up_parts
 PRECISION = 0.005
 MAX_EVENTS = 2e9  # where a run for a precision gives up: about a minute of one core
 FEWEST_PARTS = 5 * REPLICATIONS
+_LONGEST_ROUND = 100_000  # of batches, in parts, that each replication makes whole in a short run
 _WARM_UP_SHARE = 0.1  # of a long run, so that what is left of the start fades faster than the noise
 
 Watcher = Callable[[float, float], None]
@@ -169,6 +170,10 @@ class _Run:
         self._asked = 0  # the events that a long run's warm-up may take
         self._warm_up = warm_up_parts(line, standalone.min())
         self.buffers = Buffers(line, self._ensemble.levels, standalone)
+        self._ensemble.load_pallets()
+        # The good parts of one round of batches.
+        self._round = sum(batch for _, batch in line.batches) if len(line.batches) > 1 else 0.0
+        self._round *= math.prod(line.stations[at].good_share for at in line.main_line)
 
     def for_parts(self, parts: int) -> None:
         self._asked = 10 * parts
@@ -179,10 +184,13 @@ class _Run:
                 return
 
     def for_periods(self, seconds: float, periods: int) -> Floats:
-        self.for_parts(max(self._warm_up, 1000 * REPLICATIONS))
+        self.for_parts(self._in_rounds(max(self._warm_up, 1000 * REPLICATIONS)))
         self._planned += int(self.rate * seconds * periods * REPLICATIONS)
         # A warm-up ends as a part is finished, which is not a typical moment.
-        lead_in = self.tally.duration.mean() * np.random.default_rng(0).random(REPLICATIONS)
+        span = self.tally.duration.mean()
+        if a_round := self._round / self.rate:
+            span = a_round * math.ceil(span / a_round)
+        lead_in = span * np.random.default_rng(0).random(REPLICATIONS)
         return self._ensemble.outputs(seconds, periods, lead_in)
 
     def until(self, precision: float) -> None:
@@ -190,7 +198,9 @@ class _Run:
         stretches: list[Tally] = []
         more = max(2 * self._warm_up, 1000 * REPLICATIONS)
         while True:
-            stretches.append(self._advance(more, max(self._events_left, MAX_EVENTS / 10)))
+            stretches.append(
+                self._advance(self._in_rounds(more), max(self._events_left, MAX_EVENTS / 10))
+            )
             counted = sum(stretch.parts for stretch in stretches)
             while stretches[0].parts < 2 * _WARM_UP_SHARE * counted - self._dropped:
                 self._dropped += stretches.pop(0).parts
@@ -206,6 +216,11 @@ class _Run:
             else:
                 # Long strides: many looks at the interval would stop on one that is small by luck.
                 more = int(self.tally.parts * np.clip(1.3 * min(excess, 3) ** 2 - 1, 0.5, 4))
+
+    def _in_rounds(self, parts: int) -> int:
+        """At least `parts`, so that each replication makes whole rounds, or else all together."""
+        step = self._round * (REPLICATIONS if self._round <= max(parts, _LONGEST_ROUND) else 1)
+        return round(step * math.ceil(parts / step)) if step else parts
 
     @property
     def _events_left(self) -> float:
@@ -232,9 +247,9 @@ class _Run:
 
     def _estimate(self, tally: Tally) -> None:
         # Throughput is read at the bottleneck, whose flow depends least on the buffers' levels.
-        first = max(self.buffers.endless, default=-1) + 1
-        gauge = first + int(np.argmin(self._standalone[first:]))
+        paced = self.buffers.paced
+        gauge = paced[np.argmin(self._standalone[paced])]
         self.tally, self._flows = tally, Flows(self._line, tally)
         self.rate = float(self._flows.rates[gauge])
         self.replications = self.rate + self._flows.residuals[:, gauge]
-        self.half_width = half_width(self._line, tally, self._flows, gauge, first)
+        self.half_width = half_width(self._line, tally, self._flows, gauge, paced)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from evaluators.simulation.sampling import SAMPLER
 
 # What a working place does with its parts, whether its machine is up or down.
-WORKING, EMPTY, FINISHED = range(3)
+PHASES = 4
+WORKING, EMPTY, FINISHED, CHANGING = range(PHASES)
 # What a stop's up time is counted in.
 OPERATION, TIME, PARTS = range(3)
 # A station's first columns of stops are those of its first row. They move with a machine when it
@@ -55,7 +56,8 @@ PLACE = np.dtype(
         ("counted_until", "f8"),
         ("waiting_since", "f8"),
         ("stream", "u8"),  # of cycle times
-        ("next_to_load", "i8"),  # among the machines that one move has emptied
+        ("product", "i8"),  # of the part that it holds, or held last
+        ("changeover", "f8"),  # what was left of it when the machine stopped
         ("full_life", "f8"),  # `life`, when it was last taken from the stops
         ("down_since", "f8"),
         ("partner", "i8"),  # the other side of a swap under way
@@ -63,11 +65,16 @@ PLACE = np.dtype(
     ],
     align=True,
 )
+# A first-in, first-out list, as a stretch of a larger array.
+RING = np.dtype([("start", "i8"), ("size", "i8"), ("first", "i8"), ("length", "i8")], align=True)
 STATION = np.dtype(
     [
         ("cycle", SAMPLER),
         ("starved", "u4"),  # the heads of the queues of machines that are up and waiting
         ("blocked", "u4"),
+        ("next", "i8"),  # the station that it feeds
+        ("feeder", "i8"),  # the first of those that feed it
+        ("sibling", "i8"),  # the next that feeds the same station
         ("lot", "i8"),  # parts per cycle
         ("counts_parts", "?"),  # towards a stop
         ("capacity", "f8"),  # of the buffer after the station
@@ -77,7 +84,7 @@ STATION = np.dtype(
         ("part_seconds", "f8"),
         ("cycles", "i8"),
         ("good", "i8"),
-        ("seconds", "f8", 6),  # by phase while up, then by phase while down
+        ("seconds", "f8", 2 * PHASES),  # by phase while up, then by phase while down
         ("held_seconds", "f8"),
         ("defective", "f8"),  # the probability of scrap or rework
         ("scrap", "f8"),
@@ -86,11 +93,37 @@ STATION = np.dtype(
         ("places", "i8", 2),  # ranges, from and up to
         ("own_bays", "i8", 2),
         ("shared_bays", "i8", 2),
+        ("on_agenda", "?"),
+        ("again", "?"),  # it is to go back on the agenda
+        ("below", "i8"),  # on the agenda
+        ("in_transit", RING),  # of `arrivals`
+        ("runs", RING),  # of the products in its buffer
+        ("recorded", "i8"),  # the parts of those runs
+        ("last_product", "i8"),  # that went into its buffer
+        ("changeover", "f8"),
+        ("product", "i8"),  # that the first station is starting
+        ("left_of_batch", "i8"),
+        ("loop", "i8"),  # the first station of its pallet loop, which keeps the next three
+        ("last_of_loop", "i8"),
+        ("free_pallets", "i8"),
+        ("return_places", "f8"),
+        ("ends_loop", "?"),
+        ("assembles", "?"),
+        ("lacks_pallet", "?"),  # why its `idle` machines wait
+        ("lacks_mate", "?"),
+        ("is_missing", "?"),  # its part, at the assembly station that it feeds
+        ("idle", "i8"),
+        ("idle_since", "f8"),
+        ("waiting_for_pallet", "f8"),  # in seconds of a machine
+        ("waiting_for_mate", "f8"),
+        ("starving_next", "f8"),
     ],
     align=True,
 )
-# A first-in, first-out list, as a stretch of a larger array.
-RING = np.dtype([("start", "i8"), ("size", "i8"), ("first", "i8"), ("length", "i8")], align=True)
+# One product at one station: its cycle time over the station's mean, and its batch.
+PRODUCT = np.dtype([("factor", "f8"), ("batch", "i8")])
+# Parts of one product that follow each other in a buffer.
+RUN = np.dtype([("product", "i8"), ("parts", "i8")])
 CREW = np.dtype([("free", "i8"), ("queue", RING)], align=True)
 # A stop that waits for a crew.
 CALL = np.dtype(
@@ -113,13 +146,14 @@ class LineState(NamedTuple):
     samplers: NDArray[Any]
     crews: NDArray[Any]
     calls: NDArray[Any]  # the crews' queues
-    conveyors: NDArray[Any]  # for each station, a `RING` of the parts in transit after it
-    arrivals: NDArray[np.float64]  # when those parts reach the end
+    arrivals: NDArray[np.float64]  # when the parts on conveyors reach the end
+    products: NDArray[Any]  # stations x products of `PRODUCT`
+    runs: NDArray[Any]
     due: NDArray[np.float64]  # when each timer rings
     calendar: NDArray[np.int64]  # a tournament tree over `due`
     working: int  # places
     machines: int  # places and bays, rounded up to a power of 2
     work_root: int  # the node of `calendar` above the timers of work
-    # True, or None for a line whose parts move singly, at once and uncounted. That is another type,
-    # so such a line gets kernels of its own, from which the compiler drops the other rules.
+    # True, or None for a chain of one product whose parts move singly, at once and uncounted. That
+    # is another type, so such a line gets kernels of its own, without the other rules.
     flow_rules: bool | None
