@@ -1,6 +1,6 @@
 """How good the searched front is: against the exact front, against pymoo, and on 50 stations.
 
-python benchmarks/front.py [--only PART ...] [--full]
+python benchmarks/front.py [--only PART ...] [--generations N] [--keep DIR]
 """
 
 import itertools
@@ -8,6 +8,7 @@ import resource
 import sys
 import time
 from dataclasses import replace
+from pathlib import Path
 
 import moocore
 import numpy as np
@@ -25,7 +26,8 @@ from optimizer.pareto.space import LineSpace
 
 THREE = ("throughput_per_hour", "availability", "profit_per_year")
 REFERENCE_POINT = 1.1  # on a scale from the best to the worst of the fronts compared
-POPULATION = 200
+POPULATION = 300
+RANKS = 3  # of the fronts of NSGA-II that are kept
 
 
 def priced_line(family, stations, seed=0):
@@ -103,8 +105,38 @@ def against_exact():
         )
 
 
-def nsga2(space, economics, goals, seconds):
-    """pymoo's last population, the front of all that it evaluated, and their number."""
+def dozen():
+    """Each race by its name: the space, the economics and the goals."""
+    kinds = (
+        ("machining", "one price"),
+        ("machining", "own prices"),
+        ("balanced", "one price"),
+        ("mixed", "own prices"),
+        ("manual", "one price"),
+        ("machining", "limits"),
+    )
+    for seed, (stations, (family, prices)) in enumerate(itertools.product((10, 20), kinds)):
+        line, economics = priced_line(family, stations, seed)
+        if prices == "one price":  # and a thin margin, so that the profit is easily lost
+            costs = {"machine_cost": 400_000, "buffer_cost": 20_000}
+            line = Line([replace(station, **costs) for station in line.stations])
+            today = evaluate(line, "fast")
+            margin = 0.125 * today.investment / (6000 * today.throughput_per_hour)
+            economics = Economics(hours_per_year=6000, margin_per_part=margin, life_years=10)
+        goals = Goals(THREE, (), limits_of(line) if prices == "limits" else ())
+        space = LineSpace(line, machines=(1, 8), buffer=(0, 15))
+        yield f"{stations} stations, {family}, {prices}", space, economics, goals
+
+
+def costs_of(space, economics, goals, points):
+    """The objectives of these points, and by how much each breaks the limits."""
+    designs = space.designs(points.astype(int))
+    table = evaluate_batch(space.line, designs.machines, designs.buffers, economics=economics)
+    return goals.costs(table), goals.violation(table)
+
+
+def nsga2(space, economics, goals, seconds, generations):
+    """pymoo's last population, the best of all that it tried, its evaluations and its time."""
     from pymoo.algorithms.moo.nsga2 import NSGA2
     from pymoo.core.problem import Problem
     from pymoo.operators.crossover.sbx import SBX
@@ -116,12 +148,9 @@ def nsga2(space, economics, goals, seconds):
 
     class Lines(Problem):
         def _evaluate(self, points, out):
-            designs = space.designs(points.astype(int))
-            table = evaluate_batch(
-                space.line, designs.machines, designs.buffers, economics=economics
-            )
-            out["F"], out["G"] = goals.costs(table), goals.violation(table)[:, None]
-            tried.append(out["F"][goals.met(table)])
+            out["F"], violation = costs_of(space, economics, goals, points)
+            out["G"] = violation[:, None]
+            tried.append((points[violation == 0].astype(np.int8), out["F"][violation == 0]))
 
     integers = {"prob": 1.0, "eta": 3.0, "vtype": float, "repair": RoundingRepair()}
     algorithm = NSGA2(
@@ -129,35 +158,49 @@ def nsga2(space, economics, goals, seconds):
     )
     problem = Lines(len(space.names), 3, 1, xl=space.lowest, xu=space.highest, vtype=int)
     algorithm.setup(problem, termination=("n_gen", 10**9), seed=1)
-    end = time.process_time() + seconds
-    while time.process_time() < end:
+    began = time.process_time()
+    while len(tried) < generations if generations else time.process_time() < began + seconds:
         algorithm.next()
-    every = np.vstack(tried)
-    last = algorithm.opt.get("F")[algorithm.opt.get("G")[:, 0] <= 0]
-    return last, every[non_dominated(every)], algorithm.evaluator.n_eval
+    points, costs = map(np.vstack, zip(*tried, strict=True))
+    rest = np.ones(len(points), bool)
+    for _ in range(RANKS):
+        rest[rest] = ~non_dominated(costs[rest])
+    return {
+        "last": algorithm.opt.get("X"),
+        "best": points[~rest],
+        "evaluations": algorithm.evaluator.n_eval,
+        "seconds": time.process_time() - began,
+    }
 
 
-def free_space(line):
-    return LineSpace(line, machines=(1, 2 * max(s.machines for s in line.stations)), buffer=(0, 20))
+def rival(name, space, economics, goals, seconds, generations, keep):
+    """NSGA-II's run. Only designs are kept, so that they can be scored by a changed evaluator."""
+    path = keep and Path(keep, f"{name}.npz")
+    if path and path.exists():
+        return dict(np.load(path))
+    run = nsga2(space, economics, goals, seconds, generations)
+    if path:
+        path.parent.mkdir(exist_ok=True)
+        np.savez_compressed(path, **run)
+    return run
 
 
-def against_pymoo(full):
-    print("Our hypervolume over that of pymoo's NSGA-II with ten times the CPU time (target: 1).")
-    for family, stations, evaluations in (
-        ("machining", 5, 100_000),
-        ("mixed", 10, 80_000),
-        ("machining", 20, 50_000),
-    ):
-        line, economics = priced_line(family, stations)
-        space, goals = free_space(line), Goals(THREE, (), limits_of(line))
-        stop = {} if full else {"max_evaluations": evaluations}
-        front, seconds = searched(space, economics, goals, **stop)
-        last, every, count = nsga2(space, economics, goals, 10 * seconds)
-        ours, *theirs = hypervolumes(goals.costs(front.table), last, every)
+def against_pymoo(generations, keep):
+    print("Our hypervolume over that of pymoo's NSGA-II (target: 1 on every line).")
+    for name, *race in dozen():
+        searched(*race, max_evaluations=1000)  # loads the kernels
+        front, seconds = searched(*race)
+        run = rival(name, *race, 10 * seconds, generations, keep)
+        scored = (costs_of(*race, run[part]) for part in ("last", "best"))
+        theirs = [costs[violation == 0] for costs, violation in scored]
+        ours, last, best = hypervolumes(
+            race[2].costs(front.table), *(costs[non_dominated(costs)] for costs in theirs)
+        )
         print(
-            f"  {stations:2} stations, {seconds:4.1f} s, {front.evaluations:,} evaluations against "
-            f"{count:,}: {ours / theirs[0]:.3f} of its last population, "
-            f"{ours / theirs[1]:.3f} of all that it tried"
+            f"  {name:35}{front.evaluations:8,} evaluations in {seconds:4.1f} CPU-s against "
+            f"{run['evaluations']:,} in {run['seconds']:3.0f}: {ours / last:.4f} of its last "
+            f"population, {ours / best:.4f} of all that it tried",
+            flush=True,
         )
 
 
@@ -176,5 +219,11 @@ def long_line():
 
 
 if __name__ == "__main__":
-    full = {"action": "store_true", "help": "race pymoo at the default budgets"}
-    run_parts(__doc__, long_line, against_exact, against_pymoo, full=full)
+    run_parts(
+        __doc__,
+        long_line,
+        against_exact,
+        against_pymoo,
+        generations={"type": int, "help": "of NSGA-II, in place of ten times our CPU time"},
+        keep={"help": "a folder in which NSGA-II's designs are kept for the next run"},
+    )

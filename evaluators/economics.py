@@ -56,6 +56,11 @@ class Economics:
         rate, years = self.interest_rate, self.life_years or math.inf
         return rate / -math.expm1(-years * math.log1p(rate)) if rate else 1 / years
 
+    def margin_per_year(self, per_hour: Floats) -> Floats:
+        """What the parts earn that are made and can be sold."""
+        demand = math.inf if self.demand_per_year is None else self.demand_per_year
+        return np.minimum(per_hour * self.hours_per_year, demand) * self.margin_per_part
+
 
 def investment_figures(designs: Designs) -> dict[str, Floats]:
     """The figures that need no evaluation: `investment`, `added_investment` and the counts."""
@@ -150,9 +155,7 @@ def profit_figures(
     designs: Designs, figures: Mapping[str, Floats], economics: Economics
 ) -> dict[str, Floats]:
     """`profit_per_year` and its terms, from the investment and the figures of any evaluator."""
-    made = figures["throughput_per_hour"] * economics.hours_per_year
-    demand = math.inf if economics.demand_per_year is None else economics.demand_per_year
-    margin = np.minimum(made, demand) * economics.margin_per_part
+    margin = economics.margin_per_year(figures["throughput_per_hour"])
     repairs = economics.hours_per_year * (
         economics.repair_cost_per_hour * figures["repairs_under_way"]
         + economics.cost_per_repair * figures["repairs_per_hour"]

@@ -29,6 +29,8 @@ class Problem:
     batch: int  # the most designs for one call of the objective
     bounds: Callable[[Any], Bounds] | None = None  # far cheaper than the objective
     stepping_stones: Goals | None = None  # more objectives, whose front holds the runners-up
+    # Makes of the plain local search one that knows what the variables and figures mean.
+    informed: Callable[[Any], Any] = lambda search: search
 
     def widened(self) -> "Problem":
         return replace(self, goals=self.stepping_stones or self.goals)
@@ -87,9 +89,10 @@ class Problem:
         return replace(anew, evaluations=state.evaluations)
 
     def unseen(self, state: State, points: Points) -> NDArray[np.intp]:
-        """The rows of points that are new, each point once."""
+        """The rows of points that are new and sound, each point once."""
         keys, rows = np.unique(self.space.keys(points), return_index=True)
-        return np.sort(rows[~state.has_seen(keys)])
+        rows = np.sort(rows[~state.has_seen(keys)])
+        return rows[self.space.is_sound(points[rows])]
 
     def promising(self, state: State, points: Points) -> NDArray[np.bool_]:
         """The points that, for all their bounds show, may meet the limits and join the front."""
@@ -114,6 +117,10 @@ class Problem:
 
     def through_queue(self, state: State, room: int) -> State:
         """Evaluate the next batch of the queue, without what is known or hopeless."""
+        return self.evaluated(*self.next_of_queue(state, room))[0]
+
+    def next_of_queue(self, state: State, room: int) -> tuple[State, Points]:
+        """That batch, and the state with it taken out of the queue."""
         size = min(self.batch, room)
         points, queue = state.queue[: 4 * self.batch], state.queue[4 * self.batch :]
         taken = len(points)
@@ -123,8 +130,7 @@ class Problem:
         done = np.cumsum(worthwhile) <= size
         fruitless = state.fruitless + taken - int((~done).sum())
         state = replace(state, queue=np.concatenate([points[~done], queue]), fruitless=fruitless)
-        state = state.seeing(self.space.keys(points[done]))
-        return self.evaluated(state, points[done & worthwhile])[0]
+        return state.seeing(self.space.keys(points[done])), points[done & worthwhile]
 
 
 def _beaten(costs: Floats, front: Floats) -> NDArray[np.bool_]:

@@ -55,6 +55,10 @@ class Space:
         redrawn = random.random(points.shape) < 2 / (len(self.names) + 1)
         return np.where(redrawn, self.starts(len(points), random), points)
 
+    def is_sound(self, points: Points) -> NDArray[np.bool_]:
+        """Whether each point is a design that could run. A search passes over the others."""
+        return np.ones(len(points), bool)
+
     def clipped(self, points: NDArray[Any]) -> Points:
         return np.clip(points, self.lowest, self.highest).astype(np.int32)
 

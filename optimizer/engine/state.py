@@ -14,7 +14,7 @@ from optimizer.engine.space import Keys, Points
 Columns = dict[str, NDArray[Any]]
 
 _NEAR_MISSES = 32
-_FIGURE = "figure."
+_PREFIXES = {"figures": "figure.", "notes": "note."}  # of the arrays of these fields, when saved
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +31,7 @@ class State:
     fruitless: int = 0  # designs proposed since the front last changed
     steps: int = 0
     scanned: int = 0
+    notes: Columns = field(default_factory=dict)  # whatever else a search remembers
 
     def with_designs(self, points: Points, figures: Columns, goals: Goals) -> "State":
         """The state once these designs have been evaluated."""
@@ -60,9 +61,7 @@ class State:
         )
 
     def has_seen(self, keys: Keys) -> NDArray[np.bool_]:
-        if not len(self.seen):
-            return np.zeros(len(keys), bool)
-        return self.seen.take(np.searchsorted(self.seen, keys), mode="clip") == keys
+        return is_among(keys, self.seen)
 
     def seeing(self, keys: Keys) -> "State":
         """The state with these new and distinct keys remembered."""
@@ -70,16 +69,27 @@ class State:
         return replace(self, seen=np.insert(self.seen, np.searchsorted(self.seen, keys), keys))
 
     def to_arrays(self) -> Columns:
-        plain = {f.name: np.asarray(getattr(self, f.name)) for f in fields(self)}
-        del plain["figures"]
-        return plain | {_FIGURE + name: values for name, values in self.figures.items()}
+        plain = (f.name for f in fields(self) if f.name not in _PREFIXES)
+        arrays = {name: np.asarray(getattr(self, name)) for name in plain}
+        for group, prefix in _PREFIXES.items():
+            arrays |= {prefix + name: values for name, values in getattr(self, group).items()}
+        return arrays
 
     @classmethod
     def from_arrays(cls, arrays: Mapping[str, NDArray[Any]]) -> "State":
-        figures = {n.removeprefix(_FIGURE): arrays[n] for n in arrays if n.startswith(_FIGURE)}
-        plain = {f.name: arrays[f.name] for f in fields(cls) if f.name != "figures"}
+        plain = {f.name: arrays[f.name] for f in fields(cls) if f.name not in _PREFIXES}
         values: dict[str, Any] = {n: a if a.ndim else a.item() for n, a in plain.items()}
-        return cls(figures=figures, **values)
+        for group, prefix in _PREFIXES.items():
+            values[group] = {
+                n.removeprefix(prefix): arrays[n] for n in arrays if n.startswith(prefix)
+            }
+        return cls(**values)
+
+
+def is_among(keys: Keys, ordered: Keys) -> NDArray[np.bool_]:
+    if not len(ordered):
+        return np.zeros(len(keys), bool)
+    return ordered.take(np.searchsorted(ordered, keys), mode="clip") == keys
 
 
 def rows_of(figures: Columns, rows: NDArray[Any]) -> Columns:

@@ -13,6 +13,7 @@ from optimizer.engine.searching import Plan, find_front
 from optimizer.engine.space import Points
 from optimizer.engine.stopping import Stopping
 from optimizer.pareto.objective import LineObjective
+from optimizer.pareto.pricing.search import PricedSearch
 from optimizer.pareto.space import LineSpace
 from optimizer.progress import Progress
 
@@ -31,7 +32,10 @@ def line_problem(space: LineSpace, objective: LineObjective, goals: Goals) -> Pr
     batch = int(_LONG_BATCH / each) + 2
     if objective.evaluator == "fast":  # short, but with room for the neighbours of one design
         batch = min(batch, max(int(_SHORT_BATCH / each), len(space.names) + 1))
-    return Problem(space, objective, goals, batch, objective.bounds, _stepping_stones(goals))
+    problem = Problem(space, objective, goals, batch, objective.bounds, _stepping_stones(goals))
+    if objective.evaluator != "fast":
+        return problem
+    return replace(problem, informed=lambda local: PricedSearch(local, space, objective.economics))
 
 
 def _stepping_stones(goals: Goals) -> Goals | None:

@@ -7,18 +7,20 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from evaluators.bounds import standalone_rates
 from evaluators.errors import InputError, nearest
-from evaluators.model.decisions import DECISIONS, Decision
+from evaluators.model.decisions import BUFFER, DECISIONS, PALLETS, Decision
 from evaluators.model.designs import Counts, Designs, Floats, Integers
 from evaluators.model.line import Line
 from evaluators.model.station import Station
-from optimizer.engine.space import Points, Range, Space, checked_range
+from optimizer.engine.space import Keys, Points, Range, Space, checked_range
 
 Ranges = Range | Mapping[str, Range] | None
 
 _KINDS = ("machine_type", *DECISIONS)  # of variable
+_FINE = (BUFFER.name, PALLETS.name)  # cheap and many, so they are fitted to the other variables
 
 
 class LineSpace(Space):
@@ -66,6 +68,7 @@ class LineSpace(Space):
             self._options[line.position(station.name)].append(entry)
         choices = zip(line.names, self._options, strict=True)
         self._declare({"machine_type": {name: (0, len(e) - 1) for name, e in choices}} | ranges)
+        self._refuse_a_jam()
 
     def _declare(self, ranges: Mapping[str, Mapping[str, Range]]) -> None:
         """Make a variable of each range that is not one value, in the order of the line."""
@@ -83,6 +86,8 @@ class LineSpace(Space):
         free.sort(key=lambda variable: (variable[0] in shared, variable[1]))
         super().__init__({f"{kind}.{owner}": ranges[kind][owner] for kind, _, owner in free})
         self.groups = np.array([_KINDS.index(kind) for kind, _, _ in free], int)
+        self.is_fine = np.array([kind in _FINE for kind, _, _ in free], bool)
+        self.is_pallets = self.groups == _KINDS.index(PALLETS.name)
         self._places = np.array([place for _, place, _ in free], int)
 
     def designs(self, points: Points) -> Designs:
@@ -108,8 +113,50 @@ class LineSpace(Space):
                 columns[f"machine_type.{name}"] = types[designs.choice[:, at]]
         return pd.DataFrame(columns)
 
+    def is_sound(self, points: Points) -> NDArray[np.bool_]:
+        """Too many pallets jam a loop, and so do too few slots or machines for its pallets."""
+        return ~self.designs(points).jammed() if self.line.loops else super().is_sound(points)
+
+    def machine_sets(self, points: Points) -> Keys:
+        """A hash of all but the slots and pallets of each point."""
+        return self.keys(points * ~self.is_fine)
+
+    def stocked(self, points: Points, share: Floats | float) -> Points:
+        """With a pallet for each machine of a loop, and for that share of its other places."""
+        if not self.is_pallets.any():
+            return points
+        counts, most = self._counts(points), self.designs(points).loop_places() - 1
+        for column, loop in enumerate(self.line.loops):
+            machines = counts["machines"][:, loop.stations].sum(axis=1)
+            slots = counts["buffer"][:, loop.stations[:-1]].sum(axis=1)
+            places = np.minimum(most[:, column] - machines, 2 * slots + machines)
+            wanted = machines + np.round(share * np.minimum(places, PALLETS.highest))
+            counts["pallets"][:, column] = np.minimum(wanted, most[:, column])
+        return self._points(counts)
+
     def landmarks(self) -> Points:
-        return np.vstack([self._points(self._today), super().landmarks()])
+        """The first is the nearest to today's line. If any design can run, the last can."""
+        points = np.vstack([self._points(self._today), super().landmarks()])
+        if not self.line.loops:
+            return points
+        return np.vstack([points, self.stocked(points, 0.5), self._roomiest])
+
+    @property
+    def _roomiest(self) -> Points:
+        return np.where(self.is_pallets, self.lowest, self.highest)[None]
+
+    def _refuse_a_jam(self) -> None:
+        design = self.designs(self._roomiest)
+        loops = zip(
+            design.owners["pallets"], design.pallets[0], design.loop_places()[0], strict=True
+        )
+        for name, pallets, places in loops:
+            if pallets >= places:
+                raise InputError(
+                    f"every design would jam the loop from {name}: it has at least {pallets:,} "
+                    f"pallets, and at most {places:,.0f} places. Allow {places - 1:,.0f} pallets "
+                    "or fewer, or more slots or machines."
+                )
 
     def starts(self, count: int, random: np.random.Generator) -> Points:
         """Machine counts balanced for a throughput, with slots where the line is tightest."""
@@ -128,6 +175,8 @@ class LineSpace(Space):
         counts["machines"] = np.maximum(counts["machines"], keeps_today * self.today.machines)
         counts = self._counts(self._points(counts))
         counts["buffer"] = self._slots(counts["machines"] * each, random)
+        if self.is_pallets.any():
+            return self.stocked(self._points(counts), random.uniform(-0.2, 1, count))
         return self._points(counts)
 
     def leaps(self, points: Points, random: np.random.Generator) -> Points:
@@ -170,7 +219,8 @@ class LineSpace(Space):
         counts = {}
         for group, kind in enumerate(_KINDS):
             counts[kind] = self._fixed[kind].repeat(len(points), axis=0)
-            counts[kind][:, self._places[self.groups == group]] = points[:, self.groups == group]
+            if (own := self.groups == group).any():
+                counts[kind][:, self._places[own]] = points[:, own]
         return counts
 
     def _points(self, counts: Counts) -> Points:

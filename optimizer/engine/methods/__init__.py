@@ -24,6 +24,6 @@ class Search(Protocol):
 # Each is made from the problem, the name of Optuna's sampler, and the budget of evaluations.
 SEARCHES: dict[str, Callable[[Problem, str, int], Search]] = {
     "scan": lambda problem, sampler, budget: Scan(problem.widened()),
-    "local": LocalSearch.within,
+    "local": lambda problem, *how: problem.informed(LocalSearch.within(problem, *how)),
     "optuna": lambda problem, sampler, budget: Sampling(problem, sampler),
 }

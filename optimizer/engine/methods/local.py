@@ -17,6 +17,7 @@ from optimizer.engine.problem import Problem
 from optimizer.engine.space import Points
 from optimizer.engine.state import Columns, State
 
+_STEPS = 50
 _CELLS = 400  # about as many stretches of the front are told apart
 _PARTNER_DRAWS = 16
 _OPTUNA_SHARE = 0.2  # of the attempts to escape
@@ -38,7 +39,7 @@ class LocalSearch:
     @classmethod
     def within(cls, problem: Problem, sampler: str, budget: int) -> "LocalSearch":
         """With batches so small that the budget allows at least fifty steps."""
-        batch = min(problem.batch, budget // 50 + 1)
+        batch = min(problem.batch, budget // _STEPS + 1)
         return cls(replace(problem.widened(), batch=batch), problem.goals, sampler)
 
     def __call__(self, state: State, room: int, random: np.random.Generator) -> State:
@@ -78,7 +79,7 @@ class LocalSearch:
         steps, moved = single_steps(space), transfers(space)
         near = space.clipped((parents[:, None] + steps).reshape(-1, parents.shape[1]))
         later = [(parents[:, None] + moved).reshape(-1, parents.shape[1])]
-        later.append(self._afar(state, rows.repeat(len(space.names)), _WHILE_EXPLORING, random))
+        later.append(self.afar(state, rows.repeat(len(space.names)), _WHILE_EXPLORING, random))
         new = problem.unseen(state, near)
         if len(new) > min(2 * problem.batch, room) or not len(new):
             later.insert(0, near)
@@ -101,7 +102,7 @@ class LocalSearch:
             change = after.reshape(len(rows), -1, front.shape[1]) - front[rows, None]
             return change / ranges(front)[1]
 
-    def _afar(
+    def afar(
         self,
         state: State,
         rows: np.ndarray,
@@ -136,5 +137,5 @@ class LocalSearch:
                     state = sampling(state, end - state.evaluations, random)
             return state
         rows = random.integers(len(state.points), size=self.problem.batch + 8)
-        queue = self.problem.space.clipped(self._afar(state, rows, _WHEN_STUCK, random))
+        queue = self.problem.space.clipped(self.afar(state, rows, _WHEN_STUCK, random))
         return replace(state, queue=queue)

@@ -88,15 +88,15 @@ class Sampling:
         return state
 
     def _without_the_hopeless(self, points: Points) -> Points:
-        """Those that are sure to break a limit are remembered as such, and not evaluated."""
+        """Those that cannot run or keep the limits are remembered as such, and not evaluated."""
         problem = self.problem
-        if problem.bounds is None or not len(points):
-            return points
-        excess = problem.sure_excess(problem.bounds(problem.space.designs(points)), len(points))
+        excess = np.zeros((len(points), len(problem.goals.limits)))
+        if problem.bounds and len(points):
+            excess = problem.sure_excess(problem.bounds(problem.space.designs(points)), len(points))
         outcomes = np.hstack(
             [np.full((len(points), len(problem.goals.objectives)), _WORST), excess]
         )
-        hopeless = excess.any(axis=1)
+        hopeless = excess.any(axis=1) | ~problem.space.is_sound(points)
         self._remember(points[hopeless], outcomes[hopeless])
         return points[~hopeless]
 

@@ -24,7 +24,8 @@ class Scan:
         ahead = size * (state.scanned + 1) // (state.evaluations + 1)
         count = min(ahead, _MOST_NUMBERS // (len(space.names) + 1), space.size - state.scanned)
         points = _points(space, state.scanned, max(count, 1))
-        rows = np.flatnonzero(self.problem.promising(state, points))
+        rows = np.flatnonzero(space.is_sound(points))
+        rows = rows[self.problem.promising(state, points[rows])]
         passed = len(points) if len(rows) <= size else int(rows[size])
         state = replace(state, scanned=state.scanned + passed, fruitless=state.fruitless + passed)
         return self.problem.evaluated(state, points[rows[:size]])[0]
