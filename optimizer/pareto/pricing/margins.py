@@ -121,7 +121,7 @@ def _balancing_price(adds: Singles, keeps: Singles) -> Singles:
     crossing = np.maximum((adds > keeps).sum(axis=2, keepdims=True) - 1, 0)
     add, keep = (np.take_along_axis(ratios, crossing, 2) for ratios in (adds, keeps))
     add = np.where(np.isfinite(add), add, np.where(np.isfinite(keep), keep, 0))
-    return (add + np.where(np.isfinite(keep), keep, add)) / 2
+    return np.asarray((add + np.where(np.isfinite(keep), keep, add)) / 2, np.float32)
 
 
 def _best_few(appeal: Singles, among: NDArray[np.bool_], random: np.random.Generator) -> Points:

@@ -95,7 +95,7 @@ class PricedSearch:
         distinct, first = np.unique(keys, return_index=True)
         new = np.sort(first[~self._notes(state).knows(distinct)])
         state = state.seeing(distinct[~state.has_seen(distinct)])
-        state = self._evaluated(replace(state, fruitless=state.fruitless + len(new)), near[new])
+        state = self._evaluated(replace(state, fruitless=state.fruitless + len(near)), near[new])
 
         figures = self._notes(state).figures_of(keys).reshape(len(anchors), self._probes, -1)
         with np.errstate(invalid="ignore"):
