@@ -30,6 +30,7 @@ from studies.kinds import read_study
 from studies.output.content import View
 from studies.output.features import features
 from studies.output.labels import counted
+from studies.output.sketch import flow_figures, sketch
 from studies.result import Result
 from studies.sections.line import LineSettings, load_line
 
@@ -91,16 +92,18 @@ def _with_line(result: Result, line: Line) -> Result:
     stations = line_table(line)
     rows = [row for table in result.figures["tables"] for row in table["rows"]]
     records = stations.astype(object).where(stations.notna(), None).to_dict("records")
-    differs = len(rows) != len(records) or any(
+    given, used = ([row for row in each if not row.get("product")] for each in (rows, records))
+    differs = len(given) != len(used) or any(
         value != (row.get(key) or (1 if key == "machines" else None))
-        for row, record in zip(rows, records, strict=True)
+        for row, record in zip(given, used, strict=True)
         for key, value in record.items()
         if value
     )
     view = View("The line that follows", in_full(records))
     return replace(
         result,
-        figures={**result.figures, "stations": stations},
+        figures={**result.figures, "stations": stations, "flow": flow_figures(line)},
+        sketch=sketch(line),
         summary=(*result.summary, *features(line)),
         views=(*result.views, view) if differs else result.views,
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from studies.formats.tables import Column
 from studies.formats.tables.reader import Table
 from studies.formats.tables.sources.delimited import SEPARATORS
 from studies.formats.tables.sources.grid import column_letter
@@ -56,10 +57,15 @@ def as_text(value: object) -> str:
     return "" if value is None else str(value)
 
 
+def _read_as(table: Table, at: int) -> Column | None:
+    column = table.headings[at].column if at in table.headings else None
+    return column and table.rows[0].read_as.get(column.name, column)
+
+
 def _columns(table: Table) -> list[dict[str, str | None]]:
     described = []
     for at, title in table.titles.items():
-        column = table.headings[at].column if at in table.headings else None
+        column = _read_as(table, at)
         described.append(
             {
                 "column": column_letter(at),
@@ -73,7 +79,7 @@ def _columns(table: Table) -> list[dict[str, str | None]]:
 
 
 def _rows(table: Table) -> list[dict[str, Any]]:
-    columns = [heading.column for heading in table.headings.values() if heading.column]
+    columns = [column for at in table.headings if (column := _read_as(table, at))]
     keys = {c.name: f"{c.name}_s" if c.kind == "time" else c.name for c in columns}
     return [
         {"row": row.number} | {key: row.values.get(name) for name, key in keys.items()}

@@ -62,8 +62,9 @@ class DesignDetails:
 
     `stations` has a row for each station of each design, in order: `design` (from 0), `entry` (of
     the catalogue), `machines`, `buffer`, `spares`, `shared_spares` (of its machine type),
-    `bottleneck`, and the shares `busy`, `starved`, `blocked` and `down`. `shared` has a row for
-    each design, with the columns `crew_size.NAME`, `crew_cost.NAME` and `upgrade.NAME`.
+    `pallets` (if the line has any), `bottleneck`, and the shares `busy`, `starved`, `blocked` and
+    `down`. `shared` has a row for each design, with the columns `crew_size.NAME`, `crew_cost.NAME`,
+    `upgrade.NAME` and `batch.NAME`.
     """
 
     catalogue: tuple[Station, ...]
@@ -84,6 +85,7 @@ class Content:
     title: str = ""
     tables: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # each saved as <name>.csv
     lines: Mapping[str, Line] = field(default_factory=dict)  # each saved as a line table
+    sketch: tuple[str, ...] = ()  # a line drawn in letters, for the terminal
     views: tuple[View, ...] = ()
     charts: tuple[Chart, ...] = ()
     headline: Mapping[str, Any] = field(default_factory=dict)  # the few figures that lead a report

@@ -3,7 +3,17 @@
 from evaluators.model.line import Line
 from studies.output.labels import joined
 
-_COLUMNS = ("mtbf_parts", "crew", "scrap", "rework", "transit_time", "parts_per_cycle")
+_COLUMNS = (
+    "mtbf_parts",
+    "crew",
+    "scrap",
+    "rework",
+    "transit_time",
+    "parts_per_cycle",
+    "next",
+    "pallets",
+    "changeover",
+)
 
 
 def features(line: Line) -> tuple[str, ...]:
@@ -11,6 +21,7 @@ def features(line: Line) -> tuple[str, ...]:
     rows = [vars(cause) for station in line.stations for cause in station.causes]
     used = ["cause"] * (len(rows) > len(line.stations))
     used += [name for name in _COLUMNS if any(row.get(name) not in _unused(name) for row in rows)]
+    used += ["product", "batch"] * bool(line.batches)
     return (f"The model uses the column{'s' * (len(used) > 1)} {joined(used)}.",) if used else ()
 
 

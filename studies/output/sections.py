@@ -13,8 +13,8 @@ from studies.output.front import front_table, pick_titles, recommended_row
 from studies.output.json_text import plain
 
 LEFT_OUT = (
-    "Linewright leaves out changeovers, converging lines and pallets, and any stop, crew or scrap "
-    "that the line table does not state. "
+    "Linewright leaves out splits, rework loops and shifts that differ between stations, and any "
+    "stop, crew, scrap, pallet or changeover that the line table does not state. "
     "Where these matter, expect less from the real plant."
 )
 _LEADING = (

@@ -18,6 +18,7 @@ from studies.output.content import Content, View
 from studies.output.json_text import to_json
 from studies.output.labels import as_text, speeds_in
 from studies.output.printable import printable
+from studies.output.sketch import IN_ASCII, MARK
 
 _BRIEF_LINES = 26  # of an answer in brief; a command may add where its files are
 _SHORT, _FEWEST_ROWS = 7, 5  # rows of a table that is never cut, and of one that is
@@ -48,8 +49,17 @@ def show(result: Content, as_json: bool, verbose: bool = True) -> None:
         for view in views:
             console.print()
             _show_view(console, view)
+    if result.sketch:
+        _show_sketch(console, result.sketch)
     if left_out:
         console.print("Add --verbose for the rest.", style="dim")
+
+
+def _show_sketch(console: Console, rows: tuple[str, ...]) -> None:
+    console.print("\nThe line as understood", style="bold")
+    for row in rows:
+        text = _plain(row.translate(IN_ASCII) if console.options.ascii_only else row)
+        console.print(text, soft_wrap=MARK in row)  # folding would break the drawing
 
 
 def _shortened(console: Console, view: View, room: int) -> View:

@@ -27,6 +27,7 @@ class MachineType(Section):
     time_mtbf: Seconds | None = None
     time_mttr: Seconds | None = None
     switch_time: Seconds | None = None
+    changeover: Seconds | None = None
     machine_cost: float | None = None
     upkeep: float | None = None
     retrofit_of: str | None = None

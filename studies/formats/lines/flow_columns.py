@@ -2,6 +2,8 @@
 
 from studies.formats.tables import Column
 
+OF_A_LOOP = ("pallets_to", "return_buffer", "pallet_cost")  # they need `pallets` in their row
+
 FLOW_COLUMNS = (
     Column(
         "next",
@@ -9,7 +11,7 @@ FLOW_COLUMNS = (
         "the station that this one feeds; the following one if empty",
         aliases=(
             *("next_station", "next_op", "next_operation", "next_step", "next_process"),
-            *("feeds", "feeds_into", "feeds_to", "goes_to", "successor", "downstream_station"),
+            *("feeds", "feeds_into", "feeds_to", "goes_to", "downstream_station"),
         ),
         tentative=True,
     ),
@@ -64,7 +66,7 @@ FLOW_COLUMNS = (
         "changeover",
         "time",
         "the time that a machine needs to change to another product",
-        aliases=("changeover_time", "setup_time", "setup"),
+        aliases=("changeover_time", "setup_time"),
         tentative=True,
     ),
 )

@@ -72,8 +72,10 @@ def with_products(
 
 
 def _check_spread(row: Row, station: Station, first: Row) -> None:
-    given, own = row.distributions.get("cycle_time"), station.distribution("cycle_time")
-    if given and not (given.family == own.family and math.isclose(given.cv, own.cv, rel_tol=1e-3)):
+    if (given := row.distributions.get("cycle_time")) is None:
+        return
+    own = station.distribution("cycle_time")
+    if not (own and given.family == own.family and math.isclose(given.cv, own.cv, rel_tol=1e-3)):
         raise InputError(
             "the cycle times of a station's products vary alike. Give the mean here, and "
             f"cycle_cv and cycle_distribution in row {first.number}."

@@ -32,8 +32,9 @@ def station_of(rows: Sequence[Row], names: Sequence[str], batches: Mapping[str, 
         is_cause = "cause" in first.values and bool(others)
         raise InputError(f"{first.where}, cycle_time: {EMPTY_CELL}{cure * is_cause}")
     with located(first.where):
-        # Until its products are known, any cycle time stands in for an empty one.
-        station = Station(name, **{"cycle_time": 1.0} | _fields(first, _OF_A_STATION))
+        values = _fields(first, _OF_A_STATION)
+        values.setdefault("cycle_time", 1.0)  # a stand-in, until the products are known
+        station = Station(name, **values)
     for row in rows[1:]:
         _check_further(row, first)
         if "product" in row.values:

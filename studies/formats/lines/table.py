@@ -9,6 +9,7 @@ from evaluators.model.checks import MAX_STATIONS
 from evaluators.model.line import Line
 from evaluators.model.shape import successors_of, way_from
 from studies.formats.lines.columns import COLUMNS
+from studies.formats.lines.flow_cells import settle_flows
 from studies.formats.lines.plausibility import warn_of_slips
 from studies.formats.lines.products import check_on_main_line
 from studies.formats.lines.speeds import speed_unit
@@ -33,6 +34,7 @@ def read_line(
     rows = read_table(
         source, COLUMNS, time_unit=time_unit, sheet=sheet, columns=columns, encoding=encoding
     )
+    settle_flows(rows)
     settle_tentative(rows)
     groups = _by_station(rows)
     firsts = [group[0] for group in groups]
@@ -56,7 +58,7 @@ def read_line(
             stations, spares, crew_size=sizes, crew_cost=costs, batches=batches, speed_unit=unit
         )
     causes = [[row.where for row in group if "product" not in row.values] for group in groups]
-    warn_of_slips(stations, causes)
+    warn_of_slips(line, stations[-1].buffer, causes)
     return line
 
 

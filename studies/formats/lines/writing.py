@@ -9,6 +9,7 @@ import pandas as pd
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from studies.formats.lines.columns import COLUMNS
+from studies.formats.lines.flow_columns import FLOW_COLUMNS, OF_A_LOOP
 from studies.formats.tables.sources.grid import VERBATIM
 
 _DEFAULTS = {f.name: None if f.default is MISSING else f.default for f in fields(Station)}
@@ -48,8 +49,10 @@ def _rows(
             row = {field.name: getattr(cause, field.name) for field in fields(cause)}
             if station.product_factors:
                 row["cycle_time"] = None
-            if not station.pallets:
-                row |= dict.fromkeys(("pallets_to", "return_buffer", "pallet_cost"))
+            for name in (column.name for column in FLOW_COLUMNS):
+                is_idle = name in OF_A_LOOP and not station.pallets
+                if is_idle or row.get(name) == _DEFAULTS.get(name):
+                    row[name] = None
             yield row | {
                 "station": station.name,
                 "shared_spares": shared_spares.get(row.get("machine_type") or ""),

@@ -72,6 +72,7 @@ class Row:
     units: dict[str, Unit] = field(default_factory=dict)  # in which its numbers were given
     distributions: dict[str, Distribution] = field(default_factory=dict)  # `values` has the means
     faults: dict[str, str] = field(default_factory=dict)  # why a tentative cell was not read
+    read_as: dict[str, Column | None] = field(default_factory=dict)  # what became of such a column
 
     @property
     def where(self) -> str:

@@ -29,7 +29,7 @@ FORMAT = 1
 _LARGEST = 1000 * MEGABYTE
 # What data of the wrong shape raises, while it is read or drawn.
 DAMAGE = (ValueError, TypeError, LookupError, AttributeError, ArithmeticError, RecursionError)
-_BY_NAME = ("shared_spares", "crew_size", "crew_cost", "upgrade")  # fields of a line
+_BY_NAME = ("shared_spares", "crew_size", "crew_cost", "upgrade", "batches")  # fields of a line
 _TYPES = {"b": "boolean", "i": "integer", "u": "integer", "f": "number"}
 _NULLABLE = {"boolean": "boolean", "integer": "Int64"}
 

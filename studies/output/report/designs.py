@@ -18,12 +18,12 @@ from studies.formats.lines.writing import station_table
 from studies.output.charts import axis_title
 from studies.output.content import Content, DesignDetails
 from studies.output.csv_text import to_csv
-from studies.output.design_details import joined, shared_table
+from studies.output.design_details import joined, naming_products, shared_table
 from studies.output.front import front_axes, front_figures, front_table, pick_rows, recommended_row
 from studies.output.labels import in_unit, is_share, title
 from studies.output.sections import design_names
 
-_COUNTS = ("machines", "buffer", "spares", "shared_spares")
+_COUNTS = ("machines", "buffer", "spares", "shared_spares", "pallets")
 _DETAILS = (
     "throughput_per_hour",
     "simulated_per_hour",
@@ -64,8 +64,9 @@ def design_data(result: Content) -> dict[str, Any] | None:
     if len(lengths) != len(about["names"]):
         raise ValueError("the result's designs are not those of its table")
     columns = {
-        name: stations[name].replace(np.inf, -1).to_numpy(np.int32)
+        name: stations[name].fillna(0).replace(np.inf, -1).to_numpy(np.int32)
         for name in ("entry", "bottleneck", *_COUNTS)
+        if name in stations
     } | {
         name: (1000 * stations[name]).round().to_numpy(np.int32)
         for name in TIME_SHARES
@@ -136,26 +137,29 @@ def _of_lines(result: Content) -> DesignDetails:
             "machines": station.machines,
             "buffer": station.buffer,
             "spares": station.spares,
+            "pallets": station.pallets,
             "shared_spares": dict(line.shared_spares).get(station.machine_type or "", 0),
             "bottleneck": not design and station.name == bottleneck,
         }
         for entry, (design, line, station) in enumerate(placed)
     ]
     shared = pd.concat([shared_table(Designs.of(line)) for line in result.lines.values()])
-    return DesignDetails(
-        tuple(s for *_, s in placed), ("",) * len(placed), pd.DataFrame(rows), shared
-    )
+    catalogue = tuple(naming_products(station, line) for _, line, station in placed)
+    return DesignDetails(catalogue, ("",) * len(placed), pd.DataFrame(rows), shared)
 
 
 def _catalogue(details: DesignDetails) -> dict[str, Any]:
     """Each kind of station, with its cells of a line table just as our CSV files have them."""
-    bare = [replace(s, machines=1, buffer=1, spares=0) for s in details.catalogue]
+    bare = [
+        replace(s, machines=1, buffer=1, spares=0, pallets=min(s.pallets, 1))
+        for s in details.catalogue
+    ]
     distinct = list(dict.fromkeys(bare))
     table = station_table(distinct).drop(columns=list(_COUNTS), errors="ignore")
     header, *rows = csv.reader(io.StringIO(to_csv(table).decode("utf-8-sig"), newline=""))
     has_upgrades = any(name.startswith("upgrade.") for name in details.shared)
     remaining = iter(rows)
-    cells = {s: [next(remaining) for _ in s.causes] for s in distinct}
+    cells = {s: [next(remaining) for _ in (*s.causes, *s.product_factors)] for s in distinct}
     return {
         "header": header,
         "catalogue": [
@@ -167,6 +171,11 @@ def _catalogue(details: DesignDetails) -> dict[str, Any]:
                 "transit": s.transit_time,
                 "scrap": s.scrap,
                 "rework": s.rework,
+                "next": s.next,
+                "palletsTo": s.pallets_to,
+                "returnPlaces": None if s.return_buffer == math.inf else s.return_buffer,
+                "products": [(name, s.cycle_time * factor) for name, factor in s.product_factors],
+                "changeover": s.changeover,
                 "note": note,
                 "cells": cells[s],
                 "crews": [cause.crew for cause in s.causes],

@@ -23,6 +23,7 @@ _HERE = Path(__file__).parent
 SCRIPTS = (
     "text",
     "designs",
+    "flows",
     "drawing",
     "details",
     "charts",

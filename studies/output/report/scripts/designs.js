@@ -108,22 +108,25 @@ class Designs {
   /** The design as a CSV line table. */
   lineTable(design) {
     const stations = this.stations(design);
-    const spares = ["spares", "shared_spares"].filter((name) => stations.some((s) => s[name]));
-    const counts = ["machines", "buffer", ...spares];
+    const isUsed = (name) => stations.some((s) => s[name]);
+    const counts = ["machines", "buffer", ...["spares", "shared_spares", "pallets"].filter(isUsed)];
     const count = (value) => (value === Infinity ? "inf" : String(value));
     const quoted = (cell) => (/[",;\t\r\n]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell);
     const row = ([name, ...rest], middle) =>
       [name, ...middle, ...rest].map(quoted).join(",") + "\n";
-    const ofCrews = ["crew_size", "crew_cost"].filter((name) => this.sharedBy(name, design).size);
+    const shared = ["crew_size", "crew_cost", "batch"].filter((n) => this.sharedBy(n, design).size);
+    // A station's rows are its causes, and then its products.
+    const owner = (name, s, at) =>
+      name === "batch" ? s.products[at - s.crews.length]?.[0] : s.crews[at];
     const text =
-      row([...this.header, ...ofCrews], counts) +
+      row([...this.header, ...shared], counts) +
       stations
         .flatMap((s) =>
           s.cells.map((cells, further) =>
             row(
               [
                 ...cells,
-                ...ofCrews.map((name) => String(this.sharedBy(name, design).get(s.crews[further]) || "")),
+                ...shared.map((n) => String(this.sharedBy(n, design).get(owner(n, s, further)) || "")),
               ],
               counts.map((name) => (further ? "" : count(s[name]))),
             ),

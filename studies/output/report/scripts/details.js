@@ -47,7 +47,7 @@ function showDesign(designs, design) {
           "p",
           `${lines} such lines stand side by side. The figures are for all of them, and the drawing and line table for one.`,
         ),
-      lineDrawing(stations, today, designs.sharedBy("crew_size", design)),
+      lineDrawing(stations, today, designs.sharedBy("crew_size", design), batchesOf(designs, design)),
       element(designs.front ? "div.pair" : "div", element("div", left), element("div", right)),
     ),
   );
@@ -90,6 +90,7 @@ function changeList(designs, design) {
       change(station.machines, before.machines, "machine"),
       change(station.spares, before.spares, "spare"),
       change(station.buffer, before.buffer, "buffer slot"),
+      change(station.pallets, before.pallets, "pallet"),
     ];
   });
   const [pools, poolsBefore] = [sharedSpares(stations), sharedSpares(today)];
@@ -138,6 +139,13 @@ function figureTable(designs, design) {
   const rows = COMPARED.filter((name) => designs.text(name, design))
     .filter((name) => name !== "added_investment" || shown.length > 1)
     .map((name) => [designs.figures[name].title, ...shown.map((d) => cell(name, d))]);
+  const products = batchesOf(designs, design);
+  const started = products.reduce((sum, [, batch]) => sum + batch, 0);
+  const ofProduct = ([name, batch]) => [
+    `of which ${name}`,
+    ...shown.map((d) => number((designs.value("throughput_per_hour", d) * batch) / started)),
+  ];
+  rows.splice(1, 0, ...products.map(ofProduct));
   const unchecked = !designs.text("simulated_per_hour", design);
   return [
     table(["Figure", ...headings], rows),

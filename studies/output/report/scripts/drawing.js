@@ -2,12 +2,13 @@
 
 const MOST_MACHINES_DRAWN = 30;
 const MOST_SLOTS_DRAWN = 30;
+const MOST_PRODUCTS_DRAWN = 4;
 const MACHINES_A_COLUMN = 6;
 
 const isReplaced = (station, before) =>
   JSON.stringify(station.machine) !== JSON.stringify(before.machine);
 
-function lineDrawing(stations, today, crews) {
+function lineDrawing(stations, today, crews, batches = []) {
   const stages = stations.map((station, at) =>
     element(
       "div.stage",
@@ -29,7 +30,17 @@ function lineDrawing(stations, today, crews) {
       const served = stations.filter((s) => s.crews.includes(crew)).map((s) => s.name);
       return element("div.pool", `The crew “${crew}”, of ${size}, serves ${served.join(", ")}.`);
     });
-  const drawing = element("div.drawing", stages, pools, people);
+  const successors = successorsOf(stations);
+  const loops = markLoops(stages, stations, today, successors);
+  const turns = batches.map(([name, batch]) => `${number(batch)} of ${name}`).join(", then ");
+  const said = [...loops, turns && `${stations[0].name} starts ${turns}, over and over.`];
+  const drawing = element(
+    loops.length ? "div.drawing.looped" : "div.drawing",
+    arranged(stages, stations, successors),
+    said.filter(Boolean).map((text) => element("div.pool", text)),
+    pools,
+    people,
+  );
   return [drawing, element("p.note.key", drawingKey(drawing))];
 }
 
@@ -64,7 +75,8 @@ function stationDrawing(station, before) {
       "div",
       counted(station.machines, "machine"),
       station.spares && element("div", `+ ${counted(station.spares, "spare")}`),
-      element("small", pace(station)),
+      paces(station).map((text) => element("small", text)),
+      station.changeover && element("small", `changeover ${briefly(station.changeover)}\u00a0s`),
       station.lot > 1 && element("small", `${number(station.lot)} at once`),
       station.scrap && element("small", `scrap ${percent(station.scrap, 1)}`),
       station.rework && element("small", `rework ${percent(station.rework, 1)}`),
@@ -72,9 +84,17 @@ function stationDrawing(station, before) {
   );
 }
 
+/** Each product's where they are few and differ, and otherwise the mean of the mix. */
+function paces(station) {
+  const { products } = station;
+  if (new Set(products.map(([, cycle]) => cycle)).size < 2) return [pace(station)];
+  if (products.length > MOST_PRODUCTS_DRAWN) return [`mean ${pace(station)}`];
+  return products.map(([name, cycle]) => `${name}: ${pace({ ...station, cycle }, "")}`);
+}
+
 /** One machine's cycle time, or its speed if the line was given in speeds. */
-function pace({ cycle, lot, speedUnit }) {
-  if (!speedUnit) return `cycle ${briefly(cycle)}\u00a0s`;
+function pace({ cycle, lot, speedUnit }, word = "cycle ") {
+  if (!speedUnit) return `${word}${briefly(cycle)}\u00a0s`;
   const [items, per, seconds] = speedUnit;
   return `${number((lot * seconds) / cycle)}\u00a0${items}/${per}`;
 }
