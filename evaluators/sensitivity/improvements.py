@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -13,11 +14,12 @@ from evaluators.evaluation import nominal_seconds, score
 from evaluators.figures import Evaluation
 from evaluators.jit.threads import cores
 from evaluators.model.checks import HOUR, SHORTEST_TIME
-from evaluators.model.decisions import BUFFER, DECISIONS, MACHINES
+from evaluators.model.decisions import BUFFER, DECISIONS, MACHINES, PALLETS
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.numerals import number
+from evaluators.sensitivity.flow_changes import flow_changes
 
 STEP = 0.01  # by which an input is improved, to find the sensitivity to it
 SHORTER = 0.9
@@ -28,13 +30,14 @@ LONGEST_BY_MARKOV = 20  # stations
 _BUDGET = 6.0  # nominal seconds of one core
 _REPAIRS_COVERED = 2  # by the largest step of a buffer
 _STILL_GOOD = 1 / 3  # of the best gain per slot, for a larger step to be shown
+_MOST_FLOW_CHANGES = 20
 _NEARNESS = 0.05  # its weight against waiting, in the choice of a long line's stations
 NOISE = 1e-6  # of throughput: the iteration's tolerance
 _TRIFLE = 0.05  # percent of throughput
 
 
 class _Trial(NamedTuple):
-    """`step` more of a decision for one owner, or another machine at one station."""
+    """`step` more, or fewer, of a decision for one owner, or another machine at one station."""
 
     owner: str
     kind: str  # a decision, one of `_INPUTS`, or `_REPAIRS`
@@ -67,18 +70,20 @@ def improvements(
     for piece in designs.pieces(cores() * int(0.3 / nominal_seconds(method, len(line.names)) + 1)):
         watch(len(rates), len(designs))
         rates += score(piece, method)["throughput_per_hour"].tolist()
+    others = list(islice(flow_changes(line), _MOST_FLOW_CHANGES))
+    rates += [score(Designs.of(other.line), method)["throughput_per_hour"][0] for other in others]
     gain = np.array(rates) - base
     gain[np.abs(gain) < NOISE * base] = 0
-    cost: Floats = investment_figures(designs)["added_investment"]
+    cost: Floats = np.pad(investment_figures(designs)["added_investment"], (0, len(others)))
     table = pd.DataFrame(
         {
-            "station": [trial.owner for trial in trials],
-            "change": [_words(line, trial) for trial in trials],
+            "station": [trial.owner for trial in trials] + [o.owner for o in others],
+            "change": [_words(line, trial) for trial in trials] + [o.words for o in others],
             "gain_per_hour": gain,
             "gain_percent": 100 * gain / base,
             "cost": np.where(cost > 0, cost, np.nan),
-            "kind": [trial.kind for trial in trials],
-            "step": [trial.step for trial in trials],
+            "kind": [trial.kind for trial in trials] + [o.kind for o in others],
+            "step": [trial.step for trial in trials] + [0] * len(others),
         }
     )
     return Improvements(method, stations, _single(table), _for_money(table), _sensitivity(table))
@@ -89,9 +94,13 @@ def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_
     room = _BUDGET / nominal_seconds(method, len(line.stations))
     starved, blocked = (evaluation.stations[name].to_numpy() for name in ("starved", "blocked"))
     # Stations are blocked before the place that holds the line back, and starved after it.
-    nearness = np.cumsum(blocked - starved)
+    nearness = blocked - starved
+    for at in line.flow_order:
+        nearness[at] += max(nearness[list(line.feeders[at])], default=0)
     order = np.argsort(starved + blocked - _NEARNESS * nearness, kind="stable").tolist()
     today, count = Designs.of(line), 0
+    pallets = list(_pallet_trials(today))[: int(room / 2)]
+    room -= len(pallets)
     chosen: dict[int, list[_Trial]] = {}
     for at in order:
         own = list(_trials(today, at, evaluation.throughput_per_hour / HOUR))
@@ -102,12 +111,14 @@ def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_
             own = [t for t in own if t.station or (t.kind in _ALWAYS and t.step in (1, most))]
         chosen[at], count = own, count + len(own)
     distinct = {trial[:3]: trial for at in sorted(chosen) for trial in chosen[at]}
-    return list(distinct.values()), len(chosen)
+    return [*distinct.values(), *pallets], len(chosen)
 
 
 def _trials(today: Designs, at: int, rate: float) -> Iterator[_Trial]:
     line, station = today.line, today.line.stations[at]
     for name, decision in DECISIONS.items():
+        if decision is PALLETS:
+            continue
         if decision.is_machine and decision is not MACHINES and not station.stops:
             continue  # a spare would have nothing to do
         for column in np.flatnonzero(today.of_owners(decision, 1 * (today.choice == at))):
@@ -125,10 +136,24 @@ def _trials(today: Designs, at: int, rate: float) -> Iterator[_Trial]:
     yield from (_Trial(station.name, kind, station=other) for kind, other in others.items())
 
 
+def _pallet_trials(today: Designs) -> Iterator[_Trial]:
+    """More and fewer, since a crowded loop blocks itself, but never so many as to jam it."""
+    loops = zip(today.owners[PALLETS.name], today.pallets[0], today.loop_places()[0], strict=True)
+    for owner, pallets, places in loops:
+        sizes = {1, *(_round(max(pallets / part, 1)) for part in (1, 2, 5))}
+        most = min(places - 1, PALLETS.highest)
+        for step in sorted({*sizes, *(-size for size in sizes)}, key=abs):
+            if PALLETS.lowest <= pallets + step <= most:
+                yield _Trial(owner, PALLETS.name, step)
+
+
 def _buffer_steps(line: Line, gap: int, rate: float) -> list[int]:
     """One slot, and round numbers up to the parts that the gap's stations lose in two repairs."""
     ends = line.stations[gap], line.stations[line.successors[gap]]
     stops = [(stop.down_ratio, stop.repair.mean / s.machines) for s in ends for stop in s.stops]
+    lap = sum(batch for _, batch in line.batches) / rate  # the time in which all products come once
+    changing = [s.changeover for s in ends if s.changeover and len(line.batches) > 1]
+    stops += [(len(line.batches) * time / lap, time) for time in changing]
     lost = rate * sum(w * time for w, time in stops) / (sum(w for w, _ in stops) or 1)
     most = max(_REPAIRS_COVERED * lost, 0 if stops else min(ends[0].buffer, BUFFER.highest), 1)
     return sorted({1, *(_round(max(most / part, 1)) for part in (1, 5, 25))})
@@ -156,7 +181,8 @@ def _words(line: Line, trial: _Trial) -> str:
     if trial.station:
         return trial.kind
     noun = "slot" if trial.kind == BUFFER.name else DECISIONS[trial.kind].noun
-    words = f"one more {noun}" if trial.step == 1 else f"{trial.step:,} more {noun}s"
+    size, way = abs(trial.step), "more" if trial.step > 0 else "fewer"
+    words = f"one {way} {noun}" if size == 1 else f"{size:,} {way} {noun}s"
     yearly = DECISIONS[trial.kind].yearly(line).get(trial.owner)
     return f"{words} ({number(yearly)} per year)" if yearly else words
 
@@ -167,17 +193,20 @@ def _by_gain(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _single(table: pd.DataFrame) -> pd.DataFrame:
-    rows = table["kind"].isin([*_ALWAYS, _REPAIRS]) & (table["step"] <= 1)
+    rows = table["kind"].isin([*_ALWAYS, PALLETS.name, _REPAIRS]) & (table["step"].abs() <= 1)
     return _by_gain(table[rows]).drop(columns=["kind", "step"])
 
 
 def _for_money(table: pd.DataFrame) -> pd.DataFrame:
-    """Each buffer has its largest step that is still good value. Trifles are left out."""
-    slots = table[table["kind"] == BUFFER.name]
-    each = slots["gain_per_hour"] / slots["step"]
-    good = slots[each >= _STILL_GOOD * each.groupby(slots["station"]).transform("max")]
-    shown = table.index.isin(good.drop_duplicates("station", keep="last").index)
-    table = _by_gain(table[shown | ~table["kind"].isin([BUFFER.name, *_INPUTS])])
+    """Each buffer and loop has its largest step that is still good value. Trifles are left out."""
+    is_stepped = table["kind"].isin([BUFFER.name, PALLETS.name])
+    steps, owner = table[is_stepped], ["kind", "station"]
+    each = steps["gain_per_hour"] / steps["step"].abs()
+    best = steps.assign(each=each).groupby(owner)["each"].transform("max")
+    good = steps[each >= _STILL_GOOD * best].sort_values("gain_per_hour", kind="stable")
+    # A larger step is worth naming only if it gains more.
+    shown = table.index.isin(good.groupby(owner)["gain_per_hour"].idxmax())
+    table = _by_gain(table[shown | ~(is_stepped | table["kind"].isin(_INPUTS))])
     table = table[table["gain_percent"] > np.clip(table["gain_percent"].max() / 10, 0, _TRIFLE)]
     table = table.assign(cost_per_percent=table["cost"] / table["gain_percent"])
     return table.sort_values("cost_per_percent", kind="stable", ignore_index=True)

@@ -14,16 +14,20 @@ from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.model.stops import Cause, Stop
+from evaluators.sensitivity.flow_changes import changes_over
 from evaluators.sensitivity.improvements import LONGEST_BY_MARKOV, NOISE
 
 STOPS, SCRAP, REWORK, CREW, REST = "stops", "scrap", "rework", "crew", "rest"
+CHANGEOVERS, MIX, PALLETS = "changeovers", "mix", "pallets"
+_OF_THE_LINE = (CHANGEOVERS, MIX, PALLETS)  # each is removed from the line as a whole
 _BUDGET = 2.0  # nominal seconds of one core
 _COLUMNS = ["station", "cause", "kind", "time_share", "stops_per_hour"]
 _NO_STOPS: dict[str, Any] = {field.name: None for field in fields(Cause)}
 
 
 class Losses(NamedTuple):
-    """`table` has a row for each cause at each station, for each crew, and one for the rest."""
+    """`table` has a row for each cause at each station, for each crew and each pallet loop, and one
+    each for the changeovers, the products' unlike cycle times, and the rest."""
 
     method: str
     rated_per_hour: float
@@ -32,7 +36,9 @@ class Losses(NamedTuple):
 
 
 class _Loss(NamedTuple):
-    station: str | None  # None for a crew, whose name is the `cause`
+    station: (
+        str | None
+    )  # a loop's first; None for the products, and for a crew, which `cause` names
     cause: str
     kind: str
     time_share: float  # of a machine's time
@@ -50,7 +56,8 @@ def losses(line: Line, evaluation: Evaluation) -> Losses:
     stops = _stop_table(line, evaluation)
     crew_table = _crews(line, evaluation, stops)
     found = sorted(
-        _found(line, evaluation, stops, crew_table), key=lambda x: (x.kind != CREW, -x.time_share)
+        _found(line, evaluation, stops, crew_table),
+        key=lambda x: (x.kind != CREW, x.kind not in _OF_THE_LINE, -np.nan_to_num(x.time_share)),
     )
     is_quick = 3 * len(found) * nominal_seconds("markov", len(line.stations)) < _BUDGET
     method = "markov" if short and is_quick else "fast"
@@ -75,6 +82,14 @@ def losses(line: Line, evaluation: Evaluation) -> Losses:
         rest = {"cause": REST, "kind": REST, "loss_per_hour": gap - explained}
         table = pd.DataFrame([*table.to_dict("records"), rest], columns=table.columns)
     return Losses(method, rated, table, crew_table)
+
+
+def gain_without_changeovers(line: Line) -> float:
+    """As a share of throughput."""
+    method = "markov" if len(line.stations) <= LONGEST_BY_MARKOV else "fast"
+    loss = _Loss(None, CHANGEOVERS, CHANGEOVERS, np.nan)
+    today, without = _without(line, [loss], np.array([[False], [True]]), method)
+    return max(float(without / today) - 1, 0.0)
 
 
 def _stop_table(line: Line, evaluation: Evaluation) -> list[tuple[int, Stop, float]]:
@@ -112,6 +127,17 @@ def _found(
     for crew in crews.itertuples():
         machines = sum(s.machines for s in line.stations if crew.crew in s.crews)
         yield _Loss(None, crew.crew, CREW, crew.waiting_for_crew / machines)
+    yield from _of_flows(line, evaluation.stations)
+
+
+def _of_flows(line: Line, figures: pd.DataFrame) -> Iterator[_Loss]:
+    """Changeovers travel down the line together, so they are one loss, with the highest share."""
+    if changes_over(line):
+        yield _Loss(None, CHANGEOVERS, CHANGEOVERS, figures["changing_over"].max())
+    if any(len(set(dict(station.product_factors).values())) > 1 for station in line.stations):
+        yield _Loss(None, "unlike cycle times", MIX, np.nan)
+    for first in (loop.first for loop in line.loops):
+        yield _Loss(line.names[first], PALLETS, PALLETS, figures["waiting_for_pallet"].iloc[first])
 
 
 def _crews(
@@ -131,6 +157,29 @@ def _crews(
 
 def _without(line: Line, tried: list[_Loss], removed: np.ndarray, method: str) -> Floats:
     """The throughput without each set of losses. `removed` is sets x losses."""
+    whole = np.array([loss.kind in _OF_THE_LINE for loss in tried], bool)
+    local = [loss for loss in tried if loss.kind not in _OF_THE_LINE]
+    sets = [tuple(np.flatnonzero(row & whole)) for row in removed]
+    rates = np.empty(len(removed))
+    for own in dict.fromkeys(sets):
+        rows = np.array([other == own for other in sets])
+        freed = _freed(line, [tried[k] for k in own])
+        rates[rows] = _without_local(freed, local, removed[rows][:, ~whole], method)
+    return rates
+
+
+def _freed(line: Line, removed: list[_Loss]) -> Line:
+    """With no changeovers, with every product at the mean cycle time, or with no loop."""
+    kinds = {loss.kind for loss in removed}
+    changes: dict[str, Any] = {"changeover": 0.0} if CHANGEOVERS in kinds else {}
+    changes |= {"product_factors": ()} if MIX in kinds else {}
+    stations = {s.name: replace(s, **changes) for s in line.stations if changes}
+    for name in (loss.station for loss in removed if loss.station):
+        stations[name] = replace(stations.get(name, line.stations[line.position(name)]), pallets=0)
+    return line.changed(stations) if stations else line
+
+
+def _without_local(line: Line, tried: list[_Loss], removed: np.ndarray, method: str) -> Floats:
     size = len(line.stations)
     choice = np.tile(np.arange(size), (len(removed), 1))
     others: list[Station] = []

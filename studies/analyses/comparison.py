@@ -9,14 +9,18 @@ import pandas as pd
 
 from evaluators.economics import Economics, added_and_removed, payback_years, profit_against
 from evaluators.figures import Evaluation
+from evaluators.measures import FLOW_SHARES
 from evaluators.model.line import Line, SpeedUnit
 from evaluators.model.station import Station
 from evaluators.numerals import number, significant, speed
+from evaluators.sensitivity.flow_changes import changes_over
+from evaluators.sensitivity.losses import gain_without_changeovers
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.replications import Simulation
 from optimizer.confirmation.paired import PRECISION, simulate_together
 from optimizer.confirmation.rule import profit_slope
 from optimizer.progress import Progress
+from studies.analyses.flows import in_brief
 from studies.output.content import Chart, View
 from studies.output.labels import joined
 from studies.result import Result
@@ -28,6 +32,7 @@ _SHOWN = (
     *("availability", "bottleneck", "lead_time_h", "added_investment", "profit_per_year"),
     *("profit_gain_per_year", "payback_years"),
 )
+_OF_FLOWS = (*FLOW_SHARES, "held_back_by", "changeover_loss_per_hour")
 _MOST_IN_BRIEF = 3  # lines that get a sentence
 
 
@@ -49,7 +54,11 @@ def comparison_result(
         progress=progress,
     )
     rows = [
-        {"name": name} | _flow(run, runs[0]) | money_against(line, run, today, runs[0], economics)
+        {"name": name}
+        | _flow(run, runs[0])
+        | money_against(line, run, today, runs[0], economics)
+        | in_brief(line, run)
+        | _changeover_loss(line, run)
         for (name, line), run in zip(lines.items(), runs, strict=True)
     ]
     table, unit = pd.DataFrame(rows), today.speed_unit
@@ -64,7 +73,10 @@ def comparison_result(
         f"Each line was simulated for {runs[0].parts:,} parts in {REPLICATIONS} replications, on "
         f"common random numbers, with seed {seed}. Every interval has 95 % confidence."
     )
-    shown = table[[name for name in _SHOWN if name in table]].rename(columns={"name": "line"})
+    of_flows = [n for n in table if n.startswith("throughput_per_hour.") or n in _OF_FLOWS]
+    shown = table[[name for name in (*_SHOWN, *of_flows) if name in table]].rename(
+        columns={"name": "line"}
+    )
     if "payback_years" in shown:
         years = shown["payback_years"].fillna(math.inf)
         shown["payback_years"] = years.where(shown["added_investment"] > 0)
@@ -96,6 +108,13 @@ def _flow(run: Simulation, first: Simulation) -> dict[str, Any]:
     } | {name: getattr(run, name) for name in _OWN}
 
 
+def _changeover_loss(line: Line, run: Simulation) -> dict[str, float]:
+    """It is calculated, as a share of the simulated throughput."""
+    if not changes_over(line):
+        return {}
+    return {"changeover_loss_per_hour": run.throughput_per_hour * gain_without_changeovers(line)}
+
+
 def money_against(
     line: Line, run: Evaluation, today: Line, first: Evaluation, economics: Economics | None
 ) -> dict[str, float]:
@@ -124,8 +143,11 @@ def _unpriced(lines: dict[str, Line]) -> list[str]:
     """Machines whose times differ from today's, though their type and their price do not."""
 
     def times(station: Station) -> list[float]:
+        """Each product's, since the mean moves with the batches."""
+        factors = sorted(dict(station.product_factors).values()) or [1.0]
+        cycles = (station.cycle_time * factor for factor in factors)
         ends = ((stop.up.mean, stop.repair.mean) for stop in station.stops)
-        return [float(f"{time:.9g}") for time in (station.cycle_time, *chain(*ends))]
+        return [float(f"{time:.9g}") for time in (*cycles, station.changeover, *chain(*ends))]
 
     (_, today), *others = lines.items()
     before = {(s.name, s.machine_type, s.machine_cost): times(s) for s in today.stations}

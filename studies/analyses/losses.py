@@ -7,7 +7,17 @@ import pandas as pd
 
 from evaluators.figures import Evaluation
 from evaluators.model.line import Line
-from evaluators.sensitivity.losses import CREW, REST, STOPS, Losses, losses
+from evaluators.numerals import speed
+from evaluators.sensitivity.losses import (
+    CHANGEOVERS,
+    CREW,
+    MIX,
+    PALLETS,
+    REST,
+    STOPS,
+    Losses,
+    losses,
+)
 from studies.output.content import Chart, View
 from studies.output.labels import counted, percent
 from studies.result import Result
@@ -28,6 +38,8 @@ def with_losses(result: Result, line: Line, evaluation: Evaluation, of: str = ""
     found = losses(line, evaluation)
     table, rate = found.table, evaluation.throughput_per_hour
     figures = {"rated_per_hour": found.rated_per_hour, "losses": table, "crews": found.crews}
+    changing = table.loc[table["kind"] == CHANGEOVERS, "gain_per_hour"]
+    figures |= {"changeover_loss_per_hour": changing.sum()} if line.batches else {}
     shown = table.assign(cause=_names(table), gain_percent=100 * table["gain_per_hour"] / rate)
     columns = ["cause", "time_share", "stops_per_hour", "gain_percent", "loss_per_hour"]
     title = f"Where the output of {of} goes" if of else "Where the output goes"
@@ -46,7 +58,13 @@ def with_losses(result: Result, line: Line, evaluation: Evaluation, of: str = ""
 
 
 def _names(table: pd.DataFrame) -> list[str]:
-    named = {CREW: "Waiting for {cause}", REST: "Variation, transfers and the rest"}
+    named = {
+        CREW: "Waiting for {cause}",
+        CHANGEOVERS: "Changeovers",
+        MIX: "Products' unlike cycle times",
+        PALLETS: "{station}: pallet loop",
+        REST: "Variation, transfers and the rest",
+    }
     return [
         named.get(row["kind"], "{station}: {cause}").format_map(row)
         for row in table.to_dict("records")
@@ -62,6 +80,9 @@ def _sentences(line: Line, evaluation: Evaluation, found: Losses) -> Iterator[st
             f"Of all stops, ending '{best['cause']}' at {best['station']} would gain most: {gain}. "
             f"It takes {percent(best['time_share'])} of a machine's time."
         )
+    for lost in found.table.loc[found.table["kind"] == CHANGEOVERS, "gain_per_hour"]:
+        share, cost = percent(lost / evaluation.throughput_per_hour), speed(lost, line.speed_unit)
+        yield f"Changeovers cost {cost}: with none, it would make {share} more."
     for crew in (
         found.crews.nlargest(_CREWS_NAMED, "crew_load").itertuples() if line.crew_size else ()
     ):

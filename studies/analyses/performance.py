@@ -9,12 +9,14 @@ import pandas as pd
 from evaluators.errors import warn
 from evaluators.evaluation import evaluate
 from evaluators.figures import Evaluation
-from evaluators.measures import TIME_SHARES, measures_from
+from evaluators.measures import FLOW_SHARES, TIME_SHARES, measures_from
 from evaluators.model.line import Line
 from evaluators.numerals import speed
 from evaluators.sensitivity.improvements import improvements
 from optimizer.progress import Progress, silent
 from studies.analyses import what_helps
+from studies.analyses.accuracy import with_accuracy
+from studies.analyses.flows import flow_shares, with_flows
 from studies.analyses.losses import with_losses
 from studies.analyses.uncertainty import with_uncertainty
 from studies.output.content import Chart, View
@@ -24,13 +26,12 @@ from studies.result import Result
 
 _MOST_IN_BRIEF = 12  # stations
 _OF_SCRAP = ("good_share", "scrap_cost_per_hour")
-ACCURACY = "right to within 1.5 %, and rarely 3 % off"  # as docs/reference/accuracy.md has it
-_PLANT_ACCURACY = "right to within 3 % on such a line, and rarely 6 % off"
 
 
 def performance_result(line: Line, evaluation: Evaluation) -> Result:
     """The figures, the stations and the bottleneck, from any evaluator."""
-    stations = evaluation.stations
+    idle = [name for name in FLOW_SHARES if name not in flow_shares(line)]
+    stations = evaluation.stations.drop(columns=idle)
     for name in stations.loc[stations["parts_in_buffer"] == math.inf, "station"]:
         warn(
             f"the unlimited buffer after {name} fills without end, so parts in buffers, "
@@ -47,7 +48,7 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
     ]
     shown = ["station", *counts, "standalone_per_hour", *TIME_SHARES, "buffer", "parts_in_buffer"]
     alone = stations["standalone_per_hour"].min()
-    return Result(
+    result = Result(
         kind="evaluation",
         table=stations,
         figures=evaluation.to_dict(),
@@ -78,6 +79,7 @@ def performance_result(line: Line, evaluation: Evaluation) -> Result:
             ),
         ),
     )
+    return with_flows(result, line, evaluation)
 
 
 def evaluation_result(line: Line, method: str, progress: Progress = silent) -> Result:
@@ -89,7 +91,7 @@ def evaluation_result(line: Line, method: str, progress: Progress = silent) -> R
     advice = what_helps.sentences(line, found, evaluation.bottleneck)
     progress("Resampling the data", 0, None)
     result = with_uncertainty(result, line, evaluation.throughput_per_hour)
-    return replace(
+    result = replace(
         result,
         figures={
             **result.figures,
@@ -99,14 +101,9 @@ def evaluation_result(line: Line, method: str, progress: Progress = silent) -> R
             "improvements_for_money": found.for_money.drop(columns=["kind", "step"]),
             "sensitivity": found.sensitivity,
         },
-        summary=(*result.summary, *advice, *features(line), _trust(line, evaluation)),
+        summary=(*result.summary, *advice, *features(line)),
         views=(*result.views, *what_helps.views(found, method)),
         charts=(*result.charts, what_helps.chart(found)),
         method=(f"The line was decomposed into blocks of two stations, by the {method} method.",),
     )
-
-
-def _trust(line: Line, evaluation: Evaluation) -> str:
-    if not evaluation.converged:
-        return "The calculation did not converge: check these figures by simulation."
-    return f"This approximation is usually {_PLANT_ACCURACY if features(line) else ACCURACY}."
+    return with_accuracy(result, line, evaluation, progress)

@@ -6,9 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from evaluators.model.decisions import DECISIONS
+from evaluators.model.decisions import DECISIONS, PALLETS
 from evaluators.model.line import Line
 from evaluators.numerals import number
+from evaluators.sensitivity.flow_changes import BATCH, RETURN
 from evaluators.sensitivity.improvements import Improvements
 from studies.output.content import Chart, View
 from studies.output.labels import counted
@@ -68,7 +69,10 @@ def chart(found: Improvements) -> Chart:
 
 def change_words(row: Mapping[str, Any]) -> str:
     """Such as "one more machine at OP30"."""
-    place = DECISIONS[row["kind"]].preposition if row["kind"] in DECISIONS else "at"
+    if row["kind"] == BATCH:
+        return str(row["change"])
+    kind = PALLETS.name if row["kind"] == RETURN else row["kind"]
+    place = DECISIONS[kind].preposition if kind in DECISIONS else "at"
     return f"{row['change']} {place} {row['station']}"
 
 

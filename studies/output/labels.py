@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from evaluators.measures import MEASURES, TIME_SHARES
+from evaluators.measures import FLOW_SHARES, MEASURES, TIME_SHARES
 from evaluators.model.checks import HOUR
 from evaluators.model.line import SpeedUnit
 from evaluators.numerals import number as number
@@ -32,6 +32,11 @@ _TITLES = {name: measure.title for name, measure in MEASURES.items()} | {
     "output_per_hour": "Output (parts/h)",
     "time_share": "Time",
     "crew_load": "Load",
+    "waiting_for_pallet": "Waiting for a pallet",
+    "waiting_for_mate": "Waiting for a mating part",
+    "missing_share": "Missing",
+    "mix_share": "Share",
+    "changeover_loss_per_hour": "Lost to changeovers (parts/h)",
     "waiting_for_crew": "Machines waiting",
     "wait_s": "Mean wait (s)",
     "knee": "Best compromise (knee)",
@@ -51,7 +56,15 @@ _UNITS = {
     "_years": "(years)",
 } | {f"_{unit}": f"({unit})" for unit in ("h", "min", "s")}
 _INITIALS = re.compile(r"\b(mtbf|mttr|mtsf|npv|cv)\b")
-_SHARES = (*TIME_SHARES, "utilization", "time_share", "crew_load")
+_SHARES = (
+    *TIME_SHARES,
+    *FLOW_SHARES,
+    "missing_share",
+    "mix_share",
+    "utilization",
+    "time_share",
+    "crew_load",
+)
 _CHANCES = ("probability", "reliability", "birnbaum", "criticality", "fussell_vesely")
 _PER_HOUR = "(parts/h)"  # ends the title of every figure that is a speed
 _speed_unit: ContextVar[SpeedUnit | None] = ContextVar("speed_unit", default=None)

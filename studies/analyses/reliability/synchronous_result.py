@@ -7,19 +7,34 @@ import pandas as pd
 
 from evaluators.measures import TIME_SHARES
 from evaluators.model.line import Line
+from evaluators.numerals import speed
 from evaluators.reliability.synchronous.line import SynchronousEvaluation, evaluate_synchronous
+from evaluators.reliability.synchronous.sections import sections_of
 from evaluators.reliability.synchronous.shared_spares import SparePolicy
+from optimizer.progress import Progress, silent
+from studies.analyses.accuracy import with_accuracy
 from studies.analyses.performance import performance_result
 from studies.output.content import View
 from studies.output.labels import number, percent
 from studies.result import Result
 
+_BLOCKED = "A station is blocked while it waits for the index, or for another station's repair."
+IN_SECTIONS = (
+    "Buffers cut the line into synchronous sections. Each is one machine of an ordinary line, with "
+    "the cycle time of its slowest station and the stops of all its stations. That line is solved "
+    "by an approximation."
+)
 _COMPARED = ("throughput_per_hour", "availability", "mtbf_h", "mttr_h", "repairs_per_hour")
 
 
-def synchronous_result(line: Line, policy: SparePolicy) -> Result:
-    evaluation = evaluate_synchronous(line, policy)
+def synchronous_result(
+    line: Line, policy: SparePolicy, method: str = "markov", progress: Progress = silent
+) -> Result:
+    evaluation = evaluate_synchronous(line, policy, method)
     result = performance_result(line, evaluation)
+    if evaluation.sections is not None:
+        result = _of_sections(result, line, evaluation.sections)
+        return with_accuracy(result, sections_of(line), evaluation, progress)
     figures = {**result.figures, **asdict(policy)}
     summary = [result.summary[0], _equivalent_machine(evaluation)]
     cases = {"Value": evaluation}
@@ -42,7 +57,6 @@ def synchronous_result(line: Line, policy: SparePolicy) -> Result:
         {"figure": name} | {figure: getattr(case, figure) for figure in _COMPARED}
         for name, case in cases.items()
     ]
-    note = "A station is blocked while it waits for the index, or for another station's repair."
     shares = [share for share in TIME_SHARES if share != "starved"]
     return replace(
         result,
@@ -50,10 +64,38 @@ def synchronous_result(line: Line, policy: SparePolicy) -> Result:
         summary=(*summary, f"{evaluation.bottleneck} sets the takt."),
         views=(
             View("The line", pd.DataFrame(compared), transposed=True),
-            View("The stations", result.table[["station", *shares, "repairs_per_hour"]], note=note),
+            View(
+                "The stations",
+                result.table[["station", *shares, "repairs_per_hour"]],
+                note=_BLOCKED,
+            ),
         ),
         headline={name: figures[name] for name in _COMPARED[:4]},
         method=assumptions(policy),
+    )
+
+
+def _of_sections(result: Result, line: Line, sections: pd.DataFrame) -> Result:
+    first, last = sections["first_station"], sections["last_station"]
+    names = first.where(first == last, first + " to " + last)
+    at = sections["is_bottleneck"].argmax()
+    alone = speed(sections["standalone_per_hour"].iloc[at], line.speed_unit)
+    shown = sections.drop(columns=["first_station", "last_station", "is_bottleneck"])
+    shown.insert(0, "section", names)
+    whole, stations = result.views
+    return replace(
+        result,
+        summary=(
+            result.summary[0],
+            f"Its buffers cut it into {len(sections)} sections. The slowest is {names.iloc[at]}: "
+            f"never starved or blocked, it would make {alone}.",
+        ),
+        views=(
+            whole,
+            View("The sections", shown),
+            replace(stations, table=stations.table[["station", *TIME_SHARES]], note=_BLOCKED),
+        ),
+        method=(IN_SECTIONS,),
     )
 
 
@@ -61,7 +103,9 @@ def spares_text(policy: SparePolicy) -> str:
     return "one spare" if policy.shared_spares == 1 else f"{policy.shared_spares} spares"
 
 
-def assumptions(policy: SparePolicy) -> tuple[str, ...]:
+def assumptions(policy: SparePolicy, cut: bool = False) -> tuple[str, ...]:
+    if cut:
+        return (IN_SECTIONS,)
     line = (
         "The figures are exact for a synchronous line (Świć and Mazurek): all stations index "
         "together with the slowest, one stop stops all, and nothing fails while the line stands."

@@ -76,6 +76,8 @@ def nested(inputs: Inputs, table: str, *owner: str) -> Inputs:
 
 def in_words(name: str, varied: Input) -> str:
     """The input `stations.OP20.mttr` is "OP20 MTTR". The user's own names stay as typed."""
+    if name == "batch.*":
+        return "every product's batch"
     table, _, keys = name.partition(".")
     for at, owner in enumerate(varied.owners):
         keys = keys.partition(".")[2] if at else keys  # past `components` or `events`

@@ -13,7 +13,9 @@ from evaluators.reliability.equivalent import Model
 from evaluators.reliability.synchronous.shared_spares import SparePolicy
 from studies.analyses.what_if.inputs import Input, Inputs, Quantity, field_inputs, nested
 from studies.analyses.what_if.model_inputs import model_inputs
+from studies.analyses.what_if.product_inputs import product_inputs
 from studies.formats.lines.columns import COLUMNS
+from studies.formats.lines.flow_columns import OF_A_LOOP
 from studies.sections.machine_types import failure_fields
 
 _KINDS: dict[str, Quantity] = {"time": "time", "count": "count"}
@@ -48,10 +50,12 @@ def line_inputs(case: LineCase) -> Inputs:
     for prefix, group in groups.items():
         owners = () if prefix == "stations.*" else (prefix.partition(".")[2],)
         for column in _QUANTITIES:
-            inputs[f"{prefix}.{column}"] = replace(_column_input(group, column), owners=owners)
+            if own := _able(case.line, group, column):
+                inputs[f"{prefix}.{column}"] = replace(_column_input(own, column), owners=owners)
     del inputs[f"stations.{stations[-1].name}.buffer"]
     for station in stations:
         inputs |= _cause_inputs(station)
+    inputs |= {name: each.inside("line") for name, each in product_inputs(case.line).items()}
     for crew, _ in case.line.crew_size:
         inputs[f"crew_size.{crew}"] = _shared_input(case.line, "crew_size", crew, "count")
         inputs[f"crew_cost.{crew}"] = _shared_input(case.line, "crew_cost", crew, "number")
@@ -64,9 +68,16 @@ def line_inputs(case: LineCase) -> Inputs:
     return inputs
 
 
+def _able(line: Line, stations: Sequence[Station], column: str) -> Sequence[Station]:
+    """Those on which the column can have an effect. One station by itself may begin a new loop."""
+    if column in OF_A_LOOP or (column == "pallets" and len(stations) > 1):
+        return [station for station in stations if station.pallets]
+    return () if column == "changeover" and len(line.batches) < 2 else stations
+
+
 def _column_input(stations: Sequence[Station], column: str) -> Input:
     """One column of these stations. In a group, a machine that never fails stays so."""
-    if column in (*FAILURE_TIMES, "mtbf_parts", "transit_time"):
+    if column in (*FAILURE_TIMES, "mtbf_parts", "transit_time", "changeover"):
         stations = [s for s in stations if getattr(s, column)] or stations
     values = {getattr(station, column) for station in stations}
     return Input(

@@ -31,6 +31,9 @@ def command(
     method: Annotated[
         Literal["markov", "fast"], typer.Option(help="markov is closer; fast is quicker.")
     ] = "markov",
+    synchronous: Annotated[
+        bool, typer.Option("--synchronous", help="Size the buffers between indexed sections.")
+    ] = False,
     no_confirm: Annotated[
         bool, typer.Option("--no-confirm", help="Do not confirm the answer by simulation.")
     ] = False,
@@ -52,6 +55,7 @@ def command(
 
     from optimizer.backends.executors import open_executor
     from optimizer.buffer_allocation.evaluators import Evaluators
+    from studies.analyses.reliability.section_buffers import on_the_stations, section_gaps
     from studies.cli.answering import answer
     from studies.context import Context
     from studies.formats.lines.table import read_line
@@ -65,12 +69,13 @@ def command(
     def compute() -> Result:
         line = read_line(line_file, **reading)
         with located(line_file):
-            gaps = gaps_of(line)
+            gaps = section_gaps(line, total) if synchronous else gaps_of(line)
         with open_executor(scheduler) as executor, progress_bar() as progress:
             evaluators = Evaluators(
                 gaps, method, not no_confirm, seed, executor=executor, progress=progress
             )
             question = Question(evaluators, total, target, minimize == "cost")
-            return present(run(question, Context(line_file)))
+            result = present(run(question, Context(line_file)))
+        return on_the_stations(result, line) if synchronous else result
 
     answer(compute, line_file, report, as_json, verbose)

@@ -17,7 +17,10 @@ def command(
         typer.Option(help="markov is closer; fast is quicker. [default: markov]"),
     ] = None,
     synchronous: Annotated[
-        bool, typer.Option("--synchronous", help="All stations index together; one stop stops all.")
+        bool,
+        typer.Option(
+            "--synchronous", help="Stations index together, in sections between the buffers."
+        ),
     ] = False,
     shared_spares: Annotated[
         int | None, typer.Option(metavar="N", help="Synchronous: spares that serve any station.")
@@ -42,6 +45,7 @@ def command(
     from studies.cli.answering import answer
     from studies.formats.lines.table import read_line
     from studies.formats.text.places import located
+    from studies.output.terminal import progress_bar
 
     options: dict[str, Any] = {
         "shared_spares": shared_spares,
@@ -50,8 +54,6 @@ def command(
         "spares_fail": spares_fail or None,
     }
     policy = {name: value for name, value in options.items() if value is not None}
-    if synchronous and method:
-        raise InputError("a synchronous line is solved exactly. Leave out --method.")
     for name in () if synchronous else policy:
         raise InputError(
             f"--{name.replace('_', '-')} is for a synchronous line. Add --synchronous."
@@ -61,15 +63,19 @@ def command(
         line = read_line(line_file, **reading)
         if not synchronous:
             from studies.analyses.performance import evaluation_result
-            from studies.output.terminal import progress_bar
 
             with progress_bar() as progress:
                 return evaluation_result(line, method or "markov", progress)
         from evaluators.reliability.synchronous.line import policy_for
+        from evaluators.reliability.synchronous.sections import is_cut
         from studies.analyses.reliability.synchronous_result import synchronous_result
 
+        if method and not is_cut(line):
+            raise InputError(
+                "a synchronous line with no buffers is solved exactly. Leave out --method."
+            )
         spare_policy = policy_for(line, **policy)
-        with located(line_file):
-            return synchronous_result(line, spare_policy)
+        with located(line_file), progress_bar() as progress:
+            return synchronous_result(line, spare_policy, method or "markov", progress)
 
     answer(compute, line_file, report, as_json, verbose or synchronous)

@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from evaluators.errors import InputError, warn
 from evaluators.model.designs import Floats
 from evaluators.reliability.synchronous.line import machines_of
+from evaluators.reliability.synchronous.sections import check_no_shared_spares
 from evaluators.reliability.synchronous.shared_spares import SparePolicy
 from studies.context import Context
 from studies.formats.models.distributions import checked_mean, mean_of_rate
@@ -94,5 +95,6 @@ def _machines(settings: Settings, context: Context) -> tuple[Floats, Floats, Flo
     if most and most > len(line.stations):
         warn(f"the line has {len(line.stations)} stations, so the scan ends there, not at {most}.")
     with located(context.file(settings.line or "")):
+        check_no_shared_spares(line, 1)
         failure, mttr, cycle = machines_of(line, settings.policy())
     return failure[:most], mttr[:most], cycle[:most]

@@ -54,8 +54,6 @@ class Settings(LineSettings):
             raise InputError('name what to sweep: either line = "FILE.csv" or model = "FILE.toml".')
         for key in sorted(self.model_fields_set - _OF_A_MODEL) if self.model else ():
             raise InputError(f"{key} is for the sweep of a line, not of a model. Remove it.")
-        if self.synchronous and "evaluator" in self.model_fields_set:
-            raise InputError("a synchronous line is solved exactly. Remove the key evaluator.")
         if not 1 <= len(self.sweep) <= 2:
             raise InputError(f"there are {len(self.sweep)} [[sweep]] tables. Give one or two.")
         if len({each.input for each in self.sweep}) < len(self.sweep):

@@ -10,7 +10,14 @@ from studies.analyses.what_if.line_inputs import LineCase
 from studies.kinds.sweep.axes import Axis
 from studies.kinds.sweep.run import Findings, profit_column
 from studies.kinds.sweep.settings import case_at
-from studies.kinds.sweep.wording import CROSSINGS_TOLD, BreakEven, place, span, where_profitable
+from studies.kinds.sweep.wording import (
+    CROSSINGS_TOLD,
+    BreakEven,
+    peak,
+    place,
+    span,
+    where_profitable,
+)
 from studies.output.content import Chart, Mark, View
 from studies.output.labels import evenly, rounded, speeds_in, title
 from studies.result import Result
@@ -35,7 +42,8 @@ def present(findings: Findings) -> Result:
     lines = {"today": subject.today.line} if isinstance(subject.today, LineCase) else {}
     unit_of_speed = lines["today"].speed_unit if lines else None
     with speeds_in(unit_of_speed):
-        summary = [span(axes, table, name) for name in leading if name != profit]
+        spans = ([span(axes, table, n), *peak(axes, table, n)] for n in leading if n != profit)
+        summary = [sentence for sentences in spans for sentence in sentences]
         headline: dict[str, Any] = {
             f"{title(name)} today": rounded(name, today[name])
             for name in leading
@@ -55,10 +63,18 @@ def present(findings: Findings) -> Result:
         if told:
             unit = axes[0].unit
             headline["Break-even"] = unit.text(told[0].crossing.value / unit.size)
+    doubts = table["doubts"].dropna() if "doubts" in table else pd.Series([])
+    if len(doubts):
+        summary.append(
+            f"At {len(doubts):,} of the {len(table):,} points the line is outside what the "
+            f"calculation was validated for, as where {doubts.iloc[0].split('; ')[0].rstrip('.')}. "
+            "Simulate the points that matter."
+        )
     return Result(
         kind="sweep",
         table=table,
         figures={
+            "doubts": list(dict.fromkeys(doubts)),
             "swept": columns,
             "points": len(table),
             "today": today,

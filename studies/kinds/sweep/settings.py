@@ -20,14 +20,19 @@ def points_of(axes: list[Axis]) -> list[Point]:
 
 def case_at(subject: Subject, axes: list[Axis], point: Point) -> Any:
     case = subject.today
-    # A distribution's spread is set first, since that may move its mean or its scale.
-    changes = sorted(
-        zip(axes, point, strict=True), key=lambda pair: not pair[0].name.endswith((".cv", ".shape"))
-    )
+    changes = sorted(zip(axes, point, strict=True), key=lambda pair: _turn(*pair))
     with located(f"with {place(axes, point)}"):
         for axis, value in changes:
             case = axis.input.set(case, value * axis.unit.size)
     return case
+
+
+def _turn(axis: Axis, value: float) -> int:
+    """A distribution's spread is set first, since that may move its mean or its scale. Pallets are
+    taken off before a loop shrinks, and put on after it has grown, lest it jam between."""
+    if axis.name.endswith(".pallets"):
+        return -1 if axis.today is not None and value < axis.today else 1
+    return -1 if axis.name.endswith((".cv", ".shape")) else 0
 
 
 class Question(NamedTuple):

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from evaluators.economics import profit_against
+from evaluators.errors import InputError
 from evaluators.evaluation import evaluate
 from evaluators.model.line import Line
 from evaluators.reliability.equivalent import Model
@@ -13,7 +14,10 @@ from evaluators.reliability.fault_trees.figures import at_times, tree_figures
 from evaluators.reliability.fault_trees.structure import structure_of
 from evaluators.reliability.fault_trees.tree import FaultTree
 from evaluators.reliability.repairable.system import RepairableSystem, solve_system
-from evaluators.reliability.synchronous.line import evaluate_synchronous, policy_for
+from evaluators.reliability.synchronous.line import EXACT, evaluate_synchronous, policy_for
+from evaluators.reliability.synchronous.sections import is_cut, sections_of
+from evaluators.validity import expected_error
+from studies.analyses.flows import in_brief
 from studies.analyses.reliability.synchronous_result import assumptions
 from studies.analyses.reliability.system_result import SYSTEM_FIGURES, SYSTEM_METHOD
 from studies.analyses.reliability.tree_result import TREE_METHOD
@@ -27,7 +31,7 @@ from studies.sections.line import load_line
 
 Figures = dict[str, Any]
 
-_NOT_FIGURES = ("method", "stations", "states")
+_NOT_FIGURES = ("method", "stations", "states", "sections", "products_per_hour", "waiting_for_crew")
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,12 @@ def load_subject(settings: Settings, context: Context) -> Subject:
 
 def _line_subject(settings: Settings, context: Context) -> Subject:
     line = load_line(settings, context)
+    is_varied = any(each.input.endswith(".buffer") for each in settings.sweep)
+    is_exact = settings.synchronous and not (is_varied or is_cut(line))
+    if is_exact and "evaluator" in settings.model_fields_set:
+        raise InputError(
+            f"{context.study}: a synchronous line is solved exactly. Remove the key evaluator."
+        )
     case = LineCase(
         line,
         settings.economics.economics() if settings.economics else None,
@@ -72,17 +82,22 @@ def _line_subject(settings: Settings, context: Context) -> Subject:
         line_inputs(case),
         functools.partial(_of_line, settings.evaluator, line),
         ("profit_per_year", "throughput_per_hour", "availability"),
-        assumptions(case.synchronous) if case.synchronous else (approximate,),
+        assumptions(case.synchronous, cut=not is_exact) if case.synchronous else (approximate,),
         settings.economics.resale_assumption() if settings.economics else "",
     )
 
 
 def _of_line(method: str, today: Line, case: LineCase) -> Figures:
-    figures = (
-        evaluate_synchronous(case.line, case.synchronous, economics=case.economics)
+    evaluation = (
+        evaluate_synchronous(case.line, case.synchronous, method, economics=case.economics)
         if case.synchronous
         else evaluate(case.line, method, economics=case.economics)
-    ).to_dict()
+    )
+    figures = evaluation.to_dict() | in_brief(case.line, evaluation)
+    figures |= {f"waiting_for_crew.{c}": n for c, n in evaluation.waiting_for_crew.items()}
+    solved = sections_of(case.line) if case.synchronous else case.line
+    if evaluation.method != EXACT:
+        figures["doubts"] = "; ".join(expected_error(solved, method).doubts) or None
     if case.economics and case.economics.resale_share < 1:
         own = figures["profit_per_year"]
         figures["profit_per_year"] = profit_against(today, case.line, own, case.economics)

@@ -9,6 +9,7 @@ from studies.kinds.sweep.axes import Axis
 from studies.output.labels import rounded, title
 
 CROSSINGS_TOLD = 4
+_CLEARLY_ABOVE = 1.001
 
 
 class BreakEven(NamedTuple):
@@ -29,6 +30,17 @@ def span(axes: list[Axis], table: pd.DataFrame, name: str) -> str:
     start, end = (rounded(name, table[name].iloc[at]) or "none" for at in (0, -1))
     first, last = (axis.unit.text(axis.values[at]) for at in (0, -1))
     return f"{title(name)} goes from {start} to {end} as {axis.words} goes from {first} to {last}."
+
+
+def peak(axes: list[Axis], table: pd.DataFrame, name: str) -> list[str]:
+    """Throughput can rise and then fall, as with pallets, which the two ends do not show."""
+    values = table[name]
+    if name != "throughput_per_hour" or len(axes) > 1:
+        return []
+    if values.max() <= _CLEARLY_ABOVE * max(values.iloc[0], values.iloc[-1]):
+        return []
+    where = axes[0].text(axes[0].values[values.argmax()])
+    return [f"It is highest in between: {rounded(name, values.max())}, with {where}."]
 
 
 def where_profitable(axes: list[Axis], profits: pd.Series, zeros: list[BreakEven]) -> list[str]:

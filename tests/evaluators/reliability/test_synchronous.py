@@ -101,7 +101,7 @@ def test_a_machine_that_never_fails_changes_nothing(order):
     ("change", "words"),
     [
         ({"machines": 2}, "parallel machines"),
-        ({"buffer": 1}, "a buffer"),
+        ({"pallets": 3}, "a pallet loop"),
         ({"time_mtbf": 100.0, "time_mttr": 1.0}, "time-dependent failures"),
     ],
 )

@@ -1,5 +1,6 @@
 import json
 import shutil
+from pathlib import Path
 
 import pytest
 
@@ -85,3 +86,14 @@ def test_a_bad_study_gets_one_message(linewright, examples, tmp_path, command, o
     assert run.exit_code == 2
     (message,) = run.stderr.splitlines()
     assert cause in message
+
+
+def test_check_draws_branches_and_loops_and_says_what_became_of_a_column(linewright):
+    table = "station,ct_s,next,pallets,pallets_to,Batch,Product\nA,9,C,3,C,,x\nB,9,,,,,x\n"
+    Path("line.csv").write_text(table + "C,9,,,,,x\nD,36,,,,4,x\n", encoding="utf-8")
+    drawn = linewright("check", "line.csv").stdout.partition("The line as understood\n")[2]
+    starts = [row.partition("  1 ×")[0].rstrip() for row in drawn.splitlines()[:5]]
+    assert starts == ["┌► ■ A", "│  │ ■ B", "│  ├─┘", "└─ ■ C", "   ■ D"]
+    figures = json.loads(linewright("check", "line.csv", "--json").stdout)
+    assert figures["flow"]["loops"] == [["A", "C"]]
+    assert [c["read_as"] for c in figures["tables"][0]["columns"][-2:]] == ["parts_per_cycle", None]

@@ -152,7 +152,7 @@ def test_every_part_shows_names_as_plain_text(everything, open_report, tmp_path,
     assert sorted(ranks.locator(".ytick text").all_text_contents()) == sorted(names)
     assert "stopped early" in page.inner_text("header")
     closing = page.inner_text("footer")
-    for words in ("+4.0", "0.08125", "leaves out changeovers", "converging lines"):
+    for words in ("+4.0", "0.08125", "leaves out splits", "rework loops"):
         assert words in closing
 
     assert page.locator(".pool .spare.added").count() == 2
@@ -218,3 +218,28 @@ def test_the_reports_of_a_line_and_of_a_fault_tree(linewright, examples, open_re
 
 def test_the_installed_plotly_can_be_made_to_start_quickly():
     assert plotly_script().count('.name==="bar")())') == 1
+
+
+def test_branches_loops_and_products_are_drawn_and_download_as_themselves(
+    open_report, examples, tmp_path
+):
+    line = read_line(examples / "engine_line.csv")
+    designs = Designs.of(line, pallets=[[15]])
+    table = pd.DataFrame(score(designs, "fast")).assign(representative=True, pick="")
+    result = Result(
+        kind="pareto",
+        table=table,
+        figures={},
+        summary=("Engines.",),
+        designs=design_details(designs, solve(designs, "fast")[2]),
+    )
+    write_report(result, tmp_path / "report.html")
+    page = open_report(tmp_path / "report.html")
+    assert downloaded(page, tmp_path) == line.with_station("Load block", pallets=15)
+    at = {name: page.locator(".station", has_text=name).bounding_box() for name in line.names}
+    assert at["Camshafts"]["x"] == at["Pistons"]["x"] < at["Fit head"]["x"]
+    assert at["Camshafts"]["y"] > at["Pistons"]["y"] == at["Fit head"]["y"]
+    assert page.locator(".stage:has(.loop) strong").all_inner_texts() == [
+        line.names[place] for place in line.loops[0].stations
+    ]
+    assert "120 of petrol, then 60 of diesel" in page.inner_text(".drawing")
