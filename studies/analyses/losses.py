@@ -82,7 +82,8 @@ def _sentences(line: Line, evaluation: Evaluation, found: Losses) -> Iterator[st
         )
     for lost in found.table.loc[found.table["kind"] == CHANGEOVERS, "gain_per_hour"]:
         share, cost = percent(lost / evaluation.throughput_per_hour), speed(lost, line.speed_unit)
-        yield f"Changeovers cost {cost}: with none, it would make {share} more."
+        lead = "By calculation, changeovers" if evaluation.method == "simulation" else "Changeovers"
+        yield f"{lead} cost {cost}: with none, the line would make {share} more."
     for crew in (
         found.crews.nlargest(_CREWS_NAMED, "crew_load").itertuples() if line.crew_size else ()
     ):
