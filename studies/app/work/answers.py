@@ -14,6 +14,7 @@ from evaluators.model.decisions import DECISIONS
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.numerals import significant
+from evaluators.sensitivity.flow_changes import flow_changes
 from evaluators.sensitivity.improvements import SHORTER, improvements
 from studies.analyses.comparison import money_against
 from studies.analyses.losses import with_losses
@@ -71,6 +72,9 @@ def what_helps(line: Line) -> pd.DataFrame:
 def helped(line: Line, change: dict[str, Any]) -> Line:
     """The line with one row of `what_helps` carried out."""
     owner, kind = change["station"], change["kind"]
+    for other in flow_changes(line):
+        if (other.owner, other.words) == (owner, change["change"]):
+            return other.line
     if kind not in DECISIONS:
         return line.changed({owner: line.stations[line.position(owner)].scaled(repair=SHORTER)})
     count = DECISIONS[kind].today(line).get(owner, 0) + change["step"]
