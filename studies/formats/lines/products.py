@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import combinations
 
-from evaluators.errors import InputError
-from evaluators.model.checks import check_time
+from evaluators.errors import InputError, warn
+from evaluators.model.checks import MAX_PRODUCTS, check_time
 from evaluators.model.station import Station
 from studies.formats.tables import Row
 from studies.formats.text.places import located
 
+_ALIKE = 0.8  # difflib's ratio: one letter wrong in five
 _ADDED = ("product", "cause")
 
 
@@ -27,6 +30,22 @@ def product_rows(rows: Sequence[Row]) -> list[Row]:
             )
         found += [row] * is_new["product"]
     return found
+
+
+def warn_of_misspelt(rows: Sequence[Row]) -> None:
+    """A slip in a product's name would add a product, with a batch of 1."""
+    stations: dict[str, set[str]] = {}
+    firsts: dict[str, Row] = {}
+    for row in (row for row in rows if "product" in row.values):
+        stations.setdefault(row.values["product"], set()).add(row.values["station"])
+        firsts.setdefault(row.values["product"], row)
+    for earlier, later in combinations(list(stations)[:MAX_PRODUCTS], 2):
+        likeness = SequenceMatcher(None, earlier.casefold(), later.casefold()).ratio()
+        if likeness >= _ALIKE and not stations[earlier] & stations[later]:
+            warn(
+                f"{firsts[later].where}: '{later}' and '{earlier}' are read as two products. "
+                "Check the names."
+            )
 
 
 def check_on_main_line(rows: Sequence[Row], main_line: Sequence[str]) -> None:

@@ -11,7 +11,7 @@ from evaluators.model.shape import successors_of, way_from
 from studies.formats.lines.columns import COLUMNS
 from studies.formats.lines.flow_cells import settle_flows
 from studies.formats.lines.plausibility import warn_of_slips
-from studies.formats.lines.products import check_on_main_line
+from studies.formats.lines.products import check_on_main_line, warn_of_misspelt
 from studies.formats.lines.speeds import speed_unit
 from studies.formats.lines.stations import station_of
 from studies.formats.lines.tentative import settle_tentative
@@ -57,6 +57,7 @@ def read_line(
         line = Line(
             stations, spares, crew_size=sizes, crew_cost=costs, batches=batches, speed_unit=unit
         )
+    warn_of_misspelt(rows)
     causes = [[row.where for row in group if "product" not in row.values] for group in groups]
     warn_of_slips(line, stations[-1].buffer, causes)
     return line

@@ -102,6 +102,7 @@ def test_batch_is_a_load_only_where_there_are_no_products(read):
     [
         (NEXT + "A,9,\nB,9,\nC,9,D\nD,9,", "plain chain"),
         ("station,ct_s,pallets\nA,9,1\nB,9,\nC,9,", "at least 3 pallets"),
+        ("station,ct_s,product\nA,9,\nA,8,petrol\nB,9,\nB,8,Petrl", "read as two products"),
         ("station,ct_s,product\nA,9,\nA,540,x\nA,9,y", "60 times as long"),
         ("station,ct_s,product,changeover_s\nA,9,,60\nA,8,x,\nA,9,y,", "every batch is 1"),
     ],
