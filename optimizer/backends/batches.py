@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from evaluators.evaluation import METHODS, SECONDS_PER_PART, nominal_seconds, solve
 from evaluators.measures import STATION_FIGURES, Solution
 from evaluators.model.checks import HOUR
@@ -33,7 +35,8 @@ def _solve(evaluator: str, seed: int, designs: Designs) -> Solution:
         return solve(designs, evaluator)
     solution = Solution.empty(len(designs), len(designs.line.stations), designs.crew_size.shape[1])
     solution.converged[:] = True
-    for row in range(len(designs)):
+    solution.throughput[:] = 0
+    for row in np.flatnonzero(~designs.jammed()).tolist():
         run = simulate_quietly(designs.line_at(row), parts=SIMULATED_PARTS, seed=seed)[0]
         solution.throughput[row] = run.throughput_per_hour / HOUR
         solution.waiting[row] = [

@@ -21,7 +21,7 @@ _POLISH_SECONDS = 7.5
 def natural_end(evaluators: Evaluators) -> int:
     """The total by which buffers have given most of what they can."""
     gaps, scorer = evaluators.gaps, evaluators.analytic("fast", _SEARCH_SECONDS)
-    low, high = scorer.of(gaps.lowest), scorer.of(gaps.highest)
+    low, high = scorer.of(gaps.smallest), scorer.of(gaps.highest)
     end = fewest_from_scratch(scorer, gaps, low + _GAIN_SHOWN * (high - low) - 1e-9 * high)
     return min(max(int(end.sum()), gaps.least + 2 * gaps.size), gaps.most)
 
@@ -44,7 +44,7 @@ def curve_totals(first: int, last: int, points: int = MOST_POINTS) -> list[int]:
 def best_allocations(evaluators: Evaluators, totals: list[int]) -> Iterator[Integers]:
     """One for each total. Each search also starts from the last, so the curve never falls."""
     gaps = evaluators.gaps
-    first = best = gaps.lowest
+    first = best = gaps.smallest
     for done, total in enumerate(totals):
         here = replace(evaluators, progress=_fixed(evaluators.progress, done, len(totals)))
         quick = here.analytic("fast", _SEARCH_SECONDS / len(totals))

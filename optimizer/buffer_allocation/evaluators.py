@@ -22,6 +22,7 @@ from optimizer.backends.executors import Executor, local
 from optimizer.buffer_allocation.gaps import Gaps
 from optimizer.confirmation.lots import lot_size
 from optimizer.confirmation.simulator import Simulator
+from optimizer.confirmation.trust import Trust
 from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
 from optimizer.replay import Replay
@@ -39,6 +40,7 @@ class Allocation:
     simulation: Simulation | None = None  # only its throughput counts
     lot: int = 1  # in that simulation
     target_met: bool | None = None
+    trust: Trust = field(default_factory=Trust)
 
 
 class Scorer:
@@ -112,6 +114,9 @@ class Evaluators:
             return np.concatenate(values)
 
         return Scorer(measure, int(self.effort * seconds / each))
+
+    def trust_in(self, slots: Integers) -> Trust:
+        return Trust.of([self.gaps.line_with(slots)], self.method)
 
     def with_lots_for(self, slots: Integers) -> "Evaluators":
         return replace(self, lot=lot_size(self.gaps.line_with(slots)))

@@ -47,7 +47,7 @@ def _past_other_peaks(scorer: Scorer, gaps: Gaps, best: Integers) -> Integers:
             poured = best.copy()
             slots = min(best[away] - gaps.lowest[away], gaps.highest[to] - best[to])
             poured[[away, to]] += -slots, slots
-            if slots > 1 and scorer.left > reserve:
+            if slots > 1 and scorer.left > reserve and gaps.allows(poured[None])[0]:
                 best = best_of(scorer, best, climb(scorer, gaps, poured))
     return best
 
@@ -103,6 +103,9 @@ def _moves(
             step * np.vstack([wanted, wanted > 0, -1 * (wanted < 0)]),
         ]
     yield np.vstack(first)
+    if gaps.line.loops:  # a loop that has no place to spare can still trade slots within itself
+        sideways = step * (unit[gaps.neighbours[:, 0]] - unit[gaps.neighbours[:, 1]])
+        yield np.vstack([sideways, -sideways])
     if step == 1:
         # Neighbouring buffers stand in for each other, which marginal gains do not show.
         yield exchanges[gaps.are_neighbours(to, away)]
@@ -112,10 +115,10 @@ def _moves(
 
 
 def marginal_gains(worth: Worth, gaps: Gaps, at: Integers, change: int) -> Floats:
-    """What each gap alone gains by a change of its slots; -inf where its bounds forbid it."""
-    possible = (gaps.lowest <= at + change) & (at + change <= gaps.highest)
-    changed = at + change * np.eye(gaps.size, dtype=np.int64)[possible]
-    values = worth(np.vstack([at, changed]))
+    """What each gap alone gains by a change of its slots; -inf where that is not allowed."""
+    changed = at + change * np.eye(gaps.size, dtype=np.int64)
+    possible = gaps.allows(changed)
+    values = worth(np.vstack([at, changed[possible]]))
     gains = np.full(gaps.size, -np.inf)
     gains[possible] = values[1:] - values[0]
     return gains

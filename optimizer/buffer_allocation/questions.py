@@ -21,7 +21,7 @@ from optimizer.buffer_allocation.evaluators import (
 from optimizer.buffer_allocation.exchange import best_for_total, best_of, climb
 from optimizer.buffer_allocation.gaps import Gaps
 from optimizer.buffer_allocation.verdict import hold_target
-from optimizer.confirmation.simulator import TOLERANCE
+from optimizer.confirmation.trust import TOLERANCE
 
 _SEARCH_SECONDS = 3.0
 _POLISH_SECONDS = 4.5
@@ -50,7 +50,8 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
     quick, close = _scorers(evaluators, THROUGHPUT)
     needed, prices = target * (1 - _ROUNDING), None
     reach = close.of(gaps.highest)
-    leeway = TOLERANCE * evaluators.confirm  # simulation may find the calculation a little low
+    # Simulation may find the calculation a little low.
+    leeway = max(TOLERANCE, evaluators.trust_in(gaps.highest).expected.worst) * evaluators.confirm
     if min(reach * (1 + leeway), gaps.ceiling[0]) < needed:
         raise InfeasibleError(_out_of_reach(gaps, target, reach), figures=_ruled_out(gaps))
     if by_cost:
@@ -67,10 +68,14 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
     else:
         best = targets.fewest(close, quick, gaps, best, calculated)
     evaluators.reached(best)
+    trust = evaluators.trust_in(best)
     if not evaluators.confirm:
-        return Allocation(best, best)
+        return Allocation(best, best, trust=trust)
 
-    start = best if by_cost else confirm_best(evaluators, best, [], THROUGHPUT).slots
+    start = best
+    if not by_cost:
+        placed = confirm_best(evaluators, best, [], THROUGHPUT)
+        start, trust = placed.slots, placed.trust
     found = hold_target(evaluators, quick, start, target * (1 - _SIMULATED_ROUNDING), prices)
     if found.target_met is False and (run := found.simulation):
         unit = gaps.line.speed_unit
@@ -81,7 +86,7 @@ def meet_target(evaluators: Evaluators, target: float, by_cost: bool = False) ->
             f"Lower the target{', or raise the bounds' * _bounded(gaps)}.",
             figures=_ruled_out(gaps),
         )
-    return replace(found, analytic=best)
+    return replace(found, analytic=best, trust=trust)
 
 
 def a_percent_less(evaluators: Evaluators, slots: Integers) -> Integers:
@@ -127,7 +132,7 @@ def most_profit(evaluators: Evaluators) -> Allocation:
 
 def _ladder(evaluators: Evaluators, profit: Scorer) -> list[Integers]:
     """The most profitable allocations of growing totals, until profit has clearly turned down."""
-    gaps, found, total = evaluators.gaps, [evaluators.gaps.lowest], evaluators.gaps.least
+    gaps, found, total = evaluators.gaps, [evaluators.gaps.smallest], evaluators.gaps.least
     while total < gaps.most and profit.of(found[-1]) >= profit(np.array(found[-4:])).mean():
         total = min(total + max((total - gaps.least) // 2, gaps.size // 2, 1), gaps.most)
         scorer = evaluators.analytic("fast", _SEARCH_SECONDS / 20, PROFIT)
@@ -172,7 +177,7 @@ def _ruled_out(gaps: Gaps) -> dict[str, object]:
 
 def _out_of_reach(gaps: Gaps, target: float, reach: float) -> str:
     most, unit = gaps.ceiling[0], gaps.line.speed_unit
-    if target < most and not _bounded(gaps):  # waiting for a crew remains
+    if target < most and not _bounded(gaps):  # waiting for a crew or a pallet remains
         most = reach
     ceiling = (
         f"Unlimited buffers give at most {speed(most, unit)}, which {gaps.what_sets_the_ceiling}."
@@ -200,5 +205,5 @@ def _confirmed(
     evaluators: Evaluators, best: Integers, rivals: list[Integers], figure: str
 ) -> Allocation:
     if not evaluators.confirm:
-        return Allocation(best, best)
+        return Allocation(best, best, trust=evaluators.trust_in(best))
     return confirm_best(evaluators, best, rivals, figure)

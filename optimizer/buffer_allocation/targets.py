@@ -83,7 +83,7 @@ def cheapest_from_scratch(
 ) -> Integers:
     """Put a price on throughput, and seek the price at which the best buy meets the target."""
     best = at = start
-    gain = scorer.of(start) - scorer.of(gaps.lowest)
+    gain = scorer.of(start) - scorer.of(gaps.smallest)
     if gain <= 0:
         return start
     low = high = None

@@ -42,7 +42,7 @@ def orders(candidates: Candidates, plan: Integers) -> pd.DataFrame:
         )
         scenario = "all" if first else decision.scenarios[0].name
         arrival = problem.first_year + decision.year
-        for at in sorted(np.flatnonzero(added), key=lambda at: problem.is_buffer[at]):
+        for at in sorted(np.flatnonzero(added), key=lambda at: problem.is_fine[at]):
             item, _, place = problem.space.names[at].partition(".")
             when = arrival - problem.delivery_years, arrival
             rows.append((scenario, *when, item, place, added[at], added[at] * problem.prices[at]))

@@ -129,9 +129,10 @@ class Candidates:
         return self.worth(rows)[np.arange(len(plan)), places]
 
     def at_best(self, points: Points) -> Performance:
-        """What no design with these machines and at least these buffers can beat."""
-        designs = self.problem.space.designs(points)
-        rate = ceiling(designs) * HOUR
+        """What no design with these machines and at least these slots and pallets can beat."""
+        space = self.problem.space
+        designs = space.designs(points)
+        rate = ceiling(space.designs(np.where(space.is_pallets, space.highest, points))) * HOUR
         upkeep = self.problem.standing_cost(points)
         price = investment_figures(designs)["added_investment"]
         return Performance(rate, rate, np.zeros(len(rate)), upkeep, price)
@@ -170,7 +171,7 @@ class Candidates:
         rows = list(self.simulations)
         mean = np.array([s.throughput_per_hour for s in self.simulations.values()])
         lower = np.array([assured_per_hour(s) for s in self.simulations.values()])
-        weight: Floats = np.where(self.problem.is_buffer, _SLOT_DISTANCE, 1.0)
+        weight: Floats = np.where(self.problem.is_fine, _SLOT_DISTANCE, 1.0)
         nearest = nearest_simulated(points * weight, self.points[rows] * weight)
         analytic = self.figures["analytic"][rows]
         return {"ratio": (mean / analytic)[nearest], "sure_ratio": (lower / analytic)[nearest]}

@@ -13,6 +13,7 @@ from optimizer.capacity_planning.search.exploration import first_plan, improveme
 from optimizer.capacity_planning.search.scan import scan_all, scanned_the_rest
 from optimizer.capacity_planning.sequencing import best_sequence
 from optimizer.confirmation.simulator import Simulator
+from optimizer.confirmation.trust import Trust
 from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
 from optimizer.replay import Replay
@@ -25,6 +26,7 @@ _ALLOWANCE = 0.01  # of throughput
 _FREE_ROUNDS, _FREE_WORK = 15, 1.5e8  # before caution sets in; work is parts times stations
 _MOST_ROUNDS = 30
 _MOST_SHORT_ROUNDS = 4
+_PALLET_ROUNDS, _PALLET_RIVALS = 2, 4  # the rivals are for each decision in each round
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Plan:
     complete: bool  # every design that could be in a better plan was evaluated
     rounds: int  # of simulation
     unconfirmed_gain: float  # of the best plan that trusts designs that were not simulated
+    trust: Trust
     partial: bool = False
 
     @property
@@ -63,7 +66,9 @@ def best_plan(
         return planner.finished(simulator)
     except KeyboardInterrupt:
         candidates.caution = 0.0
-        return Plan(candidates, planner.rows, False, planner.rounds, 0.0, partial=True)
+        return Plan(
+            candidates, planner.rows, False, planner.rounds, 0.0, planner.trust, partial=True
+        )
 
 
 class _Planner:
@@ -72,8 +77,15 @@ class _Planner:
     def __init__(self, candidates: Candidates) -> None:
         problem, self._candidates = candidates.problem, candidates
         self.rows = candidates.add(problem.least[None]).repeat(len(problem.decisions))
-        self.rounds = 0
+        self.rounds, self._pallet_rounds = 0, _PALLET_ROUNDS
         self._complete = self._small = problem.space.size <= SMALL_SPACE
+
+    @property
+    def trust(self) -> Trust:
+        """In the designs of the plan as it stands, and in all that have been simulated."""
+        candidates, runs = self._candidates, self._candidates.simulations
+        trust = Trust.of(map(candidates.line, np.unique(self.rows)), candidates.method)
+        return trust.seeing([*runs.values()], candidates.figures["analytic"][[*runs]])
 
     def finished(self, simulator: Simulator | None) -> Plan:
         candidates = self._candidates
@@ -91,7 +103,7 @@ class _Planner:
         hopeful = best_sequence(candidates, np.arange(len(candidates)), self.rows)
         gain = candidates.worth_of(hopeful).sum() - candidates.worth_of(self.rows).sum()
         gain *= gain > 1e-9 * candidates.problem.money_scale
-        return Plan(candidates, self.rows, self._complete, self.rounds, gain)
+        return Plan(candidates, self.rows, self._complete, self.rounds, gain, self.trust)
 
     def _replan(self, effort: float) -> None:
         candidates = self._candidates
@@ -107,30 +119,52 @@ class _Planner:
 
     def _confirm(self, simulator: Simulator) -> None:
         candidates, short_rounds = self._candidates, 0
-        while new := sorted({TODAY, *self.rows.tolist()} - candidates.simulations.keys()):
+        while new := self._to_simulate():
             _simulate(simulator, candidates, new, self.rows)
             self.rounds += 1
             if self.rounds == _MOST_ROUNDS or short_rounds == _MOST_SHORT_ROUNDS:
                 simulated = np.array(sorted(candidates.simulations))
                 self.rows = choose_plan(candidates, simulated, self.rows)
                 return
-            candidates.caution = _caution(candidates, self.rounds, simulator.precision)
+            candidates.caution = _caution(candidates, self.rounds, simulator.precision, self.trust)
             self._replan(_SEARCH_EFFORT / self.rounds**2)
             if candidates.caution > 0 and first_shortfall(candidates, self.rows):
                 candidates.caution = 0.0
                 self._replan(_SEARCH_EFFORT / self.rounds**2)
             short_rounds += first_shortfall(candidates, self.rows) is not None
 
+    def _to_simulate(self) -> list[int]:
+        """The designs of the plan and, once those are known, their rivals with other pallets."""
+        candidates, problem = self._candidates, self._candidates.problem
+        known = candidates.simulations.keys()
+        new = {TODAY, *self.rows.tolist()} - known
+        if new or not problem.space.is_pallets.any() or not self._pallet_rounds:
+            return sorted(new)
+        self._pallet_rounds -= 1
+        trust, caution = self.trust, candidates.caution
+        candidates.caution = -max(trust.margin, trust.expected.worst)
+        for at, row in enumerate(self.rows):
+            others = problem.space.other_pallets(candidates.points[row])
+            rows = np.append(row, candidates.add(others))
+            worth = candidates.worth(rows)[at]
+            hopeful = [r for r in rows[worth > worth[0]].tolist() if r not in known]
+            apart = abs(candidates.points[hopeful] - candidates.points[row]).sum(axis=1)
+            new.update(hopeful[i] for i in np.argsort(apart, kind="stable")[:_PALLET_RIVALS])
+        candidates.caution = caution
+        return sorted(new)
 
-def _caution(candidates: Candidates, rounds: int, precision: float) -> float:
+
+def _caution(candidates: Candidates, rounds: int, precision: float, trust: Trust) -> float:
     """The share of its throughput that is held back from a design that was not simulated.
 
-    Where simulation is cheap, near misses are first given an allowance. In the end the
-    share doubles with each round, which stops the plan from moving on for ever.
+    Where simulation is cheap, near misses are first given an allowance, which is larger and lasts
+    longer the less the calculation is trusted. In the end the share doubles with each round, which
+    stops the plan from moving on for ever.
     """
-    work = sum(s.parts * len(s.stations) for s in candidates.simulations.values())
-    if rounds == 1:
-        return -_ALLOWANCE if work < _FREE_WORK / 4 else 0.0
+    work: float = sum(s.parts * len(s.stations) for s in candidates.simulations.values())
+    work /= trust.effort
+    if rounds <= trust.effort:
+        return -_ALLOWANCE * (trust.effort + 1 - rounds) if work < _FREE_WORK / 4 else 0.0
     if rounds < _FREE_ROUNDS and work < _FREE_WORK:
         return 0.0
     return min(max(2 * candidates.caution, precision / 3), 0.5)
@@ -143,4 +177,6 @@ def _simulate(simulator: Simulator, candidates: Candidates, new: list[int], rows
         for row, decision in zip(rows, problem.decisions, strict=True)
     } | {TODAY: "today's line"}
     lines, analytic = [candidates.line(row) for row in new], candidates.figures["analytic"][new]
-    candidates.learn(new, simulator.confirm(lines, analytic.tolist(), [names[row] for row in new]))
+    candidates.learn(
+        new, simulator.confirm(lines, analytic.tolist(), [names.get(row, "a rival") for row in new])
+    )

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from evaluators.bounds import ceiling, standalone_rates
 from evaluators.economics import Economics, investment_figures, running_cost, upkeep_per_year
+from evaluators.evaluation import solve
 from evaluators.model.checks import HOUR
 from evaluators.model.decisions import CREW_SIZE, UPGRADE
 from evaluators.model.designs import Floats, Integers
@@ -125,26 +126,47 @@ class CapacityProblem:
 
     @cached_property
     def fastest(self) -> Points:
-        """The largest design, without any upgrade that slows its station down."""
+        """The largest design, without the upgrades and the pallets that would slow it down."""
         upgrades = [name.startswith(f"{UPGRADE.name}.") for name in self.space.names]
         best, unit = self.space.highest, np.eye(len(upgrades), dtype=np.int32)[upgrades]
         while True:
             near = np.maximum(np.vstack([best, best - unit]), self.least)
             speed = np.log(standalone_rates(self.space.designs(near))).sum(axis=1)
             if speed.max() <= speed[0] + 1e-12:
-                return best
+                return self._with_best_pallets(best)
             best = near[speed.argmax()]
+
+    def _with_best_pallets(self, point: Points) -> Points:
+        space, near = self.space, point[None]
+        if space.is_pallets.any():
+            near = np.maximum(space.stocked(near, 0.5), self.least)
+        while len(others := space.other_pallets(near[0])):
+            near = np.vstack([near[0], others[(others >= self.least).all(axis=1)]])
+            if not (best := solve(space.designs(near), "fast").throughput.argmax()):
+                break
+            near = near[[best]]
+        return near[0]
+
+    def unjammed(self, plan: Points) -> Points:
+        """The design of each decision, less the pallets that would jam it or a later one."""
+        if self.space.is_sound(plan).all():
+            return plan
+        fewer = np.maximum(self.space.unjammed(plan), self.least)
+        kept = np.array([fewer[later].min(axis=0) for later in self.follows.T])
+        return np.where(self.space.is_pallets, kept, plan)
 
     def allows(self, points: Points) -> NDArray[np.bool_]:
         allowed: NDArray[np.bool_] = np.all(points >= self.least, axis=1)
+        allowed &= self.space.is_sound(points)
         figures = investment_figures(self.space.designs(points)) if self.limits else {}
         for limit in self.limits:
             allowed &= limit.excess(figures[limit.figure]) == 0
         return allowed
 
-    @cached_property
-    def is_buffer(self) -> NDArray[np.bool_]:
-        return np.array([name.startswith("buffer.") for name in self.space.names], bool)
+    @property
+    def is_fine(self) -> NDArray[np.bool_]:
+        """The variables that are slots or pallets."""
+        return self.space.is_fine
 
     def budget(self, decision: YearlyChoice) -> float:
         if not self.budgets:

@@ -41,7 +41,7 @@ def best_sequence(candidates: Candidates, rows: Integers, plan: Integers) -> Int
         plan = best_sequence(candidates, rows[np.unique(leaders)], plan)
         slack = _slack(candidates, to_go, np.searchsorted(rows, plan))
     points, price = candidates.points[rows], candidates.figures["price"][rows]
-    alike = np.lexsort((rows, *points.T[problem.is_buffer], *points.T[~problem.is_buffer]))
+    alike = np.lexsort((rows, *points.T[problem.is_fine], *points.T[~problem.is_fine]))
     follower = np.zeros(to_go.shape, np.int64)
     for at, decision in reversed(list(enumerate(problem.decisions))[1:]):
         later = alike[to_go[at, alike] <= slack]

@@ -25,7 +25,7 @@ def lot_size(line: Line) -> int:
 
     That test also turns lots down where anything else in the line is counted in parts.
     """
-    if any(station.parts_per_cycle > 1 for station in line.stations):
+    if line.loops or line.batches or any(s.parts_per_cycle > 1 for s in line.stations):
         return 1
     held = [station.buffer for station in line.stations[:-1] if station.buffer < math.inf]
     lot, best = _SMALLEST_LOT, 1

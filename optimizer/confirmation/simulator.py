@@ -16,10 +16,10 @@ from evaluators.numerals import speed
 from evaluators.simulation.replications import Simulation, Watcher, simulate_quietly
 from optimizer.backends.executors import Executor, local
 from optimizer.confirmation.lots import in_lots, in_parts, lot_size
+from optimizer.confirmation.trust import TOLERANCE, error
 from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
 
-TOLERANCE = 0.03  # between analytic and simulated throughput
 _PILOT_PARTS = 40_000
 _MOST_WORK = 4e7  # parts times stations, for one design: about two seconds of one core
 _NAMED = 3
@@ -36,7 +36,7 @@ class Simulator:
     progress: Progress = silent
     memory: Memory = forgetful
     lot: int | None = 1  # that stands for a part; None gives each line the largest that suits it
-    parts: int | None = None  # the first call of `confirm` sets it
+    parts: int | None = None  # the first call of `alike` sets it
 
     def confirm(
         self, lines: Sequence[Line], analytic_per_hour: Sequence[float], names: Sequence[str]
@@ -45,13 +45,15 @@ class Simulator:
 
         `names` are the designs as the warning is to call them.
         """
-        runs = (
-            self.run(lines, self.parts, "Simulating rivals")
-            if self.parts
-            else self.to_precision(lines)
-        )
+        runs = self.alike(lines)
         warn_of_disagreement(runs, analytic_per_hour, names, lines[0].speed_unit if lines else None)
         return runs
+
+    def alike(self, lines: Sequence[Line]) -> list[Simulation]:
+        """Runs of the one length that the first of these calls has set."""
+        if self.parts:
+            return self.run(lines, self.parts, "Simulating rivals")
+        return self.to_precision(lines)
 
     def run(self, lines: Sequence[Line], parts: int, task: str = "Simulating") -> list[Simulation]:
         """Each line for that many parts. Equal lines run only once."""
@@ -123,17 +125,16 @@ def warn_of_disagreement(
 ) -> None:
     """One warning for all designs that are off by more than `TOLERANCE`, the worst first."""
     errors = [
-        (analytic / s.throughput_per_hour - 1, name, analytic, s)
+        (error(s, analytic), name, analytic, s)
         for s, analytic, name in zip(simulations, analytic_per_hour, names, strict=True)
-        if abs(analytic - s.throughput_per_hour) > 2 * s.half_width_95  # or it may be noise
     ]
     off = sorted((e for e in errors if abs(e[0]) > TOLERANCE), key=lambda e: -abs(e[0]))
     if not off:
         return
     cases = [
         f"{name}, {speed(analytic, unit, bare=True)} against a simulated "
-        f"{speed(s.throughput_per_hour, unit, s.half_width_95)} ({100 * error:+.1f} %)"
-        for error, name, analytic, s in off[:_NAMED]
+        f"{speed(s.throughput_per_hour, unit, s.half_width_95)} ({100 * share:+.1f} %)"
+        for share, name, analytic, s in off[:_NAMED]
     ]
     more = f"; and {len(off) - _NAMED} more" if len(off) > _NAMED else ""
     warn(

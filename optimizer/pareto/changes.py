@@ -50,14 +50,17 @@ def _differences(today: Designs, design: Designs, kind: str) -> Iterator[Change]
 def worth(
     today: Designs, design: Designs, groups: list[list[Change]], objective: Objective
 ) -> pd.DataFrame:
-    """For each group of changes, what the design gains over the same design without them."""
+    """For each group of changes, what the design gains over the same design without them.
+
+    It is NaN where that design would jam.
+    """
     variants = design[np.zeros(len(groups) + 1, int)]
     for row, group in enumerate(groups, 1):
         for change in group:
             for kind in (change.kind, *["machines"] * (change.kind == "choice")):
                 _arrays(variants)[kind][row, change.place] = _arrays(today)[kind][0, change.place]
-    figures = objective(variants)
+    rows = np.flatnonzero(~variants.jammed())
+    figures = objective(variants[rows])
     with np.errstate(invalid="ignore"):
-        return pd.DataFrame(
-            {new: figures[n][0] - figures[n][1:] for n, new in _WORTH.items() if n in figures}
-        )
+        gains = {new: figures[n][0] - figures[n][1:] for n, new in _WORTH.items() if n in figures}
+    return pd.DataFrame(gains, index=rows[1:] - 1).reindex(range(len(groups)))

@@ -87,6 +87,8 @@ def _greedy(survey: Survey, start: Points, end: Points, name: str) -> Points:
     path, portions = [start], np.diag(-(-span // grain))
     while (left := end - path[-1]).any():
         near = (path[-1] + np.sign(left) * np.minimum(portions, abs(left)))[left != 0]
+        if not len(near := near[survey.space.is_sound(near)]):
+            break
         figures = survey.evaluate(np.vstack([path[-1], near]))
         gain, price = (figures[n][1:] - figures[n][0] for n in (name, COST))
         path.append(near[np.argmax(gain / np.maximum(abs(price), _NOISE))])

@@ -20,6 +20,7 @@ from optimizer.engine.space import Keys, Points, Range, Space, checked_range
 Ranges = Range | Mapping[str, Range] | None
 
 _KINDS = ("machine_type", *DECISIONS)  # of variable
+_PALLET_STRIDES = 5
 _FINE = (BUFFER.name, PALLETS.name)  # cheap and many, so they are fitted to the other variables
 
 
@@ -133,6 +134,25 @@ class LineSpace(Space):
             wanted = machines + np.round(share * np.minimum(places, PALLETS.highest))
             counts["pallets"][:, column] = np.minimum(wanted, most[:, column])
         return self._points(counts)
+
+    def unjammed(self, points: Points) -> Points:
+        """With no more pallets than leave a place free, as far as their ranges allow."""
+        counts = self._counts(points)
+        counts["pallets"] = np.minimum(counts["pallets"], self.designs(points).loop_places() - 1)
+        return self._points(counts)
+
+    def other_pallets(self, point: Points) -> Points:
+        """One point with 1, 2, 4 and so on more and fewer pallets in each loop, if it can run."""
+        unit = np.eye(len(point), dtype=np.int32)
+        moves = [
+            sign * 2**power * unit[at]
+            for at in np.flatnonzero(self.is_pallets)
+            for power in range(max(int(point[at]) // 2, 2).bit_length())[-_PALLET_STRIDES:]
+            for sign in (1, -1)
+        ]
+        points = self.unjammed(self.clipped(point + np.vstack([0 * unit[:1], *moves])))
+        points = np.unique(points[(points != point).any(axis=1)], axis=0) if moves else points[:0]
+        return points[self.is_sound(points)]
 
     def landmarks(self) -> Points:
         """The first is the nearest to today's line. If any design can run, the last can."""

@@ -69,8 +69,10 @@ class Survey:
         return figures | {"removed_investment": removed_investment(designs)}
 
     def evaluate(self, points: Points) -> Columns:
-        self._log.append((points, self.figures_of(self.space.designs(points))))
-        return self._log[-1][1]
+        """A design that would jam has figures, but is not kept."""
+        figures, sound = self.figures_of(self.space.designs(points)), self.space.is_sound(points)
+        self._log.append((points[sound], rows_of(figures, sound)))
+        return figures
 
     def search(
         self, task: str, goals: Goals, starts: Points, within: LineSpace | None = None
@@ -83,12 +85,14 @@ class Survey:
             return
         space, random = within or self.space, np.random.default_rng(self._plan.seed)
         wider = goals if len(goals.objectives) > 1 else _with_money(goals)
-        points = space.clipped(np.vstack([space.lowest, starts]))[: self.budget // 2 + 1]
+        points = space.clipped(np.vstack([space.lowest, starts]))
+        if not len(points := points[space.is_sound(points)][: self.budget // 2 + 1]):
+            return
         state, rounds = State(points[:0], points[:0]), min(_ROUNDS, self.budget // 4 + 1)
         for done in range(rounds):
             self._progress(task, done, rounds)
             keys, first = np.unique(space.keys(points), return_index=True)
-            new = ~state.has_seen(keys)
+            new = ~state.has_seen(keys) & space.is_sound(points[first])
             if len(points := points[first[new]]):
                 state = state.seeing(keys[new]).with_designs(points, self.evaluate(points), wider)
             parents = _parents(state, goals, self.budget // rounds, random)

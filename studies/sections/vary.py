@@ -6,13 +6,14 @@ from typing import Annotated, Any
 from pydantic import Field, PlainValidator, create_model
 
 from evaluators.errors import InputError, nearest
-from evaluators.model.decisions import DECISIONS, UPGRADE, Decision
+from evaluators.model.decisions import DECISIONS, PALLETS, UPGRADE, Decision
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from optimizer.engine.space import Range, checked_range
 from optimizer.pareto.space import LineSpace
 from studies.context import Context
 from studies.formats.study_file import Section
+from studies.formats.text.places import located
 
 
 def _key(decision: Decision) -> tuple[Any, Any]:
@@ -59,10 +60,19 @@ def line_space(
         }
     except InputError as error:
         raise InputError(f"{context.study}, {error}") from None
-    return LineSpace(line, alternatives=alternatives, **ranges)
+    with located(f"{context.study}, vary"):
+        return LineSpace(line, alternatives=alternatives, **ranges)
 
 
 def check_stations(line: Line, vary: VarySection) -> None:
+    loops = PALLETS.owners(line)
+    cure = (
+        f"Give the range to a station at which a loop begins: {', '.join(loops)}."
+        if loops
+        else "State today's pallets in the line table, on the station at which their loop begins."
+    )
+    if vary.pallets and not loops:
+        raise InputError(f"vary.pallets: the line has no pallet loop. {cure}")
     for name, own in vary.stations.items():
         if name not in line.names:
             raise InputError(
@@ -74,6 +84,8 @@ def check_stations(line: Line, vary: VarySection) -> None:
                 f"vary.stations.{name}.buffer: a buffer stands after its station, and {name} is "
                 "the last. Give the range to the station before it."
             )
+        if own.pallets and name not in loops:
+            raise InputError(f"vary.stations.{name}.pallets: no loop begins at {name}. {cure}")
 
 
 def ranges_of(

@@ -7,7 +7,12 @@ import pandas as pd
 
 from evaluators.model.designs import Integers
 from optimizer.capacity_planning.candidates import Candidates
-from optimizer.capacity_planning.search.growth import bargain_ladder, buffer_paths, machine_ladder
+from optimizer.capacity_planning.search.growth import (
+    STOCK,
+    bargain_ladder,
+    buffer_paths,
+    machine_ladder,
+)
 from optimizer.capacity_planning.search.trades import Trades
 from optimizer.capacity_planning.sequencing import best_sequence, regrets
 from optimizer.engine.space import Points
@@ -26,7 +31,10 @@ def first_plan(candidates: Candidates, plan: Integers) -> Integers:
     ladder = np.vstack([machine_ladder(candidates, goal), bargain_ladder(candidates, goal)])
     starts = ladder[:: len(ladder) // _most_paths(candidates) + 1]
     paths = buffer_paths(candidates, starts, np.full(len(starts), goal))
-    rows = _added(candidates, np.vstack([ladder, paths, problem.fastest]))
+    grown = np.vstack([ladder, paths])
+    if problem.space.is_pallets.any():
+        grown = np.vstack([grown, *(problem.space.stocked(grown, x) for x in (STOCK / 3, STOCK))])
+    rows = _added(candidates, np.vstack([grown, problem.fastest]))
     return best_sequence(candidates, _with_bridges(candidates, rows, plan), plan)
 
 
@@ -57,7 +65,7 @@ def _steps_from(candidates: Candidates, rows: Integers) -> Integers:
     """One more or one less of anything, and for large buffers, a stride of several."""
     designs = candidates.points[rows]
     unit = candidates.thinned(np.eye(designs.shape[1], dtype=np.int32))
-    stride = unit * np.maximum(designs * candidates.problem.is_buffer // 8, 1)[:, None]
+    stride = unit * np.maximum(designs * candidates.problem.is_fine // 8, 1)[:, None]
     near = [designs[:, None] + move for move in (unit, -unit, stride, -stride)]
     return _added(candidates, np.vstack(near))
 
@@ -68,7 +76,7 @@ def _swaps(candidates: Candidates, plan: Integers) -> Integers:
     unit = np.eye(len(problem.least), dtype=np.int32)
     if 2 * len(unit) * len(rows) > candidates.affordable:
         return plan
-    more, less = np.nonzero((problem.is_buffer[:, None] == problem.is_buffer) & (unit == 0))
+    more, less = np.nonzero((problem.is_fine[:, None] == problem.is_fine) & (unit == 0))
     pairs: set[int] = set()
     for row in rows:
         added, taken = (_added(candidates, candidates.points[row] + step) for step in (unit, -unit))
@@ -85,9 +93,7 @@ def _shakes(candidates: Candidates, plan: Integers) -> Integers:
     random, size = np.random.default_rng(len(candidates)), len(candidates.problem.least)
     centres = random.integers(size, size=(_MOST_SHAKES // len(set(plan)), 1))
     apart = np.abs(np.arange(size) - centres)
-    moved = (
-        random.random(apart.shape) < np.where(candidates.problem.is_buffer, 0.9, 0.2) * 0.8**apart
-    )
+    moved = random.random(apart.shape) < np.where(candidates.problem.is_fine, 0.9, 0.2) * 0.8**apart
     moves = moved * random.choice((-2, -1, -1, -1, 1, 1, 1, 2), apart.shape)
     return _added(candidates, candidates.points[np.unique(plan), None] + moves)
 
@@ -97,7 +103,7 @@ def _rivals(candidates: Candidates, plan: Integers) -> Integers:
     problem = candidates.problem
     for _ in range(_TUNING_ROUNDS):
         everything = np.arange(len(candidates))
-        keys = problem.space.keys(candidates.points * ~problem.is_buffer)
+        keys = problem.space.keys(candidates.points * ~problem.is_fine)
         ranked = np.argsort(regrets(candidates, everything, plan)[0], axis=1, kind="stable")
         best = np.unique(
             np.concatenate([rows[~pd.Index(keys[rows]).duplicated()][:_RIVALS] for rows in ranked])

@@ -8,6 +8,7 @@ from evaluators.model.designs import Floats
 from optimizer.capacity_planning.candidates import Candidates
 from optimizer.engine.space import Points
 
+STOCK = 0.5  # the share of a loop's slots that get a pallet, while a line grows
 _AMPLE = 2.0  # a station this many times as fast as the goal needs no more machines
 _NEARLY_BEST = 0.6  # slots that promise this share of the most are added in the same round
 _LEAST_GAIN = 1e-5  # of throughput, from a round
@@ -30,20 +31,20 @@ def machine_ladder(candidates: Candidates, goal: float) -> Points:
         ladder.append(ladder[-1].copy())
         ladder[-1][variables[rates.argmin()]] += 1
     rungs = candidates.thinned(np.array(ladder))
-    enough = np.append(candidates.flow(rungs)[0] >= _OVERSHOOT * goal, True)
+    enough = np.append(candidates.flow(space.stocked(rungs, STOCK))[0] >= _OVERSHOOT * goal, True)
     return rungs[: enough.argmax() + 1]
 
 
 def bargain_ladder(candidates: Candidates, goal: float) -> Points:
     """Keep buying what adds most throughput for its cost, other than slots, up to the goal."""
     problem, space = candidates.problem, candidates.problem.space
-    unit = np.eye(len(problem.least), dtype=np.int32)[~problem.is_buffer]
-    slots = np.minimum((space.highest - problem.least) // 4, _SOME_SLOTS) * problem.is_buffer
+    unit = np.eye(len(problem.least), dtype=np.int32)[~problem.is_fine]
+    slots = np.minimum((space.highest - problem.least) // 4, _SOME_SLOTS) * problem.is_fine
     ladder, end = [problem.least], candidates.evaluations + candidates.affordable / 10
     while candidates.evaluations + len(unit) < end:
         near = np.vstack([ladder[-1], ladder[-1] + unit])
         near = near[(near <= space.highest).all(axis=1)]
-        figures = candidates.probed(near + slots)
+        figures = candidates.probed(space.stocked(near + slots, STOCK))
         rate, cost = figures["analytic"], figures["price"] * problem.rents.sum()
         cost += figures["yearly_cost"] * problem.cases.weight.sum()
         merit = (rate - rate[0]) / np.maximum(cost - cost[0], 1e-9 * problem.money_scale)
@@ -60,7 +61,7 @@ def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Point
     the one after it is starved. So one evaluation ranks all the gaps.
     """
     problem, line = candidates.problem, candidates.problem.space.line
-    gaps = np.flatnonzero(problem.is_buffer)
+    gaps = np.flatnonzero(problem.is_fine & ~problem.space.is_pallets)
     after = np.array([line.position(problem.space.names[at].partition(".")[2]) for at in gaps], int)
     fed = np.array(line.successors, int)[after]
     unit = np.eye(len(problem.least), dtype=np.int32)[gaps]
@@ -68,7 +69,7 @@ def buffer_paths(candidates: Candidates, starts: Points, goals: Floats) -> Point
     path, walkers, before = [starts], starts, np.zeros(len(starts))
     end = candidates.evaluations + 2 * candidates.affordable
     while len(walkers) and len(gaps) and candidates.evaluations < end:
-        rates, stations = candidates.flow(walkers)
+        rates, stations = candidates.flow(problem.space.stocked(walkers, STOCK))
         room = (problem.space.highest - walkers)[:, gaps]
         merit = stations["blocked"][:, after] * stations["starved"][:, fed] * (room > 0) / prices
         going = (rates < _OVERSHOOT * goals) & (rates > before * (1 + _LEAST_GAIN))

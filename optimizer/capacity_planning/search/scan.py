@@ -27,7 +27,7 @@ def scanned_the_rest(candidates: Candidates, plan: Integers) -> bool:
     stations, decisions = len(problem.space.line.stations), len(problem.decisions)
     most = min(_LARGEST_SCAN / stations, _MOST_SCANNED / decisions, 4 * candidates.affordable)
     sizes = problem.space.highest - problem.least + 1
-    shapes = np.where(problem.is_buffer, 1, sizes), np.where(problem.is_buffer, sizes, 1)
+    shapes = np.where(problem.is_fine, 1, sizes), np.where(problem.is_fine, sizes, 1)
     if max(math.prod(shape.tolist()) for shape in shapes) > most:
         return False
     machines, slots = problem.least + _grid(shapes[0]), _grid(shapes[1])

@@ -1,6 +1,6 @@
-"""The best buffers of all years at once, for a plan whose other purchases are fixed.
+"""The best slots and pallets of all years at once, for a plan whose other purchases are fixed.
 
-Throughput is close to concave in the slots. So a linear program on its slopes, with slots taken as
+Throughput is close to concave in both. So a linear program on its slopes, with both taken as
 divisible and each change bounded by a stride, is solved again and again from where the last ended.
 """
 
@@ -35,15 +35,18 @@ class Fit(NamedTuple):
 def ever_better_fits(candidates: Candidates, start: Points, schedules: Integers) -> Iterator[Fit]:
     """A stride grows while its gap keeps moving one way, and halves when it stops or turns."""
     problem, designs = candidates.problem, start
-    stride = start[:, problem.is_buffer] / 4 + 1.0
+    stride = start[:, problem.is_fine] / 4 + 1.0
     before = np.zeros(stride.shape)
     for _ in range(_MOST_ROUNDS):
+        designs = problem.unjammed(designs)
+        if not problem.space.is_sound(designs).all():
+            return
         whole = np.rint(stride).astype(np.int32)
         fit = _solved(candidates, designs, schedules, whole)
         if fit is None:
             return
         yield fit
-        move = (fit.counts - designs)[:, problem.is_buffer] / whole
+        move = (fit.counts - designs)[:, problem.is_fine] / whole
         if (np.rint(fit.counts) == designs).all() and whole.max(initial=1) == 1:
             return
         onward = (abs(move) > 0.99) & (move * before >= 0)
@@ -70,7 +73,7 @@ class _Slopes(NamedTuple):
 
 
 def _slopes(candidates: Candidates, designs: Points, stride: Points) -> _Slopes:
-    problem, gaps = candidates.problem, candidates.problem.is_buffer
+    problem, gaps = candidates.problem, candidates.problem.is_fine
     more = np.minimum(stride, (problem.space.highest - designs)[:, gaps])
     fewer = np.minimum(stride, (designs - problem.least)[:, gaps])
     unit = np.eye(len(gaps), dtype=np.int32)[gaps]
@@ -104,7 +107,7 @@ def _solved(
     cost = (
         (weight * hours @ of_case)[:, None] * slopes.hourly_cost
         + (weight @ of_case)[:, None] * slopes.yearly_cost
-        + np.outer(problem.rents, problem.prices[problem.is_buffer])
+        + np.outer(problem.rents, problem.prices[problem.is_fine])
     ).ravel()
     fixed = weight @ (hours * here.hourly_cost[at] + here.yearly_cost[at] + shifts)
     fixed += problem.rents @ here.price
@@ -149,7 +152,7 @@ def _solved(
         return None
     added, removed, _, _, short, _ = np.split(found.x, np.cumsum([len(c) for c, _ in columns[:-1]]))
     counts = designs.astype(float)
-    counts[:, problem.is_buffer] += (added - removed).reshape(stride.shape)
+    counts[:, problem.is_fine] += (added - removed).reshape(stride.shape)
     missed = problem.meet_demand and (short * share).max() > ROUNDING
     return Fit(
         counts, schedules, -found.fun * unit - fixed, bool(missed), -found.eqlin.marginals * unit
@@ -162,7 +165,7 @@ def _rules(
     """Rows on the changes of the slots, and their bounds: no slot is removed, and then the budgets
     and the limits, each as a share of its own size.
     """
-    gaps, growth = problem.is_buffer, problem.growth
+    gaps, growth = problem.is_fine, problem.growth
     rows = [sparse.kron(-growth[1:], sparse.eye_array(gaps.sum()))]
     room = [(growth[1:] @ designs[:, gaps]).ravel()]
     if problem.budgets:

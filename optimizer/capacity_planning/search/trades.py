@@ -69,7 +69,7 @@ class Trades:
     def _fit(
         self, candidates: Candidates, designs: Points, schedules: Integers, to_beat: float
     ) -> Fit | None:
-        key = designs[:, ~candidates.problem.is_buffer].tobytes() + schedules.tobytes()
+        key = designs[:, ~candidates.problem.is_fine].tobytes() + schedules.tobytes()
         if key in self._fitted or self._left() < designs.size:
             return None
         self._fitted.add(key)
@@ -126,7 +126,7 @@ def _moved(
             if change > 0
             else (np.minimum, problem.follows[at])
         )
-        for variable in np.flatnonzero(possible & ~problem.is_buffer):
+        for variable in np.flatnonzero(possible & ~problem.is_fine):
             plan = designs.copy()
             plan[reached, variable] = bound(designs[reached, variable], goals[variable])
             yield plan
@@ -138,7 +138,7 @@ def _promise(candidates: Candidates, plans: Points, designs: Points, fit: Fit) -
     It is minus infinity for a plan that breaks a rule, or that no buffers could make the better.
     """
     problem = candidates.problem
-    bare = np.where(problem.is_buffer, problem.least, plans)
+    bare = np.where(problem.is_fine, problem.least, plans)
     at_best = [candidates.at_best(bare[:, at]) for at in range(len(designs))]
     hope: Floats = np.sum([*map(problem.worth, at_best, problem.decisions)], axis=0)
     bought = problem.growth @ np.array([design.price for design in at_best])
@@ -146,13 +146,14 @@ def _promise(candidates: Candidates, plans: Points, designs: Points, fit: Fit) -
     open_ &= hope > fit.worth
     for at in range(len(designs)):
         open_ &= problem.allows(bare[:, at])
-    fullest = candidates.probed(np.where(problem.is_buffer, problem.space.highest, plans[open_]))
-    hope[open_] = 0
-    for at, (free, decision) in enumerate(zip(at_best, problem.decisions, strict=True)):
-        most = candidates.estimated({name: values[:, at] for name, values in fullest.items()})
-        costs = (free.hourly_cost[open_], free.yearly_cost[open_], free.price[open_])
-        hope[open_] += problem.worth(Performance(most.rate, most.sure_rate, *costs), decision)
-    open_ &= hope > fit.worth
+    if not problem.space.is_pallets.any():  # else the fullest design need not be the fastest
+        fullest = candidates.probed(np.where(problem.is_fine, problem.space.highest, plans[open_]))
+        hope[open_] = 0
+        for at, (free, decision) in enumerate(zip(at_best, problem.decisions, strict=True)):
+            most = candidates.estimated({name: values[:, at] for name, values in fullest.items()})
+            costs = (free.hourly_cost[open_], free.yearly_cost[open_], free.price[open_])
+            hope[open_] += problem.worth(Performance(most.rate, most.sure_rate, *costs), decision)
+        open_ &= hope > fit.worth
     figures = candidates.probed(np.vstack([designs[None], plans[open_]]))
     cases, hours = problem.cases, np.array([s.hours for s in problem.schedules])[fit.schedules]
     running = hours * figures["hourly_cost"][:, cases.decision]

@@ -11,6 +11,7 @@ from studies.kinds.buffers.settings import Question
 from studies.output.content import Chart, Mark, View
 from studies.output.labels import evenly, title
 from studies.result import Result
+from studies.sections.trust import trust_figures, trust_text
 
 _SHOWN = (
     "total_buffer",
@@ -59,16 +60,19 @@ def _of_answers(findings: Findings) -> Result:
     first, *others = (wording.answer_text(n, row, question, names) for n, row in rows.items())
     target = question.target_per_hour if leader in FOR_TARGET else None
     rate, bottleneck = gaps.ceiling
+    trust, simulated = picks[leader].trust, "simulated_per_hour" in answer
     return Result(
         kind="buffers",
         table=table,
         figures=answer
-        | {"ceiling_per_hour": rate, "bottleneck": bottleneck, "today": today, "picks": rows},
+        | {"ceiling_per_hour": rate, "bottleneck": bottleneck, "today": today, "picks": rows}
+        | {"trust": trust_figures(trust, simulated)},
         headline={name: answer[name] for name in _HEADLINE if name in shown},
         summary=(
             *[wording.STOPPED] * findings.partial,
             first,
             wording.check_text(answer, target, question),
+            *trust_text(trust, simulated),
             *wording.money_text(answer, today, question),
             *wording.last_percent_text(answer, question),
             *others,

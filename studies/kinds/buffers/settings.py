@@ -92,7 +92,7 @@ def _evaluators(settings: Settings, context: Context) -> Evaluators:
         gaps = gaps_of(line, list(ranges_of(BUFFER, line, open_ended).values()))
         if settings.curve_up_to is not None and settings.curve_up_to < gaps.least:
             raise InputError(
-                f"curve_up_to is {settings.curve_up_to}, but the gaps' lower bounds take "
+                f"curve_up_to is {settings.curve_up_to}, but the gaps need at least "
                 f"{gaps.least} slots. Raise it, or leave it out."
             )
     return Evaluators(

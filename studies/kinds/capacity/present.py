@@ -16,6 +16,7 @@ from studies.kinds.capacity.run import Findings
 from studies.kinds.capacity.wording import in_words, method, summary
 from studies.output.content import Chart, View
 from studies.result import Result
+from studies.sections.trust import trust_figures
 
 _CASH = ["purchases", "operating_profit", "residual_value", "cash_flow", "present_value"]
 
@@ -50,6 +51,7 @@ def present(findings: Findings) -> Result:
             "optimal_over": "all designs" if plan.proven_optimal else "candidates",
             "candidates": len(candidates),
             "simulated_designs": len(candidates.simulations),
+            "trust": trust_figures(plan.trust, plan.confirmed),
             "purchases": purchases,
             "years": table,
         }

@@ -141,6 +141,11 @@ def read(settings: Settings, context: Context) -> Question:
         raise InputError(f"{context.study}, vary: this key is missing. Add [vary], or an upgrade.")
     line = with_upgrades(load_line(settings, context), settings.upgrades, context)
     space, least = _growth_space(line_space(line, settings.vary, context))
+    if not space.is_sound(least[None])[0]:
+        raise InputError(
+            f"{context.study}, vary: the lowest counts would jam a pallet loop, and a plan starts "
+            "from them. Begin the range of the pallets at today's count."
+        )
     scenarios, budget = settings.demand_scenarios(), settings.budget_per_year
     problem = CapacityProblem(
         space=space,
@@ -188,7 +193,7 @@ def _check_money(problem: CapacityProblem, line: Line, context: Context) -> None
     if free := [name for name, price in priced if not price and name.startswith(in_the_table)]:
         warn(
             f"the plan can add {', '.join(free[:3])}{', ...' * (len(free) > 3)} for nothing. "
-            "Give machine_cost and buffer_cost in the line table."
+            "Give machine_cost, buffer_cost and any pallet_cost in the line table."
         )
     if not terms.margin_per_part and not problem.meet_demand:
         warn("margin_per_part is 0, so nothing pays. Give it under [economics].")

@@ -6,7 +6,7 @@ from evaluators.simulation.replications import Simulation
 from optimizer.engine.state import Columns
 from optimizer.line_balancing.balancing import Balance
 from optimizer.line_balancing.layouts.scoring import Layout
-from optimizer.pareto.confirmed_picks import Overturned
+from optimizer.pareto.confirming.picks import Overturned
 from studies.kinds.layout.settings import Question
 
 

@@ -10,7 +10,7 @@ from optimizer.line_balancing.layouts.scoring import (
     profit_of,
     side_by_side,
 )
-from optimizer.pareto.confirmed_picks import Confirmation
+from optimizer.pareto.confirming.picks import Confirmation
 from studies.context import Context
 from studies.kinds.layout.findings import Findings
 from studies.kinds.layout.search import searched

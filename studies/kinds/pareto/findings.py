@@ -12,10 +12,11 @@ from numpy.typing import NDArray
 from evaluators.economics import investment_figures, removed_investment
 from evaluators.model.designs import Designs, Floats
 from evaluators.simulation.replications import Simulation
+from optimizer.confirmation.trust import Trust
 from optimizer.engine.searching import Front
 from optimizer.engine.state import Columns, rows_of
 from optimizer.pareto.changes import Change, changes
-from optimizer.pareto.confirmed_picks import Overturned
+from optimizer.pareto.confirming.picks import Overturned
 from optimizer.pareto.objective import LineObjective
 from studies.kinds.pareto.settings import Question
 
@@ -40,7 +41,7 @@ class Ladder:
 
 @dataclass(frozen=True, eq=False)
 class Findings:
-    """Rows are those of `figures`. With one objective, runners-up follow the front's one row."""
+    """Rows are those of `figures`. Runners-up, and neighbours of the picks, follow the front's."""
 
     question: Question
     objective: LineObjective
@@ -51,6 +52,8 @@ class Findings:
     picks: dict[str, int]
     simulations: dict[int, Simulation] = field(default_factory=dict)
     overturned: dict[str, Overturned] = field(default_factory=dict)
+    trust: Trust = field(default_factory=Trust)
+    amended: bool = False  # simulation has put a design on the front
     ladder: Ladder | None = None
     options: dict[str, Option | None] = field(default_factory=dict)  # None: sought, and not found
     robustness: pd.DataFrame | None = None
@@ -101,7 +104,8 @@ class Findings:
         """A design of the front goes by its row in the saved table."""
         if row == TODAY:
             return "today's line"
-        return f"{'design' if len(self.question.goals.objectives) > 1 else 'candidate'} {row + 1}"
+        is_saved = len(self.question.goals.objectives) > 1 and row < len(self.front.table)
+        return f"{'design' if is_saved else 'candidate'} {row + 1}"
 
     def design(self, row: int) -> Designs:
         return self.designs[row : row + 1]

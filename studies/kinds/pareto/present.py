@@ -25,6 +25,7 @@ from studies.output.content import DesignDetails, View
 from studies.output.design_details import design_details
 from studies.output.labels import title
 from studies.result import Result
+from studies.sections.trust import trust_figures
 
 _ALWAYS_SHOWN = ("throughput_per_hour", "simulated_per_hour", "half_width_95", "availability")
 _MONEY = ("profit_per_year", "investment", "added_investment", "payback_years")
@@ -116,6 +117,7 @@ def _figures(findings: Findings, table: pd.DataFrame, picks: dict[str, int]) -> 
         **{name: advice.option_figures(findings, findings.options.get(name)) for name in _OPTIONS},
         "resale_share": economics.resale_share if economics else None,
         "overturned": {name: change.reason for name, change in findings.overturned.items()},
+        "trust": trust_figures(findings.trust, bool(findings.simulations)),
         "robustness": findings.robustness,
         "objectives": question.goals.objectives,
         "limits": {limit.name: limit.bound for limit in question.goals.limits},
@@ -190,7 +192,9 @@ def _worth(findings: Findings, worth: pd.DataFrame) -> View:
     view = View(
         f"What each change buys ({title(findings.recommended).lower()})",
         words.join(worth),
-        note="Each is the pick against the same design without that change, so they do not add up.",
+        note="Each is the pick against the same design without that change, so they do not add up."
+        + " A blank means that the pallets would jam without it."
+        * bool(worth["gain_per_hour"].isna().any()),
     )
     if len(worth) <= _MOST_CHANGES_SHOWN:
         return view

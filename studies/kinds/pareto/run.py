@@ -2,7 +2,6 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,14 +11,16 @@ from evaluators.errors import InfeasibleError
 from evaluators.model.designs import Designs
 from evaluators.sensitivity.robustness import robustness
 from evaluators.simulation.replications import Simulation
-from optimizer.confirmation.simulator import Simulator
+from optimizer.confirmation.simulator import Simulator, warn_of_disagreement
+from optimizer.confirmation.trust import Trust
 from optimizer.engine.binding_limits import infeasible
 from optimizer.engine.searching import Front, find_front
 from optimizer.engine.state import State, rows_of, stacked
 from optimizer.engine.stopping import Stopping
 from optimizer.pareto.budgets import guided_starts, line_problem
 from optimizer.pareto.changes import worth
-from optimizer.pareto.confirmed_picks import Confirmation
+from optimizer.pareto.confirming.neighbours import Neighbourhood
+from optimizer.pareto.confirming.picks import Confirmation
 from optimizer.pareto.objective import LineObjective
 from optimizer.pareto.picks import aim_of, picks
 from optimizer.pareto.spending import Spending
@@ -30,6 +31,7 @@ from studies.kinds.pareto.settings import Question
 
 RESUMABLE = True
 _PRECISION = 0.005  # of each simulation; their differences are known far better
+_FOR_PALLETS = 0.003  # whose counts differ by little near the best
 _AFTER_INTERRUPT = 0.3  # seconds of costly evaluations, so that there is a result to save
 
 
@@ -55,7 +57,9 @@ def _searched(question: Question, context: Context) -> Findings:
     figures = rows_of(front.figures, np.arange(count))
     kept = resumed[0].evaluations if resumed else 0 if context.resume else None
     chosen = picks(figures, goals, objective.economics)
-    return Findings(question, objective, front, kept, today, figures, chosen)
+    recommended = question.space.designs(front.points[[*chosen.values()][:1]]).line_at(0)
+    trust = Trust.of([recommended], objective.evaluator)
+    return Findings(question, objective, front, kept, today, figures, chosen, trust=trust)
 
 
 def _front(
@@ -96,28 +100,47 @@ def _simulator(findings: Findings, context: Context) -> Simulator | None:
         return None
     # A search by simulation favours designs that were lucky with its own seed.
     seed = findings.objective.seed + (findings.objective.evaluator == "simulation")
-    return context.simulator(seed, _PRECISION, findings.objective.economics)
+    precision = _FOR_PALLETS if findings.question.space.is_pallets.any() else _PRECISION
+    return context.simulator(seed, precision, findings.objective.economics)
 
 
 def _confirmed(findings: Findings, simulator: Simulator) -> Findings:
     """With the picks as simulation leaves them. Today's line is simulated with the first ones."""
-    question, objective, designs = findings.question, findings.objective, findings.designs
-    done: dict[int, Simulation] = {}
+    question, objective, space = findings.question, findings.objective, findings.question.space
+    count = len(findings.figures["converged"])
+    near = Neighbourhood(space, objective, findings.front.points[:count], findings.figures)
+    today: list[Simulation] = []
 
     def simulate(rows: list[int]) -> list[Simulation]:
-        every = rows if done else [*rows, TODAY]
-        runs = simulator.confirm(
-            [designs.line if row == TODAY else designs.line_at(row) for row in every],
-            [findings.figures_of(row)["throughput_per_hour"] for row in every],
-            [findings.name_of(row) for row in every],
+        designs = space.designs(near.points[rows])
+        runs = simulator.alike(
+            [*map(designs.line_at, range(len(rows))), *[space.line] * (not today)]
         )
-        done.update(zip(every, runs, strict=True))
+        today.extend(runs[len(rows) :])
         return runs[: len(rows)]
 
-    priced = partial(objective.priced, designs)
-    check = Confirmation(findings.figures, question.goals, objective.economics, simulate, priced)
-    final = check.confirm(question.settings.search.confirm, findings.picks)
-    return replace(findings, picks=final, simulations=done, overturned=check.overturned)
+    check = Confirmation(near.figures, question.goals, objective.economics, simulate, near.priced)
+    chosen = check.among_rivals(question.settings.search.confirm, findings.picks)
+    chosen, trust = near.climb(check, chosen, findings.trust)
+    check.warn_of_limits(chosen)
+    front, rows = near.amended(findings.front, question.goals, list(chosen.values()))
+    moved = rows.tolist()
+    findings = replace(
+        findings,
+        front=front,
+        figures=rows_of(front.figures, np.arange(len(moved))),
+        picks={name: moved[row] for name, row in chosen.items()},
+        simulations={moved[row]: run for row, run in check.simulations.items()} | {TODAY: today[0]},
+        overturned={n: replace(old, row=moved[old.row]) for n, old in check.overturned.items()},
+        trust=trust,
+        amended=front.table is not findings.front.table,
+    )
+    runs = findings.simulations
+    rates = [findings.figures_of(row)["throughput_per_hour"] for row in runs]
+    warn_of_disagreement(
+        [*runs.values()], rates, [*map(findings.name_of, runs)], space.line.speed_unit
+    )
+    return findings
 
 
 def _advised(findings: Findings, simulator: Simulator | None, context: Context) -> Findings:

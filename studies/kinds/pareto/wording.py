@@ -13,13 +13,14 @@ from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import decision, piece
 from studies.kinds.pareto.findings import TODAY, Findings, grouped
 from studies.output.labels import counted, joined, number, rounded, title
+from studies.sections.trust import trust_text
 
 _REDUNDANCY = ("choice", "spares", "shared_spares")
 _MOST_SENTENCES = 2  # on single pieces of redundancy; a view has them all
 _ROUNDS_TO_NOTHING = 0.0005
 _SEARCHES = {
     "scan": "A scan",
-    "local": "A Pareto local search, with Optuna to leave dead ends,",
+    "local": "A Pareto local search",
     "optuna": "Optuna",
 }
 _STOPS = {
@@ -41,6 +42,7 @@ def summary(findings: Findings, designs_on_front: int) -> tuple[list[str], list[
         *advice.removing_nothing(findings),
         *_shortfalls(findings),
         *advice.cheapest_way(findings),
+        *trust_text(findings.trust, bool(findings.simulations)),
     ]
     details = [*_redundancy(findings, row), *_robustness(findings)]
     (details if row in findings.simulations else answer).extend(_simulation(findings, row))
@@ -100,6 +102,8 @@ def _redundancy(findings: Findings, row: int) -> Iterator[str]:
         return
     groups = zip(grouped(findings.changes_of(row)), findings.worth.to_dict("records"), strict=True)
     bought = [(group, worth) for group, worth in groups if group[0].kind in _REDUNDANCY]
+    taken = {"machine_type" if group[0].kind == "choice" else group[0].kind for group, _ in bought}
+    bought = [item for item in bought if not math.isnan(item[1]["gain_per_hour"])]
     bought.sort(key=lambda item: -item[1].get("profit_gain_per_year", item[1]["gain_per_hour"]))
     for group, worth in bought[:_MOST_SENTENCES]:
         profit = worth.get("profit_gain_per_year")
@@ -111,7 +115,6 @@ def _redundancy(findings: Findings, row: int) -> Iterator[str]:
             f"{'+' * (gain >= 0)}{_speed(findings, gain)}{money}, for "
             f"{_signed(worth[findings.price])} of investment{net}."
         )
-    taken = {"machine_type" if group[0].kind == "choice" else group[0].kind for group, _ in bought}
     words = {
         "machine_type": "another type of machine",
         "shared_spares": "shared spares",
@@ -201,6 +204,13 @@ def method(findings: Findings, representatives: int, ties: dict[str, float]) -> 
             "Today's line, the picks, their closest rivals and designs spread over the front were "
             "simulated on common random numbers. A pick changes if it then misses demand or a "
             "limit, or if a rival is clearly better."
+        )
+        if findings.question.space.is_pallets.any():
+            sentences.append("The picks were also simulated with more and with fewer pallets.")
+    if findings.amended:
+        sentences.append(
+            "Simulation preferred a design that the calculation had passed over. On the front it "
+            "takes the place of those that beat it only by calculation."
         )
     return tuple(sentences)
 

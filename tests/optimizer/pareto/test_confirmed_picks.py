@@ -7,7 +7,7 @@ import pytest
 
 from evaluators import Economics, LinewrightWarning
 from optimizer.engine.goals import Goals, Limit
-from optimizer.pareto.confirmed_picks import Confirmation
+from optimizer.pareto.confirming.picks import Confirmation
 from optimizer.pareto.picks import picks
 
 ANALYTIC = np.arange(10.0, 30.0)

@@ -7,7 +7,7 @@ import numpy as np
 
 from evaluators.economics import Economics
 from evaluators.errors import warn
-from evaluators.measures import measures_from
+from evaluators.measures import MEASURES, measures_from
 from evaluators.numerals import significant
 from evaluators.simulation.replications import Simulation
 from optimizer.confirmation.rule import (
@@ -51,13 +51,44 @@ class Confirmation:
 
     def confirm(self, count: int, first: dict[str, int]) -> dict[str, int]:
         """Simulate the `first` picks, their rivals, and `count` designs spread over the front."""
-        self._run([*first.values(), *spread(self.goals.costs(self.front), count)])
+        picks = self.among_rivals(count, first)
+        self.warn_of_limits(picks)
+        return picks
+
+    def among_rivals(self, count: int, first: dict[str, int]) -> dict[str, int]:
+        """As `confirm`, for a caller that may yet find a design within the limits."""
+        self.run([*first.values(), *spread(self.goals.costs(self.front), count)])
         analytic = pick_rankings(self.front, self.goals, self.economics)
         self._run_rivals([rows for name, rows in analytic.items() if name != "knee"])
         for round_ in range(_ROUNDS):
             rankings = self._rankings().items()
             self._run_rivals([r for name, r in rankings if self._is_open(name, first, r, round_)])
-        return self._final(first)
+        return self.settled(first)
+
+    def warn_of_limits(self, picks: dict[str, int]) -> None:
+        if not self._rankings(simulated_only=True):
+            missed = self._miss("", self.corrected(), next(iter(picks.values())))
+            warn(
+                f"no simulated design keeps the limits: the first pick {missed}. "
+                "The picks rest on the analytic figures. Relax that limit, or widen the ranges."
+            )
+
+    def hopeful(self, name: str, row: int, margin: float) -> np.ndarray:
+        """The rows that would take a pick from this one if they made that share more, best first.
+
+        None of them has been simulated.
+        """
+        figures = self.corrected()
+        is_open = ~np.isin(np.arange(len(figures["investment"])), list(self.simulations))
+        for figure in (f for f in measures_from("flow") if MEASURES[f].objective):
+            factor = 1 + margin if MEASURES[figure].more_is_better else 1 / (1 + margin)
+            figures[figure] = figures[figure] * np.where(is_open, factor, 1)
+        figures = self.priced(figures)
+        allowed = self.goals.met(figures)
+        rankings = pick_rankings(figures, self.goals, self.economics, allowed)
+        rows = rankings.get(name, [*rankings.values()][-1])
+        rows = rows[: np.append(rows == row, True).argmax()]
+        return rows[is_open[rows]]
 
     def corrected(self) -> Columns:
         """The figures of every design, scaled as those of the nearest simulated design were."""
@@ -74,12 +105,12 @@ class Confirmation:
             figures[name][rows] = measured
         return self.priced(figures)
 
-    def _run(self, rows: list[int]) -> None:
+    def run(self, rows: list[int]) -> None:
         if new := [row for row in dict.fromkeys(rows) if row not in self.simulations]:
             self.simulations |= dict(zip(new, self.simulate(new), strict=True))
 
     def _run_rivals(self, rankings: list[np.ndarray]) -> None:
-        self._run([int(row) for rows in rankings for row in rows[:_RIVALS]])
+        self.run([int(row) for rows in rankings for row in rows[:_RIVALS]])
 
     def _rankings(self, simulated_only: bool = False) -> dict[str, np.ndarray]:
         figures = self.corrected()
@@ -96,14 +127,10 @@ class Confirmation:
             return False
         return rows[0] not in self.simulations
 
-    def _final(self, first: dict[str, int]) -> dict[str, int]:
+    def settled(self, first: dict[str, int]) -> dict[str, int]:
+        """The picks among the simulated designs. Each stays unless it is clearly beaten."""
         rankings, figures = self._rankings(simulated_only=True), self.corrected()
         if not rankings:
-            missed = self._miss("", figures, next(iter(first.values())))
-            warn(
-                f"no simulated design keeps the limits: the first pick {missed}. "
-                "The picks rest on the analytic figures. Relax that limit, or widen the ranges."
-            )
             return first
         final = {}
         for (name, rows), old in zip(rankings.items(), first.values(), strict=True):
@@ -113,8 +140,9 @@ class Confirmation:
                 if old not in rows or row == old or self._clearly_better(name, figures, row, old)
             )
             if new != old or name not in first:
-                self.overturned[name] = Overturned(old, self._miss(name, figures, old))
+                self.overturned.setdefault(name, Overturned(old, self._miss(name, figures, old)))
             final[name] = new
+        self.overturned = {name: why for name, why in self.overturned.items() if name in final}
         return final
 
     def _miss(self, name: str, figures: Columns, row: int) -> str:

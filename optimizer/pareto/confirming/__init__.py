@@ -1,0 +1,1 @@
+"""How simulation settles the picks of a front."""
