@@ -73,7 +73,7 @@ def _estimated(station: Station) -> Iterator[tuple[int, Cause]]:
 def _factors(station: Station, row: int, more: float, errors: Floats) -> tuple[Floats, Floats]:
     """On the mean up time and the mean repair. The first error is that of their ratio."""
     stops = [stop for stop in station.stops if stop.row == row]
-    count = more * (station.causes[row].observed_stops or 1)
+    count = more * (station.causes[row].observed_stops or 1) + 0.5
     stop = max(stops, key=lambda stop: stop.down_ratio)
     up, repair = (np.sqrt(np.log1p(time.cv**2 / count)) for time in (stop.up, stop.repair))
     both = np.hypot(up, repair) or 1.0
