@@ -13,7 +13,7 @@ from evaluators.model.station import Station
 from evaluators.model.stops import Cause
 
 RESAMPLES = 4096
-_VERSIONS = 256  # of each station, which the resamples combine
+_VERSIONS = 128  # of each station, which the resamples combine
 _MOST_ROWS = 16_384  # in all versions; a long line has fewer of each
 _MOST_WORK = 2e6  # resamples x stations x stations
 _FEWEST_RESAMPLES = 256
@@ -31,11 +31,8 @@ def is_estimated(line: Line) -> bool:
     return any(True for station in line.stations for _ in _estimated(station))
 
 
-def resamples(line: Line, more: float = 1) -> Resamples:
-    """Equation (F5), as if `more` times as many stops had been observed.
-
-    The errors go by a station's name and a row's place, so two designs of a line share them.
-    """
+def resamples(line: Line) -> Resamples:
+    """Equation (F5). The errors go by a station's name and row, so designs of a line share them."""
     from scipy import special, stats
 
     line = line.changed(upgrades=(), upgrade=())  # those that are bought stay in its figures
@@ -52,7 +49,7 @@ def resamples(line: Line, more: float = 1) -> Resamples:
         drawn = random.permutation(count) % versions
         points = stats.qmc.Sobol(2 * len(station.causes), seed=random).random(versions)
         errors = special.ndtri(points.clip(1e-4, 1 - 1e-4)).reshape(versions, -1, 2)
-        factors = {row: _factors(station, row, more, errors[:, row]) for row in own}
+        factors = {row: _factors(station, row, errors[:, row]) for row in own}
         choice[1:, at] = size + len(others) + drawn
         others += [_version(station, factors, k) for k in range(versions)]
         rows += [(station, cause) for cause in own.values()]
@@ -70,10 +67,10 @@ def _estimated(station: Station) -> Iterator[tuple[int, Cause]]:
     return ((at, row) for at, row in rows if row.observed_stops and (row.mttr or row.time_mttr))
 
 
-def _factors(station: Station, row: int, more: float, errors: Floats) -> tuple[Floats, Floats]:
+def _factors(station: Station, row: int, errors: Floats) -> tuple[Floats, Floats]:
     """On the mean up time and the mean repair. The first error is that of their ratio."""
     stops = [stop for stop in station.stops if stop.row == row]
-    count = more * (station.causes[row].observed_stops or 1) + 0.5
+    count = (station.causes[row].observed_stops or 1) + 0.5
     stop = max(stops, key=lambda stop: stop.down_ratio)
     up, repair = (np.sqrt(np.log1p(time.cv**2 / count)) for time in (stop.up, stop.repair))
     both = np.hypot(up, repair) or 1.0

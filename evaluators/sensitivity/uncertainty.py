@@ -1,5 +1,6 @@
 """What a few observed stops cannot tell: how sure a throughput is, and how sure a gain."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -31,28 +32,37 @@ def data_uncertainty(line: Line, per_hour: float) -> Uncertainty:
     share = relative_half_width(rates)
     spread = drawn.down - drawn.down.mean(axis=0)
     variances = (spread**2).mean(axis=0)
-    explained = ((rates[1:] - rates[1:].mean()) @ spread) ** 2 / np.where(variances, variances, 1)
+    slopes = (rates[0] / rates[1:]) @ spread / len(spread) / np.where(variances, variances, 1)
+    explained = slopes**2 * variances
     causes = pd.DataFrame(
         [(s.name, row.cause or "failures", row.observed_stops) for s, row in drawn.rows],
         columns=["station", "cause", "observed_stops"],
     ).assign(uncertainty_share=explained / (explained.sum() or 1))
+    stops = causes["observed_stops"].to_numpy(float)
+
+    def width(times: float) -> float:
+        """With that many times the stops. With few, the errors are skew."""
+        down = drawn.down ** np.sqrt((stops + 0.5) / (times * stops + 0.5))
+        return relative_half_width(1 / np.r_[1, 1 + (down - 1) @ slopes])
+
+    halvings = math.log2(width(1) / width(4)) if width(4) > 0 else 1.0
     causes = causes.sort_values("uncertainty_share", ascending=False, ignore_index=True)
-    # With many stops, four times the data halve it. With few, the skew of the errors changes that.
-    later = relative_half_width(score(resamples(line, 4).designs, "fast")[_RATE])
-    halvings = math.log2(share / later) if share > later > 0 else 1.0
     return Uncertainty(share * per_hour, causes, 4 ** (1 / max(halvings, 0.5)) - 1)
 
 
-def gain_errors(today: Line, lines: Sequence[Line], economics: Economics | None) -> list[Floats]:
-    """For each line, what each resample adds to its gain over today's: in profit, if there is one.
+def chances_of_gain(
+    today: Line, options: Sequence[tuple[Line, float]], economics: Economics | None
+) -> list[float]:
+    """Equation (F7): for each line with its estimated gain over today's, the chance of a true gain.
 
-    All lines meet the same errors, so what they have in common cancels.
+    A gain is in profit if there are `economics`, and otherwise in throughput. All lines meet the
+    same errors, so what they have in common cancels.
     """
 
+    @functools.cache
     def errors(line: Line) -> Floats:
         figures = score(resamples(line).designs, "fast", economics)
         values = figures[_RATE if economics is None else "profit_per_year"]
-        return values[1:] - values[0] if len(values) > 1 else values * 0
+        return values[1:] - values[0]
 
-    found = {line: errors(line) for line in dict.fromkeys([today, *lines])}
-    return [found[line] - found[today] for line in lines]
+    return [float(np.mean(gain + (errors(line) - errors(today)) > 0)) for line, gain in options]

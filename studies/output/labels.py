@@ -64,6 +64,7 @@ _SHARES = (
     "utilization",
     "time_share",
     "crew_load",
+    "chance_better_than_today",
 )
 _CHANCES = ("probability", "reliability", "birnbaum", "criticality", "fussell_vesely")
 _PER_HOUR = "(parts/h)"  # ends the title of every figure that is a speed

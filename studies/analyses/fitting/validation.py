@@ -18,8 +18,8 @@ from studies.formats.logs.words import BLOCKED, STARVED
 from studies.output.labels import joined, percent
 
 TOLERANCE = 0.02  # of the throughput
-_PRECISION = 0.002
-_PILOT, _MOST_WORK = 2e6, 4e7  # parts x stations
+_PRECISION = 0.0025
+_PILOT, _MOST_WORK = 1e6, 2.5e7  # parts x stations
 _SHARE_TOLERANCE = 0.04  # of a station's time
 _WAITS = (STARVED, BLOCKED)
 _TOGETHER = 0.5  # of a cause's downtime, shared with the same cause at other stations

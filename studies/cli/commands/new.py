@@ -22,16 +22,20 @@ def command(
 ) -> None:
     """Copy an example study to edit."""
     from studies.formats.study_file import MODELS
+    from studies.output.files.ownership import claim
 
     if example not in NAMES:
         raise InputError(f"there is no example '{example}'. {nearest(example, NAMES)}")
-    names = list(dict.fromkeys(_with_its_inputs(f"{example}.toml")))
+    tables = sorted(path.name for path in EXAMPLES.glob(f"{example}_*.csv"))
+    names = list(dict.fromkeys([*_with_its_inputs(f"{example}.toml"), *tables]))
     try:
         missing = [name for name in names if not _already_there(folder, name)]
         folder.mkdir(parents=True, exist_ok=True)
         for name in missing:
             with (folder / name).open("xb") as copy:
                 copy.write((EXAMPLES / name).read_bytes())
+        for name in (name for name in missing if name.endswith("_fitted.csv")):
+            claim(folder / name)  # so that `fit --out` may write it again
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}. Choose another folder.") from None
     study = folder / names[0]

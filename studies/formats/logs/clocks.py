@@ -67,9 +67,9 @@ class Clock:
     def true_spans(self, start: Floats, end: Floats, stated: Floats) -> tuple[Floats, Floats]:
         """In an hour that comes twice, the order of the rows and their lengths tell which it is."""
         first, second = self.true(start), self.true(start, late=True)
+        doubtful = np.flatnonzero(second > first)[:: -1 if is_newest_first(start) else 1]
         for change in self.changes:
-            twice = np.flatnonzero((second > first) & (np.abs(first - change) <= HOUR))
-            twice = twice[:: -1 if is_newest_first(start) else 1]
+            twice = doubtful[np.abs(first[doubtful] - change) <= HOUR]
             if len(back := np.flatnonzero(np.diff(start[twice]) < 0)) == 1:
                 first[twice[back[0] + 1 :]] = second[twice[back[0] + 1 :]]
         early, late = self.true(end), self.true(end, late=True)
@@ -84,25 +84,29 @@ def is_newest_first(times: Floats) -> bool:
 
 def likely_clock(start: Floats, end: Floats, stated: Floats) -> tuple[Clock | None, Clock | None]:
     """The clock that the log gives away, if any, and else one that would change some row."""
-    times = np.concatenate([start, end[~np.isnan(end)]])
-    possible = None
+    times, order = np.sort(np.r_[start, end]), np.argsort(start)
+    in_order, possible = start[order], None
+    extent = np.array([times[0], np.nanmax(times)])
+
+    def count(low: float, high: float) -> int:
+        return int(np.searchsorted(times, high) - np.searchsorted(times, low, "right"))
+
     for zone in _USUAL_ZONES:
-        clock, signs, is_spanned = Clock.of_zone(zone, times), 0, False
+        clock, signs, is_spanned = Clock.of_zone(zone, extent), 0, False
         steps = np.diff(clock.offsets)
         for at, step in zip(clock.changes + clock.offsets[:-1], steps, strict=True):
             low, high = sorted((at, at + step))
-            inside = (times > low) & (times < high)
-            if step > 0 and inside.any():
+            if step > 0 and count(low, high):  # that clock never showed these times
                 break
-            across = (start < high) & (end >= low)
-            is_spanned |= bool(across.any())
-            signs += (across & (np.abs(end - start - step - stated) < 90)).sum()
+            near = np.sort(order[slice(*np.searchsorted(in_order, [low - 7 * DAY, high + HOUR]))])
+            across = near[(start[near] < high) & (end[near] >= low)]
+            is_spanned |= bool(len(across))
+            signs += (np.abs(end[across] - start[across] - step - stated[across]) < 90).sum()
             if step > 0:
-                beside = (((times > a) & (times < a + HOUR)).sum() for a in (low - HOUR, high))
-                signs += min(beside) >= 2 * _TELLING
+                signs += min(count(low - HOUR, low), count(high, high + HOUR)) >= 2 * _TELLING
             else:
-                signs += (across & (end < start)).sum()
-                signs += _goes_back_once(start[(start >= low - HOUR) & (start < high + HOUR)], low)
+                signs += (end[across] < start[across]).sum()
+                signs += _goes_back_once(start[near][start[near] >= low - HOUR], low)
         else:
             if signs:
                 return clock, None

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from studies.analyses.uncertainty import with_chances
 from studies.kinds.buffers import wording
 from studies.kinds.buffers.run import FOR_TARGET, Findings, Row, spread
 from studies.kinds.buffers.settings import Question
@@ -28,7 +29,8 @@ _CURVE_ROWS_SHOWN = 10
 
 
 def present(findings: Findings) -> Result:
-    result, table = _of_answers(findings), findings.curve
+    result = with_chances(_of_answers(findings), findings.question.evaluators.economics)
+    table = findings.curve
     if table is None:
         return result
     knee = int(table["pick"].str.contains("knee").argmax())

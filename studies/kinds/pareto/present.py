@@ -17,6 +17,7 @@ from optimizer.pareto.budgets import line_problem
 from optimizer.pareto.changes import changes
 from optimizer.pareto.objective import SHARE_UNIT
 from studies.analyses.losses import with_losses
+from studies.analyses.uncertainty import with_chances
 from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import described, listed
 from studies.kinds.pareto.findings import TODAY, Findings, Option, grouped, only_removes
@@ -71,7 +72,7 @@ def present(findings: Findings) -> Result:
     )
     if findings.partial:
         return result
-    line = question.space.line
+    line, result = question.space.line, with_chances(result, findings.objective.economics)
     with recorded_warnings(quietly=True):  # the front says where the method does not converge
         return with_losses(result, line, evaluate(line, "fast"), "today's line")
 

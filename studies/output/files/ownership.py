@@ -62,3 +62,9 @@ def read_manifest(folder: Path) -> Manifest:
 
 def record(folder: Path, manifest: Manifest) -> None:
     write_atomically(folder / MANIFEST, json.dumps(manifest, indent=2, sort_keys=True).encode())
+
+
+def claim(path: Path) -> None:
+    """Note that we wrote this file."""
+    digest = hashlib.sha256(path.read_bytes()).hexdigest()
+    record(path.parent, read_manifest(path.parent) | {path.name: [digest]})

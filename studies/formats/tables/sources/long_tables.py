@@ -4,9 +4,9 @@ import datetime
 import io
 import re
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain, dropwhile, islice
+from itertools import chain, dropwhile, islice, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -34,7 +34,8 @@ MAX_LONG_CELLS = 12_000_000  # of a workbook, which is held whole
 _MAX_UNPACKED = 700 * MEGABYTE
 _TOP = re.compile(rf"(?:[^\r\n]*[\r\n]+){{0,{2 * HEADER_ROWS}}}[^\r\n]*")
 _EXTENT = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
-_PIECE = 5_000  # rows
+_SAMPLE = 3000  # rows
+_PIECE = 250  # rows; more would outlive a quick collection of garbage, and cost slow ones
 
 Texts = NDArray[np.object_]
 Record = tuple[int, Sequence[Any]]  # a row's number, and its cells
@@ -53,43 +54,49 @@ class Body:
         rows, self._count = table.rows()
         self._grid, self._width = table.top, width
         self._rows = dropwhile(lambda row: row[0] <= header_row, rows)
-        self._first = list(islice(self._rows, _PIECE))
-        self.sample = self._columns(self._first, range(width))
+        self._first = list(islice(self._rows, _SAMPLE))
+        self.sample = self._columns(self._first, range(width), {})
         self.too_wide: list[int] = []  # the rows with more cells than the header
 
     def read(
         self, wanted: Sequence[int], watch: Callable[[int, int], None]
     ) -> tuple[NDArray[np.int64], dict[int, Texts]]:
         """The number of each row, and the wanted columns."""
-        numbers: list[int] = []
-        pieces = []
+        numbers, pieces, done = [], [], 0
+        # A text that repeats is kept once.
+        once: dict[int, dict[str, str]] = {
+            at: {} for at in wanted if len(set(self.sample[at])) < len(self._first) / 10
+        }
         for piece in chain([self._first], iter(lambda: list(islice(self._rows, _PIECE)), [])):
-            watch(len(numbers), self._count)
-            numbers += [number for number, _ in piece]
-            pieces.append(self._columns(piece, wanted))
+            watch(done := done + len(piece), self._count)
+            numbers.append(np.array([number for number, _ in piece], np.int64))
+            pieces.append(self._columns(piece, wanted, once))
             if self._grid.separator:
                 self._check_fields(piece, self._grid.separator)
         columns = {at: np.concatenate([piece[at] for piece in pieces]) for at in wanted}
-        return np.array(numbers, np.int64), columns
+        return np.concatenate(numbers), columns
 
-    def _columns(self, rows: Sequence[Record], wanted: Iterable[int]) -> dict[int, Texts]:
-        columns = {}
+    def _columns(
+        self, rows: Sequence[Record], wanted: Iterable[int], once: Mapping[int, dict[str, str]]
+    ) -> dict[int, Texts]:
+        found, columns = [*zip_longest(*(row for _, row in rows), fillvalue="")], {}
         for at in wanted:
-            cells = [row[at] if at < len(row) else "" for _, row in rows]
-            texts = cells if self._grid.separator else [*map(_as_text, cells)]
-            once: dict[str, str] = {}  # a text that repeats is kept once
-            columns[at] = np.array([*map(once.setdefault, texts, texts)], object)
+            texts = found[at] if at < len(found) else ("",) * len(rows)
+            texts = texts if self._grid.separator else tuple(map(_as_text, texts))
+            kept = map(once[at].setdefault, texts, texts) if at in once else texts
+            columns[at] = np.fromiter(kept, object, len(rows))
         return columns
 
     def _check_fields(self, rows: Sequence[Record], separator: str) -> None:
         width = self._width
         self.too_wide += [number for number, row in rows if len(row) > width and any(row[width:])]
-        for number, row in rows:
-            text = "".join(row)
-            if text.count(separator) >= width - 1 and swallowed_rows([*row], separator):
+        text = "".join(chain.from_iterable(row for _, row in rows))
+        for number, row in rows if "\n" in text or "\r" in text else ():
+            problem = swallowed_rows([*row], separator)
+            if problem and "".join(row).count(separator) >= width - 1:
                 raise InputError(
-                    f"{self._grid.name}, row {number}: {swallowed_rows([*row], separator)}. "
-                    'Look for a quote (") that is not closed.'
+                    f'{self._grid.name}, row {number}: {problem}. Look for a quote (") that is '
+                    "not closed."
                 )
 
 
