@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,41 +10,18 @@ from evaluators.errors import InputError
 from evaluators.jit.threads import on_all_cores
 from evaluators.model.designs import Floats
 from evaluators.model.line import Line
-from evaluators.model.shape import Loop
 from evaluators.simulation.events import run_events, shift_all_phases, start_up
 from evaluators.simulation.layout import lay_out
-from evaluators.simulation.state import FINISHED, NEVER, PHASES, WORKING
+from evaluators.simulation.ledger import Tally, open_ledger, row_length
+from evaluators.simulation.pace import good_parts_of_round, seconds_per_phase
+from evaluators.simulation.state import FINISHED, PHASES, WORKING
 
 REPLICATIONS = 20  # fixed, so that a result does not depend on the number of cores
 _EVENTS_PER_CALL = 500_000  # a few hundredths of a second, after which Ctrl-C gets through
 _EVENTS_FOR_THREADS = 5_000  # a shorter call costs less than handing it to a thread
-WAITS = ("waiting_for_pallet", "waiting_for_mate", "starving_next")
-_TOTALS = ("cycles", "good", "part_seconds", "held_seconds", "seconds", *WAITS)
-
-
-@dataclass(frozen=True, eq=False)
-class Tally:
-    """The totals of a stretch of time, one row a replication."""
-
-    duration: Floats
-    # Replications x stations
-    cycles: Floats
-    good: Floats
-    part_seconds: Floats  # in the buffer after each
-    held_seconds: Floats  # of the parts on its machines
-    seconds: Floats  # ... x (up, down) x phase, summed over the places
-    waiting_for_pallet: Floats  # in seconds of a machine
-    waiting_for_mate: Floats
-    starving_next: Floats
-    failures: Floats  # ... x columns of stops
-    waited: Floats  # likewise, for a crew
-
-    def __add__(self, later: "Tally") -> "Tally":
-        return Tally(*(getattr(self, f.name) + getattr(later, f.name) for f in fields(self)))
-
-    @property
-    def parts(self) -> int:
-        return int(self.good[:, -1].sum())
+_MOST_BATCHES = 32  # of a replication, in one stretch
+_FEWEST_PARTS = 50  # of a batch
+_MOST_NUMBERS = 50_000  # in a replication's ledger
 
 
 class Ensemble:
@@ -69,10 +46,11 @@ class Ensemble:
             for number in range(REPLICATIONS)
         ]
         self._stations = self._arrays["stations"]
+        self._row_length = row_length(plan)
         self._clock = np.zeros(REPLICATIONS)
         self._on_parts = on_parts
         self._parts = self.events = 0
-        self._epoch = _seconds_per_phase(line)
+        self._epoch = seconds_per_phase(line)
         self._next_shift = np.full(REPLICATIONS, self._epoch)
         keys = np.random.SeedSequence(seed).generate_state(REPLICATIONS, np.uint64)
         for state, key in zip(self._states, keys, strict=True):
@@ -103,31 +81,59 @@ class Ensemble:
 
     def advance(self, parts: int, events: float) -> Tally:
         """Finish `parts` more over all replications, or as many as `events` more allow."""
-        good, start = self._stations["good"][:, -1], self._clock.copy()
-        goals = (parts + np.arange(REPLICATIONS)) // REPLICATIONS
-        limit = self.events + events
+        start, limit = self._clock.copy(), self.events + events
+        planned = self._batches(parts)
+        goals, rows = self._open_ledgers(planned)
         short = parts * self._stations.shape[1] < _EVENTS_FOR_THREADS * REPLICATIONS
 
         def run(number: int) -> int:
-            return self._run(number, goals[number], math.inf, _EVENTS_PER_CALL)
+            return self._run(number, math.inf, _EVENTS_PER_CALL)
 
-        while (unfinished := np.flatnonzero(good < goals).tolist()) and self.events < limit:
+        while unfinished := np.flatnonzero(~np.isnan(goals[:, -2])).tolist():
+            if self.events >= limit:
+                goals[:, :-1] *= 0  # the batches end at once
             self.events += sum(map(run, unfinished) if short else on_all_cores(run, unfinished))
-            self._on_parts(self._parts + int(good.sum()))
+            done = planned[np.isnan(goals[:, :-1])].sum() + self._stations["good"][:, -1].sum()
+            self._on_parts(self._parts + int(done))
             short = False
-        return self._close_books(start)
+        rows[..., 0] = np.diff(rows[..., 0], prepend=start[:, None])
+        batches = Tally(rows, self._stations.shape[1], 0)
+        totals = batches.stations
+        if self._states[0].flow_rules is None:
+            holding = [WORKING, FINISHED, PHASES + WORKING, PHASES + FINISHED]
+            totals["held_seconds"] = totals["seconds"][..., holding].sum(axis=-1)
+        made = round(totals["good"][..., -1].sum())
+        self._parts += made
+        return replace(batches, parts=made)
+
+    def _batches(self, parts: int) -> Floats:
+        """Replications x batches: the parts of each, in whole rounds of products if those fit."""
+        each = (parts + np.arange(REPLICATIONS)) // REPLICATIONS
+        most = min(_MOST_BATCHES, _MOST_NUMBERS // self._row_length, each[0] // _FEWEST_PARTS)
+        ends = np.outer(each, np.linspace(0, 1, max(most, 1) + 1))
+        step = good_parts_of_round(self._line)
+        if 0 < step <= ends[0, 1]:
+            ends[:, :-1] = ends[:, :-1] // step * step
+        return np.diff(np.round(ends))
+
+    def _open_ledgers(self, parts: Floats) -> tuple[Floats, Floats]:
+        goals = np.hstack([parts, np.full((REPLICATIONS, 1), math.inf)])
+        rows = np.zeros((*parts.shape, self._row_length))
+        self._ledgers = list(map(open_ledger, self._states, goals, rows))
+        return goals, rows
 
     def outputs(self, seconds: float, periods: int, lead_in: Floats) -> Floats:
         """Replications x periods: the good parts of successive periods, after a `lead_in` each."""
         good = self._stations["good"][:, -1]
         ends = (self._clock + lead_in)[:, None] + seconds * np.arange(periods + 1)
         totals, done = np.zeros(ends.shape), np.zeros(REPLICATIONS, int)
+        self._open_ledgers(np.full((REPLICATIONS, 1), math.inf))
 
         def run(number: int) -> int:
             events = 0
             while done[number] <= periods and events < _EVENTS_PER_CALL:
                 end = ends[number, done[number]]
-                events += self._run(number, NEVER, end, _EVENTS_PER_CALL - events) + 1
+                events += self._run(number, end, _EVENTS_PER_CALL - events) + 1
                 if self._clock[number] == end and events <= _EVENTS_PER_CALL:
                     totals[number, done[number]] = good[number]
                     done[number] += 1
@@ -136,15 +142,15 @@ class Ensemble:
         while unfinished := np.flatnonzero(done <= periods).tolist():
             self.events += sum(on_all_cores(run, unfinished))
             self._on_parts(self._parts + int(good.sum()))
-        return np.diff(totals)
+        return np.diff(np.floor(totals))
 
-    def _run(self, number: int, parts: int, until: float, events: int) -> int:
+    def _run(self, number: int, until: float, events: int) -> int:
         """Advance one replication, and shift its phases whenever that is due."""
-        state, done = self._states[number], 0
+        state, ledger, done = self._states[number], self._ledgers[number], 0
         while True:
             end = min(until, self._next_shift[number])
             self._clock[number], more = run_events(
-                state, state.flow_rules, self._clock[number], parts, end, events - done
+                state, state.flow_rules, ledger, self._clock[number], end, events - done
             )
             done += more
             if end == self._clock[number] == math.inf or done >= events:
@@ -171,59 +177,3 @@ class Ensemble:
                 f"{', '.join(self._line.names[at] for at in blocked)}. "
                 "Use fewer pallets, or add places to their loop."
             )
-
-    def _close_books(self, start: Floats) -> Tally:
-        """Take the totals up to each replication's clock, and set them back to 0."""
-        stations, stops, clock = self._stations, self._arrays["stops"], self._clock[:, None]
-        places = self._arrays["places"][:, : self._states[0].working]
-        totals = {name: stations[name].astype(float) for name in _TOTALS}
-        totals["seconds"] = totals["seconds"].reshape(REPLICATIONS, -1, 2, PHASES)
-        owners = np.arange(REPLICATIONS)[:, None], places["station"]
-        open_time = clock - places["counted_until"]
-        np.add.at(totals["seconds"], (*owners, np.sign(places["down"]), places["phase"]), open_time)
-        np.add.at(totals["held_seconds"], owners, places["held"] * open_time)
-        if self._states[0].flow_rules is None:
-            totals["held_seconds"] = totals["seconds"][..., [WORKING, FINISHED]].sum(axis=(2, 3))
-        totals["part_seconds"] += stations["level"] * (clock - stations["level_since"])
-        idle = stations["idle"] * (clock - stations["idle_since"])
-        totals["waiting_for_pallet"] += idle * stations["lacks_pallet"]
-        totals["waiting_for_mate"] += idle * stations["lacks_mate"]
-        totals["starving_next"] += idle[:, stations["next"][0]] * stations["is_missing"]
-        totals |= {name: stops[name].astype(float) for name in ("failures", "waited")}
-        tally = Tally(self._clock - start, **totals)
-        stations["level_since"] = stations["idle_since"] = places["counted_until"] = clock
-        stops["failures"] = stops["waited"] = 0
-        for name in _TOTALS:
-            stations[name] = 0
-        self._parts += tally.parts
-        return tally
-
-
-def round_trip(line: Line, loop: Loop) -> float:
-    """The seconds that a pallet takes if it never waits."""
-    inside = [line.stations[at] for at in loop.stations]
-    return sum(s.part_time for s in inside) + sum(s.transit_time for s in inside[:-1])
-
-
-def top_rate(line: Line) -> float:
-    """The parts per second that the stations and the pallets would allow with no stops."""
-    loops = (line.stations[loop.first].pallets / round_trip(line, loop) for loop in line.loops)
-    return min([*(s.machines / s.part_time for s in line.stations), *loops])
-
-
-def _seconds_per_phase(line: Line) -> float:
-    """The time after which a replication's fixed counts start again from new random points.
-
-    Fixed counts keep their phase for ever, and throughput is the mean over all phases. Twenty
-    replications would be too few of them. This is long against the time that a change takes to
-    settle, so that the changes cost no bias.
-    """
-    rate = top_rate(line)
-    counts = [
-        rate / stop.rate + rate * stop.repair.mean
-        for station in line.stations
-        for stop in station.stops
-        if not stop.up.cv and (stop.clock, stop.up.mean) != ("parts", 1)  # which has no phase
-    ]
-    held = sum(s.machines * s.parts_per_cycle + min(s.buffer, 500) for s in line.stations)
-    return (1000 + 25 * (max(counts) + held)) / rate if counts else math.inf

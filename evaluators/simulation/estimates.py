@@ -1,6 +1,7 @@
 """From the totals of the replications to the figures, and a 95 % interval that can be trusted."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,15 @@ from evaluators.measures import STATION_FIGURES
 from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
 from evaluators.model.line import Line
-from evaluators.simulation.ensemble import REPLICATIONS, Tally, round_trip
+from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.layout import columns_of
-from evaluators.simulation.state import CHANGING, EMPTY, FINISHED, WORKING
+from evaluators.simulation.ledger import Tally
+from evaluators.simulation.pace import round_trip
+from evaluators.simulation.state import CHANGING, EMPTY, FINISHED, PHASES, WORKING
 
 T_95 = 2.093  # Student's t, two-sided, with REPLICATIONS - 1 degrees of freedom
 _ROUNDING = 1e-9
+_MIXED = 0.4  # a level that wanders freely has 2/3
 _UNSEEN_STOPS = 3  # an event that a run never met may well be due three times in such a run
 
 
@@ -29,7 +33,8 @@ class Flows:
         cycle = np.array([s.cycle_time for s in line.stations])
         fixed = np.array([not s.cycle_cv for s in line.stations])
         # With a fixed cycle, time at work counts the parts in hand too, and so has no steps.
-        work = np.where(fixed, tally.seconds[:, :, 0, WORKING] / cycle, tally.cycles)
+        totals = tally.stations
+        work = np.where(fixed, totals["seconds"][..., WORKING] / cycle, totals["cycles"])
         good = np.array([s.good_share for s in line.stations])
         for at in line.flow_order[-2::-1]:
             good[at] *= good[line.successors[at]]
@@ -55,7 +60,7 @@ def standard_error(values: Floats) -> float:
 
 
 def half_width(line: Line, tally: Tally, flows: Flows, gauge: int, paced: list[int]) -> float:
-    """Equation (E2): the 95 % half-width of the rate at station `gauge`, in parts per second.
+    """Equation (E3): the 95 % half-width of the rate at station `gauge`, in parts per second.
 
     The spread of the replications misses two things, which are added: stops too rare to have been
     sampled well, and buffers that still fill or drain. In the long run the `paced` stations have
@@ -67,6 +72,20 @@ def half_width(line: Line, tally: Tally, flows: Flows, gauge: int, paced: list[i
     slowest, fastest = np.argmin(flows.rates), paced[np.argmax(flows.rates[paced])]
     drift = max(flows.lead(gauge, int(slowest), T_95), flows.lead(int(fastest), gauge, T_95))
     return float(np.hypot(T_95 * flows.error(gauge), unseen) + drift)
+
+
+def has_mixed(batches: Tally, endless: list[int]) -> bool:
+    """Whether each replication's buffers went through their levels many times.
+
+    If not, the replications' mean levels differ nearly as much as the batches' do.
+    """
+    seconds = np.maximum(batches.duration, 1e-300)[..., None]
+    held = np.delete(batches.stations["part_seconds"], endless, axis=2)
+    mean = held.sum(axis=(0, 1)) / seconds.sum()
+    excess = held - mean * seconds
+    of_batches = (excess**2 / seconds).sum(axis=(0, 1))
+    of_replications = (excess.sum(axis=1) ** 2 / seconds.sum(axis=1)).sum(axis=0)
+    return bool((of_replications <= _MIXED * of_batches + 1e-6 * seconds.sum()).all())
 
 
 def _unseen_share(line: Line, seconds: float) -> float:
@@ -111,30 +130,32 @@ def _tail(time: Distribution) -> float:
     return (1 + time.cv**2) ** 2 / (1 + 2 * time.cv**2) if time.family == "lognormal" else 1.0
 
 
+def _per_second(tally: Tally) -> Tally:
+    """Control variates may take a total that is nearly 0 below it."""
+    return replace(tally, rows=np.maximum(tally.rows.sum(axis=0) / tally.duration.sum(), 0))
+
+
 def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
     """The `STATION_FIGURES` of each station, over all replications."""
-    duration = tally.duration.sum()
-    up, down = np.maximum(tally.seconds.sum(axis=0) / duration, 0).transpose(1, 0, 2)
+    means = _per_second(tally)
+    totals, stops = means.stations, means.stops
     machines = np.array([s.machines for s in line.stations])
-    repairs = tally.failures.sum(axis=0) / duration
+    shares = totals["seconds"] / totals["seconds"].sum(axis=1, keepdims=True)
+    repairs = stops["failures"]
     repair_times = np.zeros(repairs.shape)
     for at, station in enumerate(line.stations):
         for column, stop in columns_of(station).items():
             repair_times[at, column] = stop.repair.mean
     table = np.zeros(len(machines), STATION_FIGURES)
-    table["busy"] = up[:, WORKING] / machines
-    table["starved"] = up[:, EMPTY] / machines
-    table["blocked"] = up[:, FINISHED] / machines
-    table["changing_over"] = up[:, CHANGING] / machines
-    table["down"] = down.sum(axis=1) / machines + table["changing_over"]
-    table["waiting_for_pallet"] = tally.waiting_for_pallet.sum(axis=0) / duration / machines
-    table["waiting_for_mate"] = tally.waiting_for_mate.sum(axis=0) / duration / machines
-    table["starving_next"] = (
-        tally.starving_next.sum(axis=0) / duration / machines[[*line.successors, 0]]
-    )
-    table["parts_in_buffer"] = tally.part_seconds.sum(axis=0) / duration
-    table["parts_on_machines"] = tally.held_seconds.sum(axis=0) / duration
-    table["waiting_for_crew"] = tally.waited.sum(axis=(0, 2)) / duration
+    table["busy"], table["starved"], table["blocked"] = shares[:, [WORKING, EMPTY, FINISHED]].T
+    table["changing_over"] = shares[:, CHANGING]
+    table["down"] = shares[:, PHASES:].sum(axis=1) + table["changing_over"]
+    table["waiting_for_pallet"] = totals["waiting_for_pallet"] / machines
+    table["waiting_for_mate"] = totals["waiting_for_mate"] / machines
+    table["starving_next"] = totals["starving_next"] / machines[[*line.successors, 0]]
+    table["parts_in_buffer"] = np.minimum(totals["part_seconds"], [s.buffer for s in line.stations])
+    table["parts_on_machines"] = totals["held_seconds"]
+    table["waiting_for_crew"] = stops["waited"].sum(axis=1)
     table["repairs_under_way"] = (repairs * repair_times).sum(axis=1)  # Little's law
     table["repair_rate"] = repairs.sum(axis=1)
     return table
@@ -142,7 +163,7 @@ def station_figures(line: Line, tally: Tally) -> NDArray[Any]:
 
 def waiting_for_crews(line: Line, tally: Tally) -> list[float]:
     """The mean number of stops that wait for each crew."""
-    waiting = tally.waited.sum(axis=0) / tally.duration.sum()
+    waiting = _per_second(tally).stops["waited"]
     totals: dict[str | None, float] = defaultdict(float)
     for at, station in enumerate(line.stations):
         for column, stop in columns_of(station).items():

@@ -8,6 +8,7 @@ from evaluators.jit.compilation import lean_kernel
 from evaluators.simulation.calendar import next_timer, set_timer
 from evaluators.simulation.failures import handle_incident, shift_phases, switch_on
 from evaluators.simulation.flow import move_in_chain, work_on
+from evaluators.simulation.ledger import Ledger, close_batches, first_open
 from evaluators.simulation.network import move_in_network
 from evaluators.simulation.sampling import substream
 from evaluators.simulation.state import CHANGING, NOBODY, WORKING, LineState
@@ -38,16 +39,18 @@ def shift_all_phases(state: LineState, now: float) -> None:
 
 @lean_kernel
 def run_events(
-    state: LineState, flow_rules: bool | None, now: float, parts: int, until: float, events: int
+    state: LineState, flow_rules: bool | None, ledger: Ledger, now: float, until: float, events: int
 ) -> tuple[float, int]:
-    """Go on until the line has made `parts` or the clock is at `until`, for at most `events`.
+    """Go on until the ledger's batches are done or the clock is at `until`, for at most `events`.
 
     Gives the clock and the events. With `flow_rules` as an argument, None drops their code unread.
     """
-    last = state.stations[len(state.stations) - 1]
+    last, batch = state.stations[len(state.stations) - 1], first_open(ledger)
     for event in range(events):
-        if last.good >= parts:
-            return now, event
+        if last.good >= ledger.goals[batch]:
+            batch = close_batches(state, ledger, batch, now)
+            if batch == len(ledger.rows):
+                return now, event
         at = timer = next_timer(state)
         if state.due[at] > until or state.due[at] == np.inf:
             return until, event

@@ -5,6 +5,7 @@ import numpy as np
 from evaluators.jit.compilation import inlined, inner
 from evaluators.simulation.calendar import drop_first, leave_queue, ring_slot, set_timer, stop_timer
 from evaluators.simulation.flow import count_time, work_on
+from evaluators.simulation.ledger import count_stopped
 from evaluators.simulation.sampling import FIXED, draw, draw_remainder
 from evaluators.simulation.state import (
     CHANGING,
@@ -105,8 +106,9 @@ def _fail(state: LineState, at: int, column: int, now: float) -> None:
     if not place.down & SWAPPED_BITS:
         place.down_since = now
     place.down |= 1 << column
-    stop.failures += 1
     repair = draw(wear, state.samplers[stop.repair_sampler])
+    stop.failures, stop.repair_seconds = stop.failures + 1, stop.repair_seconds + repair
+    count_stopped(stop, 1, now)
     # What a count of parts has overrun carries over.
     wear.life = min(wear.life, 0.0) + draw(wear, state.samplers[wear.sampler])
     if stop.clock == OPERATION:
@@ -155,6 +157,7 @@ def _end_repair(state: LineState, at: int, column: int, now: float) -> int:
         _release_crew(state, wear.crew, now)
     if not in_bay:
         count_time(state, at, now)
+        count_stopped(state.stops[place.station, column], -1, now)
     place.down &= ~(1 << column)
     free_bay = at if in_bay else place.partner
     if free_bay != NOBODY and not place.down & SWAPPED_BITS:
@@ -213,6 +216,7 @@ def _swap(state: LineState, at: int, now: float) -> None:
         out, into = state.wear[at, column], state.wear[bay, column]
         timer, in_bay = stop_timer(state, at, column), stop_timer(state, bay, column)
         if place.down & (1 << column):
+            count_stopped(state.stops[place.station, column], -1, now)
             set_timer(state, in_bay, state.due[timer])
             if out.crew != NOBODY:
                 queue = state.crews[out.crew].queue

@@ -32,9 +32,11 @@ def work_on(state: LineState, at: int, now: float) -> None:
 @inlined
 def start_cycle(state: LineState, at: int, now: float) -> None:
     place = state.places[at]
-    cycle = state.stations[place.station].cycle
-    place.phase = WORKING
-    place.work = cycle.scale if cycle.family == FIXED else draw(place, cycle)
+    station = state.stations[place.station]
+    place.phase, place.work = WORKING, station.cycle_time
+    if station.cycle.family != FIXED:
+        place.work = draw(place, station.cycle)
+        station.excess_work += place.work - station.cycle_time
     if state.flow_rules is not None:
         place.work *= state.products[place.station, place.product].factor
     work_on(state, at, now)

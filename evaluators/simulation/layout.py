@@ -97,7 +97,7 @@ def _stations(line: Line) -> NDArray[Any]:
         record["capacity"], record["transit_time"] = s.buffer, s.transit_time
         record["scrap"], record["defective"] = s.scrap, s.scrap + s.rework
         record["counts_parts"] = any(stop.clock == "parts" for stop in s.stops)
-        record["changeover"] = s.changeover
+        record["cycle_time"], record["changeover"] = s.cycle_time, s.changeover
         record["free_pallets"], record["return_places"] = s.pallets, s.return_buffer
     stations["capacity"][-1] = math.inf  # the last station is never blocked
     stations["next"] = [*line.successors, NOBODY]

@@ -98,6 +98,7 @@ def _await_parts(state: LineState, at: int, now: float) -> None:
     station, emptied = state.stations[place.station], place.phase == FINISHED
     if emptied:
         place.phase, place.waiting_since = EMPTY, now
+        station.counted_parts += station.lot
     for column in range(state.wear.shape[1] if station.counts_parts else 0):
         if state.stops[place.station, column].clock == PARTS:
             state.wear[at, column].life -= station.lot * emptied

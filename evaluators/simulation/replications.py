@@ -16,15 +16,19 @@ from evaluators.figures import Evaluation, evaluation_fields
 from evaluators.model.checks import HOUR, check_range, check_time, count
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
-from evaluators.simulation.ensemble import REPLICATIONS, Ensemble, Tally
+from evaluators.simulation.controls import controlled
+from evaluators.simulation.ensemble import REPLICATIONS, Ensemble
 from evaluators.simulation.estimates import (
     T_95,
     Flows,
     half_width,
+    has_mixed,
     standard_error,
     station_figures,
     waiting_for_crews,
 )
+from evaluators.simulation.ledger import Tally
+from evaluators.simulation.pace import good_parts_of_round
 from evaluators.simulation.warm_up import Buffers, warm_up_parts
 
 PRECISION = 0.005
@@ -171,9 +175,7 @@ class _Run:
         self._warm_up = warm_up_parts(line, standalone.min())
         self.buffers = Buffers(line, self._ensemble.levels, standalone)
         self._ensemble.load_pallets()
-        # The good parts of one round of batches.
-        self._round = sum(batch for _, batch in line.batches) if len(line.batches) > 1 else 0.0
-        self._round *= math.prod(line.stations[at].good_share for at in line.main_line)
+        self._round = good_parts_of_round(line)
 
     def for_parts(self, parts: int) -> None:
         self._asked = 10 * parts
@@ -231,7 +233,7 @@ class _Run:
         self._dropped = parts
         while True:
             events = min(max(MAX_EVENTS / 10, 100 * parts), max(MAX_EVENTS / 2, self._asked))
-            flows = Flows(self._line, self._advance(parts, events))
+            flows = Flows(self._line, self._advance(parts, events).by_replication())
             if self._events_left <= 0 or not self.buffers.settle(flows):
                 return
 
@@ -245,11 +247,17 @@ class _Run:
             )
         return tally
 
-    def _estimate(self, tally: Tally) -> None:
+    def _estimate(self, batches: Tally) -> None:
         # Throughput is read at the bottleneck, whose flow depends least on the buffers' levels.
         paced = self.buffers.paced
         gauge = paced[np.argmin(self._standalone[paced])]
-        self.tally, self._flows = tally, Flows(self._line, tally)
+        tally = self.tally = controlled(self._line, batches)
+        self._flows = Flows(self._line, tally)
         self.rate = float(self._flows.rates[gauge])
         self.replications = self.rate + self._flows.residuals[:, gauge]
         self.half_width = half_width(self._line, tally, self._flows, gauge, paced)
+        if not has_mixed(batches, self.buffers.endless):
+            # What is left of the start is small only beside the noise that was taken out.
+            plain = batches.by_replication()
+            wide = half_width(self._line, plain, Flows(self._line, plain), gauge, paced)
+            self.half_width = max(self.half_width, wide)

@@ -19,16 +19,40 @@ SWAPPED_BITS = (1 << SWAPPED) - 1
 NOBODY = -1
 NEVER = np.iinfo(np.int64).max
 
+# What is added up over a batch. The records of stops and of stations begin with these.
+STOP_TOTALS = np.dtype(
+    [
+        ("failures", "f8"),
+        ("repair_seconds", "f8"),  # as drawn
+        ("stopped_seconds", "f8"),  # of the working places
+        ("waited", "f8"),  # for the crew
+    ]
+)
+STATION_TOTALS = np.dtype(
+    [
+        ("cycles", "f8"),
+        ("good", "f8"),
+        ("counted_parts", "f8"),  # towards its stops
+        ("excess_work", "f8"),  # of the cycle times drawn, over their mean
+        ("seconds", "f8", 2 * PHASES),  # of its places: by phase while up, and then while down
+        ("part_seconds", "f8"),  # in the buffer after it
+        ("held_seconds", "f8"),  # of the parts on its machines
+        ("waiting_for_pallet", "f8"),  # in seconds of a machine
+        ("waiting_for_mate", "f8"),
+        ("starving_next", "f8"),
+    ]
+)
 # One way in which the machines of a station stop.
 STOP = np.dtype(
     [
+        *STOP_TOTALS.descr,
         ("clock", "i8"),
         ("number", "i8"),  # from which its streams are derived
         ("up_sampler", "i8"),
         ("repair_sampler", "i8"),
         ("crew", "i8"),
-        ("failures", "i8"),
-        ("waited", "f8"),  # for the crew
+        ("stopped", "i8"),  # working places
+        ("stopped_since", "f8"),
     ],
     align=True,
 )
@@ -69,7 +93,9 @@ PLACE = np.dtype(
 RING = np.dtype([("start", "i8"), ("size", "i8"), ("first", "i8"), ("length", "i8")], align=True)
 STATION = np.dtype(
     [
+        *STATION_TOTALS.descr,
         ("cycle", SAMPLER),
+        ("cycle_time", "f8"),
         ("starved", "u4"),  # the heads of the queues of machines that are up and waiting
         ("blocked", "u4"),
         ("next", "i8"),  # the station that it feeds
@@ -81,11 +107,6 @@ STATION = np.dtype(
         ("transit_time", "f8"),
         ("level", "f8"),
         ("level_since", "f8"),
-        ("part_seconds", "f8"),
-        ("cycles", "i8"),
-        ("good", "i8"),
-        ("seconds", "f8", 2 * PHASES),  # by phase while up, then by phase while down
-        ("held_seconds", "f8"),
         ("defective", "f8"),  # the probability of scrap or rework
         ("scrap", "f8"),
         ("switch_time", "f8"),
@@ -114,9 +135,6 @@ STATION = np.dtype(
         ("is_missing", "?"),  # its part, at the assembly station that it feeds
         ("idle", "i8"),
         ("idle_since", "f8"),
-        ("waiting_for_pallet", "f8"),  # in seconds of a machine
-        ("waiting_for_mate", "f8"),
-        ("starving_next", "f8"),
     ],
     align=True,
 )
