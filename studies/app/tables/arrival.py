@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from evaluators.errors import InputError, recorded_warnings
 from studies.app.tables.reading import read
-from studies.app.tables.sheet import VOCABULARY, Sheet, header_of, plainly, typed
+from studies.app.tables.sheet import IN_DOUBT, VOCABULARY, Sheet, header_of, plainly, typed
 from studies.formats.lines import columns as line_columns
 from studies.formats.lines.table import read_line
 from studies.formats.tables import Column
@@ -20,6 +20,7 @@ from studies.formats.tables.decimal_marks import DecimalMarks
 from studies.formats.tables.header_row import chosen, find_header, fit, with_units_row
 from studies.formats.tables.sources.grid import (
     Cell,
+    Fault,
     Fit,
     GridRow,
     Quantity,
@@ -74,10 +75,11 @@ class Arrival:
         self.has_rival_sheets = len(whole) > 1
         self.vocabulary = Vocabulary(DECLARED[self.kind], {})
         self.columns = {column.name: column for column in self.vocabulary.columns}
-        with recorded_warnings(quietly=True) as self.warnings:
+        with recorded_warnings(quietly=True) as self._of_the_file:
             self._grid = load_grid(path, lambda r: _fit(r, self.vocabulary), self.sheet, None)
         if not self._grid.rows:
             raise InputError(f"{path}: there is nothing in it. Check that it is the right file.")
+        self.warnings: list[str] = []  # of the last `to_sheet`
         self.sources = dict(self._sources())
         self.choices = {at: source.guess for at, source in self.sources.items()}
 
@@ -103,11 +105,17 @@ class Arrival:
         unread = {at: heading for at, heading in found.items() if at not in kept}
         taken = [heading.column for heading in kept.values()]
         meant = suggested(unread, self._below, self.vocabulary, taken)
+        data = self._below
+        if is_clear:
+            with suppress(InputError), recorded_warnings(quietly=True):
+                data = self._data_rows(kept)
         for at, heading in found.items():
-            cells = [r.cells[at] for r in self._below[:_ROWS_SEEN] if not is_empty(r.cells.get(at))]
+            cells = [r.cells[at] for r in data[:_ROWS_SEEN] if not is_empty(r.cells.get(at))]
             column, doubt = heading.column if at in kept else meant.get(at), ""
             if at in kept and heading.problem:
                 doubt = "Its unit is not known."
+                if column and column.kind != "time":  # no menu has its unit, as for a buffer in m
+                    column, doubt = None, heading.problem
             elif at not in kept and column:
                 heading = Vocabulary([column], {column.name: heading.title or "?"}).heading(
                     heading.title
@@ -127,6 +135,12 @@ class Arrival:
         ranked = sorted(found.items(), key=lambda item: (bool(item[1].problem), item[1].rank))
         first = {heading.column: at for at, heading in reversed(ranked) if heading.column}
         return {at: found[at] for at in first.values()}, False
+
+    def _data_rows(self, headings: dict[int, Heading]) -> list[GridRow]:
+        """Without the totals and the notes."""
+        declared = self.vocabulary.columns
+        columns = {at: c for c in declared for at in headings if headings[at].column is c}
+        return DataRows(self._header, self._below, columns, self.path.name).rows
 
     @property
     def is_clear(self) -> bool:
@@ -198,28 +212,43 @@ class Arrival:
         given = {"columns": columns, "sheet": self.sheet if len(self.sheets) > 1 else None}
         return {key: value for key, value in given.items() if value}
 
+    @recorded_warnings(quietly=True)
     def to_sheet(self) -> Sheet:
         """The chosen columns of a line, with the user's own numbers, and the wrong cells too."""
         headings = {at: h for at in self.choices if (h := self._heading(at)).column}
-        columns = {
-            at: c for c in self.columns.values() for at in headings if headings[at].column is c
-        }
+        columns = {at: self.columns[self.choices[at].name] for at in headings}
         with recorded_warnings(quietly=True) as noted:
-            rows = DataRows(self._header, self._below, columns, self.path.name).rows
-        self.warnings += [text for text in noted if text not in self.warnings]
+            rows = self._data_rows(headings)
+        self.warnings = [*self._of_the_file, *noted]
         numeric = ((r.cells[at], c) for r in rows for at, c in columns.items() if at in r.cells)
         marks = DecimalMarks((n for n in numeric if n[1].is_numeric), self._grid.usual_decimal)
         order = sorted(headings, key=lambda at: columns[at].name != "station")
+        reader = CellReader(marks, None, are_names_whole=True)
+
+        def text(row: GridRow, at: int) -> str:
+            """A cell that the reader refuses must not pass for sound once it is written plainly."""
+            cell, heading = row.cells.get(at), headings[at]
+            own = _text(cell, heading, marks)
+            try:
+                reader.value(cell, heading, columns[at])
+            except InputError as error:
+                if isinstance(cell, Fault) or (own and _is_sound(own, heading)):
+                    self.warnings.append(f"Row {row.number}, {self.title(at)}: {error}")
+                    return f"{own} {IN_DOUBT}".strip() * columns[at].is_numeric
+            return own
+
         sheet = Sheet(
             tuple(_header(headings[at]) for at in order),
-            tuple(tuple(_text(r.cells.get(at), headings[at], marks) for at in order) for r in rows),
+            tuple(tuple(text(row, at) for at in order) for row in rows),
         )
+        with suppress(InputError), recorded_warnings(quietly=True) as doubts:
+            reader.check_together(self.path.name)
+        self.warnings += doubts
         if not rows:
             raise InputError(f"{self.path}: no row holds a station. Check the chosen columns.")
         # The command's own reading of the file has the last word.
-        with suppress(InputError), recorded_warnings(quietly=True) as noted:
+        with suppress(InputError), recorded_warnings(quietly=True):
             line = read_line(self.path, **self.reading())
-            self.warnings += [t for t in noted if " is read as " in t and "is ignored" not in t]
             if self._header.cells and line != read(sheet).line:
                 sheet = Sheet.of(line)
         return sheet.with_columns("machines", "buffer")
@@ -229,9 +258,10 @@ def _fit(rows: Sequence[GridRow], vocabulary: Vocabulary) -> Fit:
     return fit(find_header(rows, vocabulary)[1], vocabulary)
 
 
+@recorded_warnings(quietly=True)
 def _is_sound(cell: Cell, heading: Heading) -> bool:
     assert heading.column
-    reader = CellReader(DecimalMarks([(cell, heading.column)], "."), None, are_names_whole=True)
+    reader = CellReader(DecimalMarks([("0.5", heading.column)], "."), None, are_names_whole=True)
     with suppress(InputError):
         return reader.value(cell, heading, heading.column) is not None
     return False

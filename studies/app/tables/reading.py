@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from evaluators.errors import InputError, recorded_warnings
 from evaluators.model.line import Line
-from studies.app.tables.sheet import RowKey, Sheet, row_keys
+from studies.app.tables.sheet import IN_DOUBT, RowKey, Sheet, row_keys
 from studies.formats.lines.table import read_line
 from studies.formats.tables.cells import CellReader
 from studies.formats.tables.decimal_marks import DecimalMarks
@@ -44,7 +44,7 @@ def read(sheet: Sheet) -> Read:
         except InputError as error:
             first = _placed(str(error), sheet, is_fault=True)
             others = [other for other in _wrong_cells(sheet) if other[1:] != first[1:]]
-            return Read(sheet, None, [first, *others])
+            return Read(sheet, None, [_plainer(remark, sheet) for remark in (first, *others)])
     if bought := [upgrade for upgrade in sheet.upgrades if upgrade.station in line.names]:
         line = line.changed(upgrades=bought, upgrade={upgrade.name: 1 for upgrade in bought})
     rows = [row.values for row in tables[0].rows]
@@ -64,6 +64,12 @@ def _wrong_cells(sheet: Sheet) -> Iterator[Remark]:
                     yield Remark(_sentence(str(error)), row, heading.column.name, True)
 
 
+def _plainer(remark: Remark, sheet: Sheet) -> Remark:
+    cell = "" if remark.row is None else sheet.cell(remark.row, remark.column or "")
+    doubt = "The file leaves this cell in doubt. Type it again."
+    return remark._replace(text=doubt) if cell.endswith(IN_DOUBT) else remark
+
+
 def _placed(message: str, sheet: Sheet, *, is_fault: bool) -> Remark:
     """A message names its row or its station, and its column or else mentions that first."""
     found = _PLACE.fullmatch(message)
@@ -72,6 +78,7 @@ def _placed(message: str, sheet: Sheet, *, is_fault: bool) -> Remark:
     if row is None or not 0 <= row < len(sheet.rows):
         return Remark(_sentence(text), None, None, is_fault)
     station = sheet.keys[row][0]
+    text = re.sub(r"\b(?<=in )row (\d+)", lambda m: f"row {int(m[1]) - _FIRST_ROW + 1}", text)
     text = re.sub(rf"^(?:station {re.escape(station)}: )+", "", text)
     if column not in sheet.names:
         words = re.findall(r"\w+", re.sub(r"'[^']*'|\bstation\b", "", text))

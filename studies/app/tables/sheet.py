@@ -27,6 +27,7 @@ from studies.output.sections import in_round_units
 
 VOCABULARY = Vocabulary(COLUMNS, {})
 BY_NAME = {column.name: column for column in COLUMNS}
+IN_DOUBT = "(?)"  # ends a cell of the file that the reader would not take
 RowKey = tuple[str, int]  # a station, and which of its rows
 
 _NAMING_A_STATION = ("station", "next", "pallets_to")
