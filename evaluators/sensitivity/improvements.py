@@ -60,8 +60,20 @@ def improvements(
     line: Line, evaluation: Evaluation, watch: Callable[[int, int], None] = lambda done, of: None
 ) -> Improvements:
     """Try each change by itself, within a bounded effort. `watch` hears how many are done."""
+    method, stations, table = _tried(line, evaluation, watch, inputs=True)
+    return Improvements(method, stations, _single(table), _for_money(table), _sensitivity(table))
+
+
+def best_for_money(line: Line, evaluation: Evaluation) -> pd.DataFrame:
+    """`Improvements.for_money` alone, in about half of the time."""
+    return _for_money(_tried(line, evaluation, lambda done, of: None, inputs=False)[2])
+
+
+def _tried(
+    line: Line, evaluation: Evaluation, watch: Callable[[int, int], None], *, inputs: bool
+) -> tuple[str, int, pd.DataFrame]:
     method = evaluation.method if len(line.stations) <= LONGEST_BY_MARKOV else "fast"
-    trials, stations = _affordable(line, evaluation, method)
+    trials, stations = _affordable(line, evaluation, method, inputs)
     base = evaluation.throughput_per_hour
     if method != evaluation.method:
         base = score(Designs.of(line), method)["throughput_per_hour"][0]
@@ -86,10 +98,12 @@ def improvements(
             "step": [trial.step for trial in trials] + [0] * len(others),
         }
     )
-    return Improvements(method, stations, _single(table), _for_money(table), _sensitivity(table))
+    return method, stations, table
 
 
-def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_Trial], int]:
+def _affordable(
+    line: Line, evaluation: Evaluation, method: str, inputs: bool
+) -> tuple[list[_Trial], int]:
     """The trials of as many stations as the budget allows, and the number of those."""
     room = _BUDGET / nominal_seconds(method, len(line.stations))
     starved, blocked = (evaluation.stations[name].to_numpy() for name in ("starved", "blocked"))
@@ -103,7 +117,7 @@ def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_
     room -= len(pallets)
     chosen: dict[int, list[_Trial]] = {}
     for at in order:
-        own = list(_trials(today, at, evaluation.throughput_per_hour / HOUR))
+        own = list(_trials(today, at, evaluation.throughput_per_hour / HOUR, inputs))
         if chosen and count + len(own) > room:
             break
         if len(own) > room:  # only the largest step of the buffer, and no spares or people
@@ -114,7 +128,7 @@ def _affordable(line: Line, evaluation: Evaluation, method: str) -> tuple[list[_
     return [*distinct.values(), *pallets], len(chosen)
 
 
-def _trials(today: Designs, at: int, rate: float) -> Iterator[_Trial]:
+def _trials(today: Designs, at: int, rate: float, inputs: bool) -> Iterator[_Trial]:
     line, station = today.line, today.line.stations[at]
     for name, decision in DECISIONS.items():
         if decision is PALLETS:
@@ -129,9 +143,10 @@ def _trials(today: Designs, at: int, rate: float) -> Iterator[_Trial]:
             steps = _buffer_steps(line, at, rate) if decision is BUFFER else [1]
             yield from (_Trial(owner, name, step) for step in steps if step <= room)
     quicker = max(station.cycle_time / (1 + STEP), SHORTEST_TIME)
-    others = {"speed": replace(station, cycle_time=quicker)}
+    others = {"speed": replace(station, cycle_time=quicker)} if inputs else {}
     if station.stops:
         others[_REPAIRS] = station.scaled(repair=SHORTER)
+    if station.stops and inputs:
         others |= {"mtbf": station.scaled(up=1 + STEP), "mttr": station.scaled(repair=1 - STEP)}
     yield from (_Trial(station.name, kind, station=other) for kind, other in others.items())
 

@@ -1,14 +1,16 @@
 """The line: its figures, its diagram and its table, with answers that follow each edit."""
 
 import asyncio
+import time
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from nicegui import ui
 
 from evaluators.economics import Economics
 from evaluators.errors import InputError
+from evaluators.figures import Evaluation
 from evaluators.model.line import Line
 from studies.analyses.performance import evaluation_result
 from studies.analyses.what_helps import change_words
@@ -27,7 +29,14 @@ from studies.app.work.project import Project
 from studies.result import Result
 
 _HELPS, _REMARKS = 5, 20  # that are shown
-Case = tuple[Line, Line, Economics]  # the line, today's, and the terms of profit
+_PAUSE = 0.3  # seconds without an edit, after which an estimate gives way to the evaluation
+
+
+class _Case(NamedTuple):
+    line: Line
+    today: Line
+    economics: Economics
+    near: Line | None = None  # an evaluated line, from which this one is only estimated
 
 
 async def show(page: Place, project: Project) -> None:
@@ -40,6 +49,9 @@ class _Screen:
     def __init__(self, page: Place, project: Project) -> None:
         self._page, self._project = page, project
         self._line: Line | None = None
+        self._case: _Case | None = None  # that is wanted
+        self._evaluated: Line | None = None  # most lately
+        self._edited_at = 0.0
         self._changes: list[dict[str, Any]] = []
         self._remarks_shown: object = None
         with tag("div.own"):
@@ -80,6 +92,9 @@ class _Screen:
         )
         self._tools.look(is_sound=self._line is not None)
         self._cards.look()
+        if self._case and self._case.near and time.monotonic() > self._edited_at + _PAUSE:
+            self._case = self._case._replace(near=None)
+            self._figures.follow(self._case)
 
     def _show_cells(self, found: tuple[Read, Read, Economics]) -> None:
         draft, today, economics = found
@@ -87,7 +102,11 @@ class _Screen:
             self._project.today, today = draft.sheet, draft
         self._line = draft.line
         if draft.line and today.line:
-            self._figures.follow((draft.line, today.line, economics))
+            is_known = draft.line in (today.line, self._evaluated)
+            near = self._evaluated if answers.is_slow(draft.line) and not is_known else None
+            self._case = _Case(draft.line, today.line, economics, near)
+            self._edited_at = time.monotonic()
+            self._figures.follow(self._case)
             self._helps.follow(draft.line)
         self._grid.show(draft.sheet, draft.remarks, changed_cells(draft, today))
         self._tools.look(is_sound=draft.line is not None)
@@ -131,10 +150,12 @@ class _Screen:
         self._project.arrival = await asyncio.to_thread(Arrival, path, "line")
         await self._page.go("columns")
 
-    def _show_figures(self, found: tuple[Case, dict[str, Any], object]) -> None:
-        case, figures, drawing = found
-        self._losses.follow(case)
-        self._cards.show(case[0], figures, is_today=case[0] == case[1])
+    def _show_figures(self, found: tuple[_Case, Evaluation, dict[str, Any], object]) -> None:
+        case, own, figures, drawing = found
+        self._evaluated = self._evaluated if case.near else case.line
+        self._losses.follow((case.line, own))
+        self._cards.show(case.line, figures, is_today=case.line == case.today)
+        set_flag(self._cards.place, "data-estimate", case.near is not None)
         self._diagram.show(drawing)
 
     def _show_losses(self, chart: dict[str, Any] | None) -> None:
@@ -190,13 +211,15 @@ def _read_both(key: tuple[Sheet, Sheet, Economics]) -> tuple[Read, Read, Economi
     return read(key[0]), read(key[1]), key[2]
 
 
-def _figures(case: Case) -> tuple[Case, dict[str, Any], object]:
-    figures = answers.against_today(*case)
-    return case, figures, answers.drawing(case[0], case[1], figures["bottleneck"])
+def _figures(case: _Case) -> tuple[_Case, Evaluation, dict[str, Any], object]:
+    line, today, economics, near = case
+    own = answers.estimated(line, near, economics) if near else answers.evaluated(line, economics)
+    figures = answers.against_today(line, own, today, economics)
+    return case, own, figures, answers.drawing(line, today, own.bottleneck)
 
 
-def _losses(case: Case) -> dict[str, Any] | None:
-    return answers.losses_chart(case[0], case[2])
+def _losses(key: tuple[Line, Evaluation]) -> dict[str, Any] | None:
+    return answers.losses_chart(*key)
 
 
 def _helps(line: Line) -> pd.DataFrame:

@@ -50,7 +50,12 @@ async def show(page: Place, project: Project) -> None:
             button("Correct them", partial(page.go, "line"), "link")
         return
     figures = await asyncio.to_thread(
-        lambda: {n: answers.against_today(own, lines[TODAY], economics) for n, own in lines.items()}
+        lambda: {
+            name: answers.against_today(
+                line, answers.evaluated(line, economics), lines[TODAY], economics
+            )
+            for name, line in lines.items()
+        }
     )
     key = (tuple(lines.items()), economics)
     errand = project.errands.get(key)

@@ -6,16 +6,19 @@ from typing import Any
 
 import pandas as pd
 
+from evaluators.bounds import rated_capacity
 from evaluators.economics import Economics
 from evaluators.errors import recorded_warnings
-from evaluators.evaluation import evaluate
-from evaluators.figures import Evaluation
+from evaluators.evaluation import evaluate, nominal_seconds, solve
+from evaluators.figures import Evaluation, evaluation_fields
+from evaluators.model.checks import HOUR
 from evaluators.model.decisions import DECISIONS
+from evaluators.model.designs import Designs
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.numerals import significant
 from evaluators.sensitivity.flow_changes import flow_changes
-from evaluators.sensitivity.improvements import SHORTER, improvements
+from evaluators.sensitivity.improvements import SHORTER, best_for_money
 from studies.analyses.comparison import money_against
 from studies.analyses.losses import with_losses
 from studies.app.tables.changes import with_counts
@@ -25,6 +28,7 @@ from studies.output.labels import speeds_in
 from studies.output.report.designs import design_data
 from studies.result import Result
 
+_LONGEST_WAIT = 0.012  # nominal seconds, which is eight stations
 _YEARS_TO_PAY = 3  # for the line, at the margin that is assumed until the user states one
 
 
@@ -35,9 +39,25 @@ def evaluated(line: Line, economics: Economics | None) -> Evaluation:
         return evaluate(line, economics=economics)
 
 
-def against_today(line: Line, today: Line, economics: Economics) -> dict[str, Any]:
+def is_slow(line: Line) -> bool:
+    """Whether `evaluated` would lag behind a hand that drags."""
+    return nominal_seconds("markov", len(line.stations)) > _LONGEST_WAIT
+
+
+def estimated(line: Line, near: Line, economics: Economics) -> Evaluation:
+    """Until `evaluated` is known: the fast method, scaled to agree with it on a line near by."""
+    design = Designs.of(line)
+    throughput, converged, stations, waiting = solve(design, "fast")
+    fast = solve(Designs.of(near), "fast").throughput[0] * HOUR
+    scaled = throughput[0] * evaluated(near, economics).throughput_per_hour / fast
+    rate = min(scaled, rated_capacity(design)[0])
+    fields = evaluation_fields(design, rate, stations[0], economics, waiting[0])
+    return Evaluation(method="fast", converged=bool(converged[0]), **fields)
+
+
+def against_today(line: Line, own: Evaluation, today: Line, economics: Economics) -> dict[str, Any]:
     """The figures of `linewright compare`, calculated."""
-    own, first = evaluated(line, economics), evaluated(today, economics)
+    first = evaluated(today, economics)
     names = ("throughput_per_hour", "availability", "bottleneck", "lead_time_h", "converged")
     gain = own.throughput_per_hour - first.throughput_per_hour
     return (
@@ -55,10 +75,10 @@ def drawing(line: Line, today: Line, bottleneck: str) -> dict[str, Any] | None:
     )
 
 
-def losses_chart(line: Line, economics: Economics) -> Plotly | None:
+def losses_chart(line: Line, own: Evaluation) -> Plotly | None:
     """The fast method shares out the gap between rated capacity and the throughput shown."""
     blank = Result(kind="evaluation", table=pd.DataFrame(), figures={}, summary=())
-    charts = with_losses(blank, line, replace(evaluated(line, economics), method="fast")).charts
+    charts = with_losses(blank, line, replace(own, method="fast")).charts
     with speeds_in(line.speed_unit):
         return figure(charts[0]) if charts else None
 
@@ -66,7 +86,7 @@ def losses_chart(line: Line, economics: Economics) -> Plotly | None:
 def what_helps(line: Line) -> pd.DataFrame:
     """The single changes that give most for their money, by the fast method."""
     with recorded_warnings(quietly=True):
-        return improvements(line, evaluate(line, "fast")).for_money
+        return best_for_money(line, evaluate(line, "fast"))
 
 
 def helped(line: Line, change: dict[str, Any]) -> Line:
@@ -96,5 +116,5 @@ def roughly(value: float, digits: int) -> float:
 def warm_up() -> None:
     """Load or compile the kernels while the user is still looking for a file."""
     line = Line([Station(name, 60, mtbf=3600, mttr=300, buffer=2) for name in "ABC"])
-    losses_chart(line, Economics(hours_per_year=1))
+    losses_chart(line, evaluated(line, None))
     what_helps(line)
