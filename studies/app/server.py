@@ -19,7 +19,7 @@ from studies.app.work.answers import warm_up
 from studies.app.work.bench import Bench
 
 _HOST = "127.0.0.1"
-_SECONDS_BETWEEN_SAVES = 0.5
+_SECONDS_BETWEEN_SAVES = 0.4
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16" fill="#0072b2">'
     '<path d="M0 3h6v4h4V3h6v10h-6V9H6v4H0z"/></svg>'

@@ -13,14 +13,14 @@ from starlette.requests import ClientDisconnect
 
 from evaluators.errors import InputError
 from studies.app.work.bench import Bench
-from studies.formats.tables.sources.workbooks.choice import MAX_WORKBOOK
+from studies.formats.tables.sources.long_tables import MAX_LONG_FILE
 from studies.formats.text.contents import MEGABYTE
 from studies.output.charts import SHARE_COLOURS
 from studies.output.files.drafts import disk_errors
 from studies.output.report import page as report
 from studies.output.report.plotly_script import plotly_script
 
-LARGEST_UPLOAD = MAX_WORKBOOK
+LARGEST_UPLOAD = MAX_LONG_FILE  # of a stop log; each reader then applies its own limits
 _BROWSER, _REPORT = Path(__file__).parent / "browser", Path(report.__file__).parent
 _FROM_THE_REPORT = "Designs, FrontPlot, element, fittedChart, showDesign"
 

@@ -2,14 +2,14 @@
 
 const LARGEST_MESSAGE = 200_000; // letters; the page's socket takes 1 MB
 
-async function send(content, name, work) {
+async function send(content, name, work, role) {
   if (content.size > LARGEST_UPLOAD)
     return emitEvent("failed", `${name}: the file is larger than the limit of ${LARGEST_UPLOAD / 1e6} MB.`);
   document.body.ariaBusy = "true";
   try {
     const address = `/upload?${new URLSearchParams({ name, work })}`;
     const answer = await (await fetch(address, { method: "POST", body: content })).json();
-    emitEvent(...(answer.error ? ["failed", answer.error] : ["arrived", answer]));
+    emitEvent(...(answer.error ? ["failed", answer.error] : ["arrived", { ...answer, role }]));
   } catch {
     emitEvent("failed", `${name} could not be read. If it is a folder, drop the file in it.`);
   } finally {
@@ -20,8 +20,8 @@ async function send(content, name, work) {
 const sendText = (text, work) => text.trim() && send(new Blob([text]), "pasted.txt", work);
 
 Object.assign(window, {
-  async sendChosen(input, work) {
-    if (input.files[0]) await send(input.files[0], input.files[0].name, work);
+  async sendChosen(input, work, role) {
+    if (input.files[0]) await send(input.files[0], input.files[0].name, work, role);
     input.value = "";
   },
   sendPasted(event, work) {

@@ -26,6 +26,7 @@ from studies.app.tables.reading import Read, Remark, read
 from studies.app.tables.sheet import Sheet
 from studies.app.work import answers
 from studies.app.work.project import Project
+from studies.app.work.stop_log import begin_fit
 from studies.result import Result
 
 _HELPS, _REMARKS = 5, 20  # that are shown
@@ -67,6 +68,7 @@ class _Screen:
         self._reading = Follower(place, _read_both, self._show_cells)
         self._figures = Follower(place, _figures, self._show_figures)
         self._losses = Follower(place, _losses, self._show_losses)
+        self._drawing = Follower(place, _drawing, self._diagram.show)
         self._helps = Follower(place, _helps, self._show_helps)
         self.look()
 
@@ -118,13 +120,16 @@ class _Screen:
 
     def _list_remarks(self, draft: Read) -> None:
         notes = self._project.notes
-        if self._remarks_shown == (shown := (draft.remarks, list(notes))):
+        if self._remarks_shown == (shown := (draft.remarks, list(notes), draft.line is None)):
             return
         self._remarks_shown = shown
         self._remarks.clear()
         with self._remarks:
             for remark in draft.remarks[:_REMARKS]:
                 self._add_remark(remark, draft.sheet)
+            if draft.line and self._project.log and not self._project.log.get("is_used"):
+                with tag("p.remark", "This line does not have the log's stops yet. "):
+                    button("Fit them", self._fit_log, "link")
             if notes:
                 with tag("p.remark", " ".join(notes) + " ", data_state="doubt"):
                     if self._project.line_file:
@@ -141,6 +146,10 @@ class _Screen:
                 )
             tag("span", remark.text)
 
+    async def _fit_log(self) -> None:
+        begin_fit(self._project)
+        await self._page.go("log")
+
     def _dismiss(self, draft: Read) -> None:
         self._project.notes = []
         self._list_remarks(draft)
@@ -150,15 +159,18 @@ class _Screen:
         self._project.arrival = await asyncio.to_thread(Arrival, path, "line")
         await self._page.go("columns")
 
-    def _show_figures(self, found: tuple[_Case, Evaluation, dict[str, Any], object]) -> None:
-        case, own, figures, drawing = found
+    def _show_figures(self, found: tuple[_Case, Evaluation, dict[str, Any]]) -> None:
+        case, own, figures = found
         self._evaluated = self._evaluated if case.near else case.line
         self._losses.follow((case.line, own))
         self._cards.show(case.line, figures, is_today=case.line == case.today)
         set_flag(self._cards.place, "data-estimate", case.near is not None)
-        self._diagram.show(drawing)
+        self._to_draw = case.line, case.today, own.bottleneck
+        if not self._diagram.props.get("data"):
+            self._drawing.follow(self._to_draw)
 
     def _show_losses(self, chart: dict[str, Any] | None) -> None:
+        self._drawing.follow(self._to_draw)  # last, as the figures matter more
         self._chart.set_visibility(chart is not None)
         self._no_loss.text = "" if chart else "Nothing is lost: the line makes its rated capacity."
         if chart:
@@ -211,11 +223,14 @@ def _read_both(key: tuple[Sheet, Sheet, Economics]) -> tuple[Read, Read, Economi
     return read(key[0]), read(key[1]), key[2]
 
 
-def _figures(case: _Case) -> tuple[_Case, Evaluation, dict[str, Any], object]:
+def _figures(case: _Case) -> tuple[_Case, Evaluation, dict[str, Any]]:
     line, today, economics, near = case
     own = answers.estimated(line, near, economics) if near else answers.evaluated(line, economics)
-    figures = answers.against_today(line, own, today, economics)
-    return case, own, figures, answers.drawing(line, today, own.bottleneck)
+    return case, own, answers.against_today(line, own, today, economics)
+
+
+def _drawing(key: tuple[Line, Line, str]) -> object:
+    return answers.drawing(*key)
 
 
 def _losses(key: tuple[Line, Evaluation]) -> dict[str, Any] | None:

@@ -9,24 +9,27 @@ from urllib.parse import urlencode
 from nicegui import ui
 
 from evaluators.errors import InputError, recorded_warnings
-from studies.app.screens import ask, columns, decide, line, scenarios, start
+from studies.app.screens import ask, columns, decide, line, log, scenarios, start
 from studies.app.screens.parts import Place, button, say, set_flag, tag, without_paths
 from studies.app.tables.arrival import Arrival
 from studies.app.tables.reading import read
 from studies.app.work.answers import assumed_margin
 from studies.app.work.bench import Bench
 from studies.app.work.project import Project
+from studies.app.work.stop_log import begin_fit
+from studies.formats.logs.columns import is_stop_log
 from studies.formats.tasks.graphs import is_task_graph
 from studies.formats.tasks.table import read_tasks
 
 _SCREENS: dict[str, Callable[[Place, Project], Awaitable[None]]] = {
     "columns": columns.show,
+    "log": log.show,
     "line": line.show,
     "ask": ask.show,
     "decide": decide.show,
     "scenarios": scenarios.show,
 }
-_STEPS = {"start": "Start", "line": "The line", "ask": "Ask", "decide": "Decide"}
+_STEPS = {"start": "Start", "log": "Stop log", "line": "The line", "ask": "Ask", "decide": "Decide"}
 _STEPS |= {"scenarios": "Scenarios"}
 _MOMENT = 0.25  # seconds
 _HEAD = (
@@ -98,14 +101,19 @@ class Page:
             "line": project.draft,
             "decide": project.runs,
         }
-        has |= {"ask": project.draft or project.tasks, "scenarios": project.today}
-        return next((own for own in (step, "line", "ask") if has[own]), "start")
+        has |= {
+            "ask": project.draft or project.tasks,
+            "scenarios": project.today,
+            "log": project.log,
+        }
+        return next((own for own in (step, "line", "ask", "log") if has[own]), "start")
 
     def _mark_tabs(self) -> None:
         project = self.project
         for step, tab in self._tabs.items():
             set_flag(tab, "disabled", self._possible(step) != step)
             set_flag(tab, "aria-current", "step" if step == self.step else "false")
+        self._tabs["log"].set_visibility(bool(project and project.log))
         pinned = len(project.scenarios) if project else 0
         self._tabs["scenarios"].text = _STEPS["scenarios"] + f" ({pinned})" * bool(pinned)
         is_running = bool(project and any(run.is_running for run in project.runs))
@@ -126,7 +134,12 @@ class Page:
                 await waiting
 
     async def _arrived(self, event: Any) -> None:
-        await self.receive(self.bench.project(event.args["work"]), event.args["file"])
+        project, file = self.bench.project(event.args["work"]), event.args["file"]
+        if event.args.get("role") != "reasons":
+            return await self.receive(project, file)
+        project.log["reasons"] = file
+        begin_fit(project)
+        await self.go("log", project)
 
     async def receive(self, project: Project, file: str) -> None:
         """Open one of that work's originals: at once, unless its columns need a word."""
@@ -134,6 +147,10 @@ class Page:
         try:
             if is_task_graph(path):
                 return await self._take_tasks(project, {"file": file})
+            if await asyncio.to_thread(is_stop_log, path):
+                project.log = {"file": file}
+                begin_fit(project)
+                return await self.go("log", project)
             project.arrival = await asyncio.to_thread(Arrival, path)
             await (
                 self.accept(project) if project.arrival.is_clear else self.go("columns", project)
@@ -158,6 +175,9 @@ class Page:
         hours = project.economics().hours_per_year
         if line and (margin := await asyncio.to_thread(assumed_margin, line, hours)):
             project.answers["assumed"] = {"margin_per_part": margin}
+        if line and project.log and not project.log.get("is_used"):
+            begin_fit(project)
+            return await self.go("log", project)
         await self.go("line", project)
 
     async def _take_tasks(self, project: Project, keys: dict[str, Any]) -> None:

@@ -1,8 +1,26 @@
-"""Figures as the workbench's screens show them."""
+"""Figures and messages as the workbench's screens show them."""
 
 import math
+import re
 
 from evaluators.numerals import number
+
+_FIELDS = {
+    "--shifts": "“Shifts”",
+    "--parts": "“Good parts made meanwhile”",
+    "--line": "the line's table",
+    "--since": "“First day”",
+    "--until": "“Last day”",
+    "--time-zone": "“Time zone”",
+    "--time-unit": "“Unit of the durations”",
+    "--dates": "“Order in a date”",
+    "--column": "under “Columns and units”",
+}
+
+
+def in_our_words(message: str) -> str:
+    """A message about a log names the command's options, for which the screen has fields."""
+    return re.sub(r"--[a-z-]+", lambda option: _FIELDS.get(option[0], option[0]), message)
 
 
 def rate_text(per_hour: float) -> str:

@@ -60,6 +60,10 @@ class Sheet:
         return sheet
 
     def to_csv(self) -> bytes:
+        return self._csv
+
+    @cached_property
+    def _csv(self) -> bytes:
         return to_csv(self.frame())
 
     def frame(self) -> pd.DataFrame:

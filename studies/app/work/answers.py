@@ -1,7 +1,8 @@
 """The answers that follow each edit, from the analyses that the commands use."""
 
 import functools
-from dataclasses import replace
+import gc
+from dataclasses import fields
 from typing import Any
 
 import pandas as pd
@@ -51,8 +52,8 @@ def estimated(line: Line, near: Line, economics: Economics) -> Evaluation:
     fast = solve(Designs.of(near), "fast").throughput[0] * HOUR
     scaled = throughput[0] * evaluated(near, economics).throughput_per_hour / fast
     rate = min(scaled, rated_capacity(design)[0])
-    fields = evaluation_fields(design, rate, stations[0], economics, waiting[0])
-    return Evaluation(method="fast", converged=bool(converged[0]), **fields)
+    known = evaluation_fields(design, rate, stations[0], economics, waiting[0])
+    return Evaluation(method="fast", converged=bool(converged[0]), **known)
 
 
 def against_today(line: Line, own: Evaluation, today: Line, economics: Economics) -> dict[str, Any]:
@@ -78,7 +79,8 @@ def drawing(line: Line, today: Line, bottleneck: str) -> dict[str, Any] | None:
 def losses_chart(line: Line, own: Evaluation) -> Plotly | None:
     """The fast method shares out the gap between rated capacity and the throughput shown."""
     blank = Result(kind="evaluation", table=pd.DataFrame(), figures={}, summary=())
-    charts = with_losses(blank, line, replace(own, method="fast")).charts
+    known = {field.name: getattr(own, field.name) for field in fields(Evaluation)}
+    charts = with_losses(blank, line, Evaluation(**known | {"method": "fast"})).charts
     with speeds_in(line.speed_unit):
         return figure(charts[0]) if charts else None
 
@@ -118,3 +120,4 @@ def warm_up() -> None:
     line = Line([Station(name, 60, mtbf=3600, mttr=300, buffer=2) for name in "ABC"])
     losses_chart(line, evaluated(line, None))
     what_helps(line)
+    gc.freeze()  # or else a full collection, through all that is loaded, may delay an edit

@@ -54,7 +54,7 @@ class Bench:
 
     def save(self) -> None:
         for project in list(self._open.values()):
-            project.save()
+            project.save(if_resting=True)
 
     def close(self) -> None:
         for project in list(self._open.values()):

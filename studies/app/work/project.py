@@ -52,6 +52,7 @@ class Project:
         self._before: list[tuple[Sheet | None, Sheet]] = []
         self._undone: list[tuple[Sheet | None, Sheet]] = []
         self._saved: tuple[Any, ...] = ()
+        self._seen: tuple[Any, ...] = ()
         self._trouble = ""
         self._saving = threading.Lock()
 
@@ -134,17 +135,21 @@ class Project:
             run.close()
         self.save()
 
-    def save(self) -> None:
-        """Write what has changed. A file that was edited in another program is kept beside it."""
+    def save(self, *, if_resting: bool = False) -> None:
+        """Write what has changed. A file that was edited in another program is kept beside it.
+
+        `if_resting` waits until nothing has changed between two calls, as when a drag has ended.
+        """
         with self._saving:
-            tables, record = self._contents()
-            if self.is_empty or (tables, record) == self._saved:
+            tables, record = contents = self._contents()
+            is_moving, self._seen = if_resting and contents != self._seen, contents
+            if self.is_empty or is_moving or contents == self._saved:
                 return
             files = {name: sheet.to_csv() for name, sheet in tables.items()} | {RECORD: record}
             try:
                 with recorded_warnings(quietly=True) as noted:
                     save(files, self.path())
-                self._saved, self._trouble = (tables, record), ""
+                self._saved, self._trouble = contents, ""
                 self.messages += noted
             except InputError as error:
                 if not self._trouble:

@@ -1,5 +1,6 @@
 """From a file to its rows: find the header and the data, and read each cell."""
 
+import functools
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -131,9 +132,14 @@ def table_fit(source: Source, declared: Sequence[Column], reading: Reading) -> F
 def _loaded(source: Source, declared: Sequence[Column], how: Reading) -> tuple[Grid, Vocabulary]:
     table = "" if isinstance(source, pd.DataFrame) else f"{source}, --column or "
     with located(f"{table}[columns]"):
-        vocabulary = Vocabulary(declared, how.get("columns") or {})
+        vocabulary = _vocabulary(tuple(declared), tuple((how.get("columns") or {}).items()))
     grid = load_grid(source, _header_fit(vocabulary), how.get("sheet"), how.get("encoding"))
     return grid, vocabulary
+
+
+@functools.lru_cache(maxsize=4)  # the workbench reads its table again after each edit
+def _vocabulary(declared: tuple[Column, ...], names: tuple[tuple[str, str], ...]) -> Vocabulary:
+    return Vocabulary(declared, dict(names))
 
 
 def _header_fit(vocabulary: Vocabulary) -> HeaderFit:

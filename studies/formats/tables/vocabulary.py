@@ -58,7 +58,7 @@ class Vocabulary:
         for theirs, ours in (self._pair(*pair) for pair in column_names.items() if pair[1]):
             if self.mapped.setdefault(theirs, ours) is not ours:
                 raise InputError(f"'{theirs}' is given for two of our columns. Keep one.")
-        self.heading = functools.cache(self._heading)
+        self.heading = functools.lru_cache(maxsize=4096)(self._heading)
 
     def _heading(self, title: str) -> Heading:
         if name_key(title) in self._left_out:
