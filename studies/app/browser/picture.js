@@ -18,12 +18,28 @@ function designBody(designs, design) {
   return parts[1];
 }
 
-/** Shrink a drawing to the room that it has, and bring the bottleneck into view. */
-function fit(place, drawing) {
+/** The stations go in one row that can scroll, and the sentences about them under it. */
+function framed(drawing) {
+  const said = [...drawing.querySelectorAll(":scope > .pool:not(.scroll)")];
+  const frame = element("div.frame");
+  drawing.replaceWith(frame);
+  frame.append(drawing);
+  return [frame, element("div.said", said)];
+}
+
+/** Shrink a drawing to the room that it has. */
+function fit(frame) {
+  const drawing = frame.firstChild;
   drawing.style.zoom = 1;
-  const tallest = parseFloat(getComputedStyle(place).getPropertyValue("--tallest")) || Infinity;
-  const zoom = Math.min(drawing.clientWidth / drawing.scrollWidth, tallest / drawing.scrollHeight);
-  drawing.style.zoom = Math.max(Math.min(zoom * 0.99, 1), SMALLEST_ZOOM);
+  const tallest = parseFloat(getComputedStyle(frame).getPropertyValue("--tallest"));
+  const zoom = Math.min(frame.clientWidth / drawing.offsetWidth, tallest / drawing.offsetHeight);
+  drawing.style.zoom = Math.max(Math.min(zoom, 1), SMALLEST_ZOOM);
+}
+
+function showBottleneck(frame) {
+  const mark = frame.querySelector(".bottleneck")?.getBoundingClientRect();
+  const own = frame.getBoundingClientRect();
+  if (mark) frame.scrollLeft = mark.left - own.left - (own.width - mark.width) / 2;
 }
 
 const DRAW = {
@@ -51,19 +67,32 @@ const DRAW = {
   },
 
   async design(it, packed) {
-    const designs = await Designs.unpack(packed);
-    it.$el.replaceChildren(designBody(designs, it.selected));
-    fit(it.$el, it.$el.querySelector(".drawing"));
+    it.$el.replaceChildren(designBody(await Designs.unpack(packed), it.selected));
+    const [frame, said] = framed(it.$el.querySelector(".drawing"));
+    frame.after(said);
+    fit(frame);
+    showBottleneck(frame);
   },
 
   async drawing(it, packed) {
-    const designs = await Designs.unpack(packed);
-    const before = it.$el.querySelector(".drawing")?.scrollLeft;
-    const drawing = designBody(designs, 0).querySelector(".drawing");
-    it.$el.replaceChildren(drawing);
-    fit(it.$el, drawing);
-    const mark = drawing.querySelector(".bottleneck");
-    drawing.scrollLeft = before ?? (mark?.offsetLeft ?? 0) - drawing.clientWidth / 2;
+    const body = designBody(await Designs.unpack(packed), 0);
+    const [frame, said] = framed(body.querySelector(".drawing"));
+    const old = it.$el.querySelector(".frame");
+    if (!old) {
+      it.$el.replaceChildren(frame, said);
+      fit(frame);
+      return showBottleneck(frame);
+    }
+    // Measuring is slow, so during edits the drawing keeps its size and its place.
+    frame.firstChild.style.zoom = old.firstChild.style.zoom;
+    old.replaceChildren(frame.firstChild);
+    old.nextSibling.replaceWith(said);
+    clearTimeout(it.fitting);
+    it.fitting = setTimeout(() => {
+      const { scrollLeft } = old;
+      fit(old);
+      old.scrollLeft = scrollLeft;
+    }, 600);
   },
 };
 

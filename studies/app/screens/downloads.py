@@ -33,6 +33,7 @@ def offer(project: Project, folder: str, compute: Callable[[], Result]) -> None:
     def add(text: str, file: str) -> None:
         async def fetch() -> None:
             set_flag(made, "aria-busy", "true")
+            made.text = "Writing…"
             try:
                 await asyncio.to_thread(write)
                 ui.download.from_url(file_address(project, folder, file))
@@ -40,6 +41,7 @@ def offer(project: Project, folder: str, compute: Callable[[], Result]) -> None:
                 say(without_paths(error, project), is_fault=True)
             finally:
                 set_flag(made, "aria-busy", "false")
+                made.text = text
 
         made = button(text, fetch)
 

@@ -12,6 +12,8 @@ from evaluators.economics import Economics
 from evaluators.errors import InputError
 from evaluators.figures import Evaluation
 from evaluators.model.line import Line
+from evaluators.validity import expected_error
+from studies.analyses.accuracy import doubts_text
 from studies.analyses.performance import evaluation_result
 from studies.analyses.what_helps import change_words
 from studies.app.screens import downloads, fields
@@ -120,13 +122,16 @@ class _Screen:
 
     def _list_remarks(self, draft: Read) -> None:
         notes = self._project.notes
-        if self._remarks_shown == (shown := (draft.remarks, list(notes), draft.line is None)):
+        doubts = expected_error(draft.line, "markov").doubts if draft.line else ()
+        if self._remarks_shown == (shown := (draft.remarks, list(notes), doubts, draft.line is None)):
             return
         self._remarks_shown = shown
         self._remarks.clear()
         with self._remarks:
             for remark in draft.remarks[:_REMARKS]:
                 self._add_remark(remark, draft.sheet)
+            if doubts:
+                tag("p.remark", f"{doubts_text(doubts)} Confirm it by simulation.")
             if draft.line and self._project.log and not self._project.log.get("is_used"):
                 with tag("p.remark", "This line does not have the log's stops yet. "):
                     button("Fit them", self._fit_log, "link")
