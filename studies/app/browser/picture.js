@@ -2,7 +2,7 @@
 
 import { Designs, FrontPlot, element, fittedChart, showDesign } from "/page/report.js";
 
-const SMALLEST_ZOOM = 0.62; // of a diagram; a longer line scrolls
+const SMALLEST_ZOOM = 0.72; // of a diagram; a longer line scrolls
 
 /** The elements that the report's `showDesign` fills, of which only the body is shown. */
 function designBody(designs, design) {

@@ -46,8 +46,8 @@ def answers_to(project: Project, question: Question, subject: Subject) -> Answer
     return {field.key: field.checked(given.get(field.key, field.default)) for field in fields}
 
 
-def ask(project: Project, question: Question, start: str) -> Run:
-    """Write the study with its own copy of the table, check it as the command would, and run it."""
+def prepared(project: Project, question: Question, start: str) -> Run:
+    """Write the study with its own copy of the table, and check it as the command would."""
     subject = subject_of(project, question, start)
     if subject is None:
         raise InputError("There is nothing to ask this about. Correct the line first.")
@@ -76,9 +76,13 @@ def ask(project: Project, question: Question, start: str) -> Run:
     run.assumed = _assumed(project, question, subject)
     if subject.line:
         run.start, run.bought = start, [*map(asdict, sheet.upgrades)]
+    return run
+
+
+def ask(project: Project, question: Question, start: str) -> None:
+    run = prepared(project, question, start)
     run.begin()
     project.runs = [*project.runs, run]
-    return run
 
 
 def _assumed(project: Project, question: Question, subject: Subject) -> list[str]:

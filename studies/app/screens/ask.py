@@ -10,11 +10,11 @@ from studies.app.questions.forms import Question, Subject
 from studies.app.screens import fields
 from studies.app.screens.intake import intake
 from studies.app.screens.parts import Place, button, menu, set_flag, tag, without_paths
-from studies.app.work.examples import EXAMPLES
+from studies.app.work.examples import TASKS
 from studies.app.work.project import TODAY, Project
 
 OF_TASKS = next(name for name, question in QUESTIONS.items() if question.of_tasks)
-_TASKS = "Task  Time (s)  Predecessors\nA     42\nB     18        A\nC     27        A; B"
+_SAMPLE = "Task  Time (s)  Predecessors\nA     42\nB     18        A\nC     27        A; B"
 _MAIN_TERMS = 5
 
 
@@ -101,16 +101,13 @@ def _form(page: Place, project: Project, question: Question, subject: Subject, s
 
 def _what_is_missing(page: Place, project: Project, question: Question, problem: str) -> None:
     async def example() -> None:
-        table = next(e.table for e in EXAMPLES if "tasks" in e.keys())  # noqa: SIM118
-        copy = project.new_original(table.name)
-        copy.write_bytes(table.read_bytes())
-        await page.receive(project, copy.name)
+        await page.receive(project, project.copy_of(TASKS).name)
 
     if problem:
         tag("p.warning", problem)
     if question.of_tasks:
         tag("p.lead", "This needs a table of tasks, each with its time and the tasks before it.")
-        intake("a table of tasks", _TASKS, project.name)
+        intake("a table of tasks", _SAMPLE, project.name)
         with tag("p"):
             button("Use the example's tasks", example, "link")
     elif project.draft:

@@ -37,7 +37,7 @@ _OPTIONS = {
     "animateRows": False,
     "rowHeight": 28,
     "headerHeight": 42,
-    "tooltipShowDelay": 200,
+    "tooltipShowDelay": 700,
 }
 
 

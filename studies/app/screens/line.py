@@ -123,7 +123,9 @@ class _Screen:
     def _list_remarks(self, draft: Read) -> None:
         notes = self._project.notes
         doubts = expected_error(draft.line, "markov").doubts if draft.line else ()
-        if self._remarks_shown == (shown := (draft.remarks, list(notes), doubts, draft.line is None)):
+        if self._remarks_shown == (
+            shown := (draft.remarks, list(notes), doubts, draft.line is None)
+        ):
             return
         self._remarks_shown = shown
         self._remarks.clear()

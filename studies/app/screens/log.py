@@ -119,7 +119,7 @@ def _form(project: Project, headers: list[str], again: Any, *, is_open: bool) ->
 
 
 def _unfitted(project: Project, fit: Errand, again: Any) -> None:
-    message = in_our_words(without_paths(fit.error or "The fit was stopped.", project))
+    message = in_our_words(without_paths(fit.error or "", project))
     if isinstance(fit.error, DateOrderError):
         tag("p.answer", "Do the dates have the day first, or the month?")
         example = re.search("'[^']*'", message.partition(": ")[2])
@@ -127,7 +127,7 @@ def _unfitted(project: Project, fit: Errand, again: Any) -> None:
             orders = {"": "(choose)", "dmy": "the day first", "mdy": "the month first"}
             menu("Day or month first", orders, "", lambda order: again(dates=order))
     else:
-        tag("p.answer", "The log needs a word from you.")
+        tag("p.answer", "The log cannot be read like this." if fit.error else "The fit was stopped.")
         tag("p.warning", message, role="alert")
 
 

@@ -148,7 +148,7 @@ class Page:
             if is_task_graph(path):
                 return await self._take_tasks(project, {"file": file})
             if await asyncio.to_thread(is_stop_log, path):
-                project.log = {"file": file}
+                project.log |= {"file": file, "is_used": False}
                 begin_fit(project)
                 return await self.go("log", project)
             project.arrival = await asyncio.to_thread(Arrival, path)

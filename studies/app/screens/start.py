@@ -6,10 +6,7 @@ from pathlib import Path
 from evaluators.errors import InputError
 from studies.app.screens.intake import intake
 from studies.app.screens.parts import Place, button, say, tag
-from studies.app.transfers import LARGEST_UPLOAD
-from studies.app.work.examples import EXAMPLES, Example
-from studies.formats.text.contents import read_bytes
-from studies.output.files.drafts import disk_errors
+from studies.app.work.examples import EXAMPLES, FOLDER, Example
 
 _SAMPLE = (
     "Station  Machines  Cycle time (s)  MTBF (h)  MTTR (min)  Buffer\n"
@@ -31,7 +28,7 @@ def show(page: Place) -> None:
     tag("h2", "Or try an example")
     with tag("div.tiles"):
         for example in EXAMPLES:
-            with button("", partial(_open, page, example.table, example), "tile"):
+            with button("", partial(_open, page, FOLDER / example.table, example), "tile"):
                 tag("strong", example.title)
                 tag("span", example.about)
     with tag("div.pair"):
@@ -51,15 +48,15 @@ def show(page: Place) -> None:
 
 
 async def _open(page: Place, path: Path, example: Example | None = None) -> None:
+    project = page.bench.new_project(path.name)
     try:
-        content = read_bytes(path, LARGEST_UPLOAD, "a table")
-        project = page.bench.new_project(path.name)
-        copy = project.new_original(path.name)
-        with disk_errors(copy):
-            copy.write_bytes(content)
+        copy = project.copy_of(path)
     except InputError as error:
+        page.bench.discard_if_empty(project)
         return say(str(error), is_fault=True)
-    project.money = example.keys()["economics"] if example else {}
+    if example:
+        project.money = example.money()
+        example.prepare_log(project)
     await page.receive(project, copy.name)
 
 

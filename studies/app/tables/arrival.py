@@ -3,27 +3,24 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from evaluators.errors import InputError, recorded_warnings
+from studies.app.tables.copying import copied, is_sound
 from studies.app.tables.reading import read
-from studies.app.tables.sheet import IN_DOUBT, VOCABULARY, Sheet, header_of, plainly, typed
+from studies.app.tables.sheet import Sheet, header_of
 from studies.formats.lines import columns as line_columns
 from studies.formats.lines.table import read_line
 from studies.formats.tables import Column
-from studies.formats.tables.cells import CellReader, is_number_like
-from studies.formats.tables.columns import is_ornament, unit_of
+from studies.formats.tables.cells import is_number_like
+from studies.formats.tables.columns import unit_of
 from studies.formats.tables.data_rows import DataRows
-from studies.formats.tables.decimal_marks import DecimalMarks
 from studies.formats.tables.header_row import chosen, find_header, fit, with_units_row
 from studies.formats.tables.sources.grid import (
     Cell,
-    Fault,
     Fit,
     GridRow,
-    Quantity,
     column_letter,
     is_empty,
     shown,
@@ -33,8 +30,6 @@ from studies.formats.tables.sources.workbooks.choice import sheet_names
 from studies.formats.tables.suggestions import suggested
 from studies.formats.tables.vocabulary import Heading, Vocabulary
 from studies.formats.tasks import table as task_table
-from studies.formats.text.literal_text import as_name
-from studies.formats.text.numerals import split_amount
 
 DECLARED: dict[str, Sequence[Column]] = {"line": line_columns.COLUMNS, "tasks": task_table.COLUMNS}
 _UNITS = {"time": ("s", "min", "h", "d"), "money": ("thousands", "millions")}
@@ -177,7 +172,7 @@ class Arrival:
             return False
         timed = replace(heading, unit=unit_of("1/h" if heading.is_rate else "s", column))
         cells = self.sources[at].cells
-        return any(_is_sound(cell, timed) and not _is_sound(cell, heading) for cell in cells)
+        return any(is_sound(cell, timed) and not is_sound(cell, heading) for cell in cells)
 
     def missing(self) -> list[str]:
         """What must be chosen before the table can be read."""
@@ -199,7 +194,7 @@ class Arrival:
         is_rate = own.column is column and own.is_rate
         is_kept = own.column is column and own.unit and own.unit.label == unit
         stated = own.unit if is_kept else unit_of(unit, column) if unit else None
-        return Heading(own.title, column, stated, is_rate)
+        return Heading(self.title(at), column, stated, is_rate)
 
     def reading(self) -> dict[str, Any]:
         """The choices as the keys of a study, and as the readers take them."""
@@ -216,34 +211,10 @@ class Arrival:
     def to_sheet(self) -> Sheet:
         """The chosen columns of a line, with the user's own numbers, and the wrong cells too."""
         headings = {at: h for at in self.choices if (h := self._heading(at)).column}
-        columns = {at: self.columns[self.choices[at].name] for at in headings}
         with recorded_warnings(quietly=True) as noted:
             rows = self._data_rows(headings)
+            sheet = copied(rows, headings, self._grid.usual_decimal)
         self.warnings = [*self._of_the_file, *noted]
-        numeric = ((r.cells[at], c) for r in rows for at, c in columns.items() if at in r.cells)
-        marks = DecimalMarks((n for n in numeric if n[1].is_numeric), self._grid.usual_decimal)
-        order = sorted(headings, key=lambda at: columns[at].name != "station")
-        reader = CellReader(marks, None, are_names_whole=True)
-
-        def text(row: GridRow, at: int) -> str:
-            """A cell that the reader refuses must not pass for sound once it is written plainly."""
-            cell, heading = row.cells.get(at), headings[at]
-            own = _text(cell, heading, marks)
-            try:
-                reader.value(cell, heading, columns[at])
-            except InputError as error:
-                if isinstance(cell, Fault) or (own and _is_sound(own, heading)):
-                    self.warnings.append(f"Row {row.number}, {self.title(at)}: {error}")
-                    return f"{own} {IN_DOUBT}".strip() * columns[at].is_numeric
-            return own
-
-        sheet = Sheet(
-            tuple(_header(headings[at]) for at in order),
-            tuple(tuple(text(row, at) for at in order) for row in rows),
-        )
-        with suppress(InputError), recorded_warnings(quietly=True) as doubts:
-            reader.check_together(self.path.name)
-        self.warnings += doubts
         if not rows:
             raise InputError(f"{self.path}: no row holds a station. Check the chosen columns.")
         # The command's own reading of the file has the last word.
@@ -256,39 +227,3 @@ class Arrival:
 
 def _fit(rows: Sequence[GridRow], vocabulary: Vocabulary) -> Fit:
     return fit(find_header(rows, vocabulary)[1], vocabulary)
-
-
-@recorded_warnings(quietly=True)
-def _is_sound(cell: Cell, heading: Heading) -> bool:
-    assert heading.column
-    reader = CellReader(DecimalMarks([("0.5", heading.column)], "."), None, are_names_whole=True)
-    with suppress(InputError):
-        return reader.value(cell, heading, heading.column) is not None
-    return False
-
-
-def _header(heading: Heading) -> str:
-    """Our name with the unit, if that means the same as the user's header."""
-    assert heading.column
-    column, unit = heading.column, heading.unit.label if heading.unit else ""
-    names = [*(["speed"] if "speed" in column.rates else column.rates[:1])] * heading.is_rate
-    for header in [*(f"{n} ({unit})" if unit else n for n in names), header_of(column, unit)]:
-        own = VOCABULARY.heading(header)
-        if (own.column, own.unit, own.problem) == (column, heading.unit, ""):
-            return header
-    is_known = VOCABULARY.heading(heading.title).column is column
-    return heading.title if is_known else header_of(column, unit)
-
-
-def _text(cell: Cell | None, heading: Heading, marks: DecimalMarks) -> str:
-    assert heading.column
-    column = heading.column
-    if not column.is_numeric:
-        return "" if is_empty(cell) else as_name(shown(cell))
-    if isinstance(cell, Quantity) and ":" not in cell.shown:
-        own = unit_of(cell.unit, column)
-        is_looks = (own and own.currency and own.size == 1) or is_ornament(cell.unit, column)
-        number = plainly(Decimal(cell.number))
-        return number if is_looks else f"{number} {cell.unit}".strip()
-    amount = split_amount(shown(cell).lower()[:200])
-    return typed(shown(cell), column, marks.settle(*amount, column) if amount else None)

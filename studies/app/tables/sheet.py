@@ -31,6 +31,7 @@ IN_DOUBT = "(?)"  # ends a cell of the file that the reader would not take
 RowKey = tuple[str, int]  # a station, and which of its rows
 
 _NAMING_A_STATION = ("station", "next", "pallets_to")
+_SECONDS = {"h": 3600, "min": 60}
 _USUAL_UNITS = {"mtbf": "h", "mttr": "min", "time_mtbf": "h", "time_mttr": "min"}
 
 
@@ -45,6 +46,10 @@ class Sheet:
     @classmethod
     def of(cls, line: Line) -> "Sheet":
         table = in_round_units(line)
+        for name, unit in _USUAL_UNITS.items():
+            if f"{name}_s" in table and table[f"{name}_s"].median() >= _SECONDS[unit]:
+                table[f"{name}_s"] /= _SECONDS[unit]
+                table = table.rename(columns={f"{name}_s": f"{name}_{unit}"})
         headings = [VOCABULARY.heading(header) for header in table]
         headers = [header_of(h.column, h.unit.label if h.unit else "") for h in headings]
         rows = table.astype(object).itertuples(index=False)
@@ -183,7 +188,7 @@ def header_of(column: Column | None, unit: str) -> str:
 
 def cell_text(value: object) -> str:
     if isinstance(value, float):
-        return "" if math.isnan(value) else "unlimited" if value == math.inf else f"{value:.12g}"
+        return "" if math.isnan(value) else "unlimited" if value == math.inf else f"{value:.15g}"
     return "" if value is None or value is pd.NA else str(value)
 
 

@@ -80,7 +80,8 @@ def losses_chart(line: Line, own: Evaluation) -> Plotly | None:
     """The fast method shares out the gap between rated capacity and the throughput shown."""
     blank = Result(kind="evaluation", table=pd.DataFrame(), figures={}, summary=())
     known = {field.name: getattr(own, field.name) for field in fields(Evaluation)}
-    charts = with_losses(blank, line, Evaluation(**known | {"method": "fast"})).charts
+    known["method"] = "fast"
+    charts = with_losses(blank, line, Evaluation(**known)).charts
     with speeds_in(line.speed_unit):
         return figure(charts[0]) if charts else None
 

@@ -16,6 +16,7 @@ from studies.app.tables.sheet import Sheet
 from studies.app.work.errands import Errand
 from studies.app.work.runs import Run
 from studies.formats.lines.table import read_line
+from studies.formats.tables.sources.long_tables import MAX_LONG_FILE
 from studies.formats.text.contents import MEGABYTE, read_bytes
 from studies.output.files.drafts import disk_errors
 from studies.output.files.file_names import distinct_names, file_name, numbered
@@ -78,6 +79,13 @@ class Project:
             path = next(path for path in paths if not (path.exists() or path.is_symlink()))
             path.touch(exist_ok=False)
         return path
+
+    def copy_of(self, source: Path) -> Path:
+        content = read_bytes(source, MAX_LONG_FILE, "a table or a stop log")
+        copy = self.new_original(source.name)
+        with disk_errors(copy):
+            copy.write_bytes(content)
+        return copy
 
     def edit(self, draft: Sheet, *, as_today: bool = False, continued: bool = False) -> None:
         """An edit that is `continued`, as while dragging, is undone with the one before."""

@@ -1,9 +1,7 @@
 import math
-import shutil
 
 import pandas as pd
 import pytest
-from playwright.sync_api import sync_playwright
 
 from evaluators import Line, Station
 from studies import run_study
@@ -113,16 +111,6 @@ def everything():
         seed=7,
         partial=True,
     )
-
-
-# Playwright keeps an event loop running, which must end before other modules start theirs.
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if chromium is None:
-        pytest.skip("the report is tested in Chromium, and there is no `chromium` on PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium)
 
 
 @pytest.fixture
