@@ -33,7 +33,7 @@ def serve(folder: Path, port: int, announce: Callable[[str], None], *, browser: 
     # NiceGUI reads these when it loads. We keep nothing in its storage.
     os.environ.pop("NICEGUI_REDIS_URL", None)
     os.environ |= {"NICEGUI_STORAGE_PATH": str(bench.folder / ".nicegui"), "MATPLOTLIB": "false"}
-    from nicegui import app, ui
+    from nicegui import app, run, ui
 
     from studies.app.screens.page import Page
 
@@ -46,6 +46,9 @@ def serve(folder: Path, port: int, announce: Callable[[str], None], *, browser: 
         await Page(bench).open(work, step)
 
     def begin() -> None:
+        if run.process_pool:  # NiceGUI's, which we never use; Ctrl-C would leave its locks behind
+            run.process_pool.shutdown()
+            run.process_pool = None
         announce(f"http://{_HOST}:{port}/?token={guard.token}")
         threading.Thread(target=warm_up, name="linewright").start()
         app.timer(_SECONDS_BETWEEN_SAVES, lambda: asyncio.to_thread(bench.save))

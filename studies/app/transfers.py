@@ -55,7 +55,8 @@ def routes(bench: Bench) -> APIRouter:
     def part(name: str) -> Response:
         kind = "text/css" if name.endswith(".css") else "text/javascript"
         text = _parts().get(name)
-        return Response(text, 200 if text else 404, media_type=kind)
+        kept = {"Cache-Control": "private, max-age=86400"} if name == "plotly.js" else {}
+        return Response(text, 200 if text else 404, kept, kind)
 
     return router
 

@@ -1,6 +1,7 @@
 """A run: its progress while it lasts, and then its designs, to choose among."""
 
 import asyncio
+import re
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -28,6 +29,7 @@ from studies.output.files.folder import CHECKPOINT
 from studies.output.labels import counted, speeds_in
 
 _VIEWS = 4  # of the result; the report has the others
+_OF_STOPPING = re.compile("^The (search|study|run) was (stopped early|interrupted)")
 _FAST = "A search uses a quicker method than the other screens, so its figures can differ a little."
 
 
@@ -103,11 +105,17 @@ def _written(path: Path) -> int:
 
 
 def _finished(page: Place, project: Project, run: Run, outcome: Outcome) -> None:
+    async def go_on() -> None:
+        if not any(other.is_running for other in project.runs):
+            run.begin(resume=True)
+        await page.go("decide")
+
     result = outcome.result
-    answer, *rest = result.summary
+    answer, *rest = (text for text in result.summary if not _OF_STOPPING.search(text))
     tag("p.answer", answer)
-    if result.partial and rest:
-        tag("p.lead", rest.pop(0))
+    if result.partial:
+        with tag("p.warning", "This run was stopped, so these are the best designs so far. "):
+            button("Go on with it", go_on, "link")
     if run.assumed:
         with tag("p.warning", f"This rests on placeholders. {'; '.join(run.assumed)}. "):
             button("Put in your own", partial(page.go, "ask"), "link")

@@ -127,7 +127,9 @@ def _unfitted(project: Project, fit: Errand, again: Any) -> None:
             orders = {"": "(choose)", "dmy": "the day first", "mdy": "the month first"}
             menu("Day or month first", orders, "", lambda order: again(dates=order))
     else:
-        tag("p.answer", "The log cannot be read like this." if fit.error else "The fit was stopped.")
+        tag(
+            "p.answer", "The log cannot be read like this." if fit.error else "The fit was stopped."
+        )
         tag("p.warning", message, role="alert")
 
 

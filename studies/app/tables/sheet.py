@@ -137,8 +137,9 @@ class Sheet:
         taken, at = {name for name, _ in self.keys}, own[-1] + 1
         name = next(n for k in range(1, len(taken) + 2) if (n := f"New {k}") not in taken)
         sheet = self.with_rows([*self.rows[:at], *(self.rows[r] for r in own), *self.rows[at:]])
-        of_the_shape = [n for n in self.names if n.startswith(("next", "pallet", "return_"))]
-        cleared = [(at, column, "") for column in of_the_shape]
+        # The new station takes over what the old one fed, and begins no loop of its own.
+        cleared = [(at, n, "") for n in self.names if n.startswith(("pallet", "return_"))]
+        cleared += [(own[0], "next", "")] * ("next" in self.names)
         named = [(at + more, "station", name) for more in range(len(own))]
         return sheet.with_cells([*cleared, *named]), at
 
@@ -155,10 +156,20 @@ class Sheet:
         """A station's first row takes its further ones with it."""
         station, nth = self.keys[row]
         gone = {at for at, key in enumerate(self.keys) if station and not nth and key[0] == station}
-        kept = [cells for at, cells in enumerate(self.rows) if at != row and at not in gone]
+        sheet = self if nth or not station else self._bypassing(row)
+        kept = [cells for at, cells in enumerate(sheet.rows) if at != row and at not in gone]
         if not kept:
             raise InputError("A line needs a station, so the last one stays.")
         return self.with_rows(kept)
+
+    def _bypassing(self, row: int) -> "Sheet":
+        """Whatever fed that row's station feeds the one after it."""
+        firsts = [at for at, (_, nth) in enumerate(self.keys) if not nth]
+        following = dict(zip(firsts, (self.keys[at][0] for at in firsts[1:]), strict=False))
+        fed = {at: self.cell(at, "next") or following.get(at, "") for at in firsts}
+        feeders = [at for at in firsts if fed[at] == self.keys[row][0]]
+        is_named = [at for at in feeders if self.cell(at, "next") or self.cell(row, "next")]
+        return self.with_cells((at, "next", fed[row]) for at in is_named)
 
     def with_station_moved(self, row: int, step: int) -> tuple["Sheet", int]:
         """That row's station, one place earlier (-1) or later (1), and the row's new place."""

@@ -36,14 +36,17 @@ class Run:
         saved = self.folder / SAVED
         return not self.is_running and saved.is_file() and saved.resolve() == saved
 
-    def begin(self) -> None:
+    def begin(self, *, resume: bool = False) -> None:
         # A search cannot be cancelled in a thread or a pool, and a fork would copy our threads.
         spawning = multiprocessing.get_context("spawn")
         self._pipe, theirs = spawning.Pipe()
-        self._process = spawning.Process(target=work, args=(self.study, self.folder, theirs))
+        self._process = spawning.Process(
+            target=work, args=(self.study, self.folder, resume, theirs)
+        )
         self._process.start()
         theirs.close()
-        self.is_running = True
+        self.task, self.share, self.failure = "Starting", None, ""
+        self.is_running, self.is_stopping = True, False
         self._listener = threading.Thread(target=self._listen, daemon=True)
         self._listener.start()
 

@@ -16,7 +16,7 @@ COMPILING = "Compiling for this machine, which only a first run waits for"
 _SECONDS_BETWEEN = 0.1  # reports of progress
 
 
-def work(study: Path, folder: Path, pipe: Any) -> None:
+def work(study: Path, folder: Path, resume: bool, pipe: Any) -> None:
     """Sends (task, share) as it goes, and a text if it fails. Any message, or none, stops it."""
     sending, last, due = threading.Lock(), "", 0.0
 
@@ -37,7 +37,7 @@ def work(study: Path, folder: Path, pipe: Any) -> None:
 
         announced = on_first_compilation(lambda: progress(COMPILING, 0, None))
         with recorded_warnings(quietly=True), announced:
-            run_study(study, folder, progress=progress)
+            run_study(study, folder, resume=resume, progress=progress)
     except KeyboardInterrupt:
         pass
     except (InputError, InfeasibleError) as error:

@@ -102,6 +102,9 @@ def test_a_table_is_evaluated_edited_undone_pinned_and_confirmed(page, server, t
     expect(cell(page, 0, "mttr")).to_have_text("20")
     expect(page.locator(".ag-cell.wrong")).to_have_count(0)
 
+    click(page, "assumed")
+    page.get_by_label("Margin per part").fill("6")
+    click(page, "Done")
     click(page, "Confirm by simulation")
     expect(page.locator(".cards")).to_contain_text("Simulated: ")
     click(page, "Pin as a scenario")
@@ -176,7 +179,9 @@ def test_a_run_survives_a_reload_and_its_designs_become_scenarios(page, server, 
     step = again.tables["ladder"].iloc[-1]
     click_point(page.locator(".plot .trace").first.locator(".point").last)
     expect(page.locator(".chosen h2")).to_have_text(f"Step {step['step']}")
-    expect(page.locator(".chosen .value").first).to_have_text(re.compile(rf"^{int(step['throughput_per_hour'])}\."))
+    expect(page.locator(".chosen .value").first).to_have_text(
+        re.compile(rf"^{int(step['throughput_per_hour'])}\.")
+    )
     expect(page.locator(".chosen #figures")).to_contain_text("Today")
     click(page, "Take as a scenario")
     expect(page.locator(".scenarios")).to_contain_text(f"{step['added_investment']:,.0f}")
@@ -192,11 +197,14 @@ def test_a_long_search_shows_its_front_and_can_be_stopped(page, table):
     page.wait_for_selector(".screen-decide .point")
     click(page, re.compile("^Stop$"))
     page.wait_for_selector(".chosen .drawing")
-    expect(page.locator(".screen-decide")).to_contain_text(re.compile("stopped", re.IGNORECASE))
+    expect(page.locator(".screen-decide")).to_contain_text("This run was stopped")
 
 
 def test_a_stop_log_becomes_a_line(page):
-    stops = [f"Press,jam,02/03/2026 {h:02}:{7 * h % 40:02},02/03/2026 {h:02}:{7 * h % 40 + 6:02}" for h in range(24)]
+    stops = [
+        f"Press,jam,02/03/2026 {h:02}:{7 * h % 40:02},02/03/2026 {h:02}:{7 * h % 40 + 6:02}"
+        for h in range(24)
+    ]
     bring(page, "\n".join(["station,reason,start,end", *stops]), "stops.csv")
     page.get_by_label("Day or month first").select_option(label="the day first")
     expect(page.locator(".screen-log")).to_contain_text("24 stops")

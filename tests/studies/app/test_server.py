@@ -102,7 +102,12 @@ def test_no_download_leads_out_of_its_work(server, cookie, table, tmp_path):
     (server.folder / work / "link.csv").symlink_to(tmp_path / "private.csv")
     (server.folder / "beside.csv").write_text("private", encoding="utf-8")
     assert answer(server, f"/files/{work}/originals/mine.csv", cookie)[2] == table.encode()
-    for path in (f"{work}/link.csv", f"{work}/../beside.csv", f"{work}/..%2Fbeside.csv", "%2E/beside.csv"):
+    for path in (
+        f"{work}/link.csv",
+        f"{work}/../beside.csv",
+        f"{work}/..%2Fbeside.csv",
+        "%2E/beside.csv",
+    ):
         assert answer(server, f"/files/{path}", cookie)[0] == 404
 
 

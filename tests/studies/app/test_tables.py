@@ -85,7 +85,9 @@ def test_two_sheets_with_a_line_are_a_choice(tmp_path):
 
 
 def test_a_number_that_the_file_leaves_in_doubt_is_marked(arrive):
-    assert faults(arrive("station\tcycle_time_s\nA\t50\nB\t1.250\n").to_sheet()) == [(1, "cycle_time")]
+    assert faults(arrive("station\tcycle_time_s\nA\t50\nB\t1,250\n").to_sheet()) == [
+        (1, "cycle_time")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -114,11 +116,17 @@ def test_a_typed_comma_changes_the_meaning_of_no_other_cell(sheet):
 
 
 def test_a_changed_line_keeps_the_users_columns_and_units(arrive):
-    like = arrive("station,speed (cans/min),mtbf (h),mttr (min)\nFill,500,2,4\nPack,600,3,5\n").to_sheet()
+    like = arrive(
+        "station,speed (cans/min),mtbf (h),mttr (min)\nFill,500,2,4\nPack,600,3,5\n"
+    ).to_sheet()
     line = read(like).line.with_station("Fill", buffer=300, mttr=120, cycle_time=0.1)
     sheet = sheet_for(line, like)
     assert [sheet.cell(0, name) for name in ("cycle_time", "mttr", "buffer")] == ["600", "2", "300"]
-    assert sorted(changed_cells(read(sheet), read(like))) == [(0, "buffer"), (0, "cycle_time"), (0, "mttr")]
+    assert sorted(changed_cells(read(sheet), read(like))) == [
+        (0, "buffer"),
+        (0, "cycle_time"),
+        (0, "mttr"),
+    ]
     assert differences(read(sheet), read(like)) == [
         "Fill: speed (cans/min) 500 → 600, MTTR (min) 4 → 2, buffer none → 300"
     ]

@@ -98,7 +98,10 @@ def test_trying_a_change_gains_what_was_promised(name, examples):
 def test_the_estimate_while_dragging_is_close_to_the_evaluation(project):
     line, economics = read(project.today).line, project.economics()
     other = line.with_station("Saw", buffer=7)
-    estimate, exact = answers.estimated(other, line, economics), evaluate(other, economics=economics)
+    estimate, exact = (
+        answers.estimated(other, line, economics),
+        evaluate(other, economics=economics),
+    )
     assert estimate.throughput_per_hour == pytest.approx(exact.throughput_per_hour, rel=5e-4)
     assert estimate.profit_per_year == pytest.approx(exact.profit_per_year, rel=1e-3)
 
@@ -141,7 +144,9 @@ def test_tasks_become_a_line(tmp_path):
 
 @pytest.mark.parametrize("question", [name for name, q in QUESTIONS.items() if not q.of_tasks])
 @pytest.mark.parametrize("name", ["machining_cell", "engine_line", "gearbox_housing"])
-def test_the_defaults_of_each_form_make_a_sound_study(question, name, examples, tmp_path, linewright):
+def test_the_defaults_of_each_form_make_a_sound_study(
+    question, name, examples, tmp_path, linewright
+):
     project = begun(tmp_path, (examples / f"{name}.csv").read_text(encoding="utf-8"))
     assert linewright("check", prepared(project, QUESTIONS[question], TODAY).study).exit_code == 0
 
@@ -155,7 +160,11 @@ def test_placeholder_prices_go_into_the_table_and_are_named(tmp_path):
 
 @pytest.mark.parametrize(
     ("given", "said"),
-    [({"more.machines": 1.5}, "whole number"), ({"most.machines.Mill": 1}, "Raise it"), ({"more.buffer": -1}, "0 or more")],
+    [
+        ({"more.machines": 1.5}, "whole number"),
+        ({"most.machines.Mill": 1}, "Raise it"),
+        ({"more.buffer": -1}, "0 or more"),
+    ],
 )
 def test_a_wrong_answer_is_named_and_leaves_no_file(project, given, said):
     project.answers["what_to_buy"] = given
