@@ -31,7 +31,7 @@ def with_uncertainty(
     further = f"{significant(more, 2)} times as much data again"
     if weeks is not None:
         figures["weeks_to_halve"] = more * weeks
-        further = counted(float(significant(more * weeks, 2).replace(",", "")), "more week")
+        further = counted(max(round(more * weeks), 1), "more week")
     top = causes.iloc[0]
     said = (
         f"With the stops observed so far, the throughput is "

@@ -18,6 +18,8 @@ from studies.formats import component_table
 from studies.formats.lines import columns as line_columns
 from studies.formats.lines.table import read_line
 from studies.formats.lines.writing import line_table
+from studies.formats.logs import reasons
+from studies.formats.logs.columns import is_stop_log
 from studies.formats.models.model_file import read_model, tree_format
 from studies.formats.study_file import MODELS, read_toml
 from studies.formats.tables import Column, Reading
@@ -47,6 +49,7 @@ _TABLE_KINDS = (
     _TableKind("line table", line_columns.COLUMNS, read_line),
     _TableKind("task table", task_table.COLUMNS, task_table.read_tasks),
     _TableKind("component table", component_table.COLUMNS, component_table.read_components),
+    _TableKind("mapping of reasons", reasons.COLUMNS, reasons.read_mapping),
 )
 
 
@@ -67,6 +70,8 @@ def check_file(path: Path, *more: Path, **given: Unpack[Reading]) -> Result:
                 warn("the options for reading a table are ignored. A study has keys for them.")
             is_study = is_toml and not more and read_toml(path)["kind"] not in MODELS
             reading = _study(path) if is_study else _model(path, *more)
+        elif is_stop_log(path, **given):
+            reading = _stop_log(path, given)
         else:
             reading = _table(path, given)
     distinct = list({table.grid.name: table for table in tables}.values())
@@ -113,6 +118,15 @@ def _table(path: Path, given: Reading) -> _Reading:
     kind = _table_kind(path, given)
     read = kind.read(path, **given)
     return _Reading(kind.name, {}, line=read if isinstance(read, Line) else None)
+
+
+def _stop_log(path: Path, given: Reading) -> _Reading:
+    from studies.formats.logs.history import read_log
+
+    log = read_log(path, **given)
+    columns = pd.DataFrame(log.titles.items(), columns=["column", "header"])
+    view = View("The columns", columns, note="`linewright fit` gives its causes of stop.")
+    return _Reading("stop log", {"columns": log.titles, "rows": log.tally.counts()}, (view,))
 
 
 def _table_kind(path: Path, given: Reading) -> _TableKind:

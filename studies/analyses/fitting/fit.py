@@ -78,7 +78,7 @@ def fit_log(
     wording.warn_of_mismatches(read, fit, line)
     weeks = (read.schedule.end[-1] - read.schedule.start[0]) / WEEK
     weeks = math.ceil(weeks - 0.01) if weeks % 1 > 0.6 else weeks  # it ends before a weekend
-    return _with_line(result, fit, fit.line, parts, weeks, seed, progress)
+    return _with_line(result, fit, fit.line, parts, weeks, shifts is not None, seed, progress)
 
 
 def _of_log(log: Log, fit: Fit, parts: float | None) -> Result:
@@ -139,13 +139,14 @@ def _with_line(
     line: Line,
     parts: float | None,
     weeks: float,
+    has_shifts: bool,
     seed: int,
     progress: Progress,
 ) -> Result:
     simulation = validation.simulated(line, seed, progress)
     rate = simulation.throughput_per_hour
     shares = validation.shares_table(fit, line, simulation)
-    verdict = validation.verdict(fit, line, rate, parts, shares)
+    verdict = validation.verdict(fit, line, rate, parts, shares, has_shifts)
     progress("Weighing the causes", 0, None)
     lost = losses(line, simulation).table
     lost = lost.loc[lost["kind"] == STOPS, _LOSSES].dropna()
@@ -181,7 +182,8 @@ def _with_line(
         ),
         charts=(
             *result.charts[:1],
-            pictures.ranking("The causes, by output lost", lost, "loss_per_hour", _LOSS_NOTE),
+            pictures.ranking("The causes, by output lost", lost, "loss_per_hour"),
+            pictures.time_accounts(shares),
             *result.charts[1:],
         ),
         method=(
@@ -200,7 +202,10 @@ def _with_line(
 def _shares_view(fit: Fit, shares: pd.DataFrame) -> View:
     note = "The unexplained time is neither processing nor in the log: waits, or a slower cycle."
     if not fit.has_all_waits and (least := validation.shortest_wait(fit)) > 30:
-        note += f" The log has few waits under {significant(least / 60, 2)} min."
+        note += (
+            f" The log has few waits under {significant(least / 60, 2)} min, and so shows less "
+            "waiting than the model."
+        )
     return View(
         "The stations' time, logged and modelled", shares.dropna(axis=1, how="all"), note=note
     )

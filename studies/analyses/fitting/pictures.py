@@ -8,6 +8,7 @@ import pandas as pd
 from evaluators.fitting.causes import CauseFit
 from evaluators.fitting.choice import FEWEST, cdf
 from evaluators.fitting.lines import Fit
+from evaluators.measures import TIME_SHARES
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
@@ -43,8 +44,8 @@ def trends(period: str, table: pd.DataFrame, drifts: pd.DataFrame) -> Iterator[C
             "down_h",
             table["station"],
             [],
-            "down",
-            "Hours down per scheduled hour",
+            "machines_down",
+            "Machines down, on average",
         ),
     ):
         largest = table[column].groupby(by).sum().nlargest(_CURVES).index
@@ -80,9 +81,20 @@ def _between(name: str, station: str, cause: CauseFit, fit: Fit) -> Chart:
     up, times, clock, note = fit.up_time(station, cause), cause.between, "Running time", ""
     if cause.clock == "time":
         times, clock = times - cause.repair.mean, "Scheduled time"
-    elif not fit.has_all_waits:
-        note = " These times hold waits that the log does not show, so they are a little longer."
+    elif cause.family == "fixed":
+        note = " A wait that the log does not show makes a time longer." * (not fit.has_all_waits)
+    elif fit.line and station in fit.line.names:
+        share = fit.processing[station] / max(fit.stations[station].running, 1)
+        times, clock = times * share, "Processing time"
     return _histogram(f"{name}, time between stops", times, up, cause, clock, note)
+
+
+def time_accounts(shares: pd.DataFrame) -> Chart:
+    names = {f"logged_{share}_share": share for share in TIME_SHARES}
+    table = shares.rename(columns=names).dropna(axis=1, how="all").fillna(0)
+    shown = (*(share for share in TIME_SHARES if share in table), "unexplained_share")
+    title = "Where the time goes, by the log"
+    return Chart(title, "stacked_bar", table, "station", shown, "Share of time")
 
 
 def _histogram(

@@ -22,7 +22,7 @@ _PRECISION = 0.0025
 _PILOT, _MOST_WORK = 1e6, 2.5e7  # parts x stations
 _SHARE_TOLERANCE = 0.04  # of a station's time
 _WAITS = (STARVED, BLOCKED)
-_TOGETHER = 0.5  # of a cause's downtime, shared with the same cause at other stations
+_TOGETHER = 0.45  # of a cause's downtime, shared with the same cause at other stations
 
 
 class Verdict(NamedTuple):
@@ -74,27 +74,30 @@ def shares_table(fit: Fit, line: Line, simulation: Simulation) -> pd.DataFrame:
 
 
 def verdict(
-    fit: Fit, line: Line, rate: float, parts: float | None, shares: pd.DataFrame
+    fit: Fit, line: Line, rate: float, parts: float | None, shares: pd.DataFrame, has_shifts: bool
 ) -> Verdict:
-    hints = [*_impossible(shares, fit), *_waits_differ(shares, fit)]
+    hints = [*(_impossible(shares, fit) if parts else ()), *_waits_differ(shares, fit)]
     if parts is None:
         ask = "To learn whether it can be trusted, give --parts: the good parts made meanwhile."
         return Verdict(None, ask, hints)
     observed = parts / fit.seconds * HOUR
     error = rate / observed - 1
-    compared = (
-        f"the plant made {speed(observed, line.speed_unit)}, and the model makes "
-        f"{percent(abs(error))} {'more' if error > 0 else 'less'}"
-    )
+    differs = f"{percent(abs(error))} {'more' if error > 0 else 'less'}"
+    differs = differs if abs(error) >= 0.001 else "the same, to within 0.1 %"
+    compared = f"the plant made {speed(observed, line.speed_unit)}, and the model makes {differs}"
     if abs(error) <= TOLERANCE and not hints:
         return Verdict(True, f"The model can be trusted: {compared}.", [])
     if abs(error) <= TOLERANCE:
         doubt = "But its stations spend their time differently."
         return Verdict(False, f"The model cannot be trusted yet: {compared}. {doubt}", hints)
-    further = (
-        _too_high(fit, line, shares, observed) if error > 0 else _too_low(fit, shares, bool(hints))
-    )
-    return Verdict(False, f"The model cannot be trusted yet: {compared}.", [*hints, *further])
+    if error > 0:
+        closed = (
+            [] if has_shifts else ["All time counts as scheduled. If it is not, give --shifts."]
+        )
+        hints = [*closed, *_slow(shares, fit, line), *hints, *_too_high(fit, line, shares)]
+    else:
+        hints = [*hints, *_too_low(fit, shares, bool(hints))]
+    return Verdict(False, f"The model cannot be trusted yet: {compared}.", hints)
 
 
 def shortest_wait(fit: Fit) -> float:
@@ -117,6 +120,18 @@ def _impossible(shares: pd.DataFrame, fit: Fit) -> Iterator[str]:
         )
 
 
+def _slow(shares: pd.DataFrame, fit: Fit, line: Line) -> Iterator[str]:
+    """Where even short waits are logged, a station with much time unexplained holds the others "
+    "up."""
+    idle = shares["unexplained_share"]
+    has_waits = shortest_wait(fit) < max(station.part_time for station in line.stations)
+    if has_waits and idle.max() > idle.median() + TOLERANCE:
+        yield (
+            f"Look at {shares['station'][idle.idxmax()]}: {percent(idle.max(), 0)} of its time is "
+            "neither processing nor in the log. It may run slower than its cycle time."
+        )
+
+
 def _waits_differ(shares: pd.DataFrame, fit: Fit) -> Iterator[str]:
     """A log that leaves out short waits can only show that the model waits too little."""
     gaps = pd.DataFrame(
@@ -135,19 +150,9 @@ def _waits_differ(shares: pd.DataFrame, fit: Fit) -> Iterator[str]:
         )
 
 
-def _too_high(fit: Fit, line: Line, shares: pd.DataFrame, observed: float) -> Iterator[str]:
+def _too_high(fit: Fit, line: Line, shares: pd.DataFrame) -> Iterator[str]:
     if quiet := [name for name in line.names if not fit.causes.get(name)]:
         yield f"The log has no stop at {joined(quiet[:5])}. Check that those are recorded."
-    if shares["logged_starved_share"].notna().any() or shares["logged_blocked_share"].notna().any():
-        # A station that holds the others up is seldom logged as waiting, though the model waits.
-        idle = shares["unexplained_share"]
-        worst = shares.loc[idle.idxmax()]
-        if worst["unexplained_share"] > idle.median() + TOLERANCE:
-            yield (
-                f"Look at {worst['station']}: {percent(worst['unexplained_share'], 0)} of its "
-                f"time is "
-                "neither processing nor in the log. It may run slower than its cycle time."
-            )
     stops = pd.concat([own.history.stops for own in fit.stations.values()])
     least = (stops["end"] - stops["start"])[stops["timed"]].quantile(0.02)
     if least >= 30:
@@ -162,7 +167,7 @@ def _too_high(fit: Fit, line: Line, shares: pd.DataFrame, observed: float) -> It
     yield (
         f"Measure the real cycle times, first at {tightest.name}, which has the least time to "
         "spare. Check that the table has the line's scrap, that its buffers can be used in full, "
-        "that --shifts leaves out the breaks, and that --parts covers the whole log."
+        "that --shifts leaves out all closed time, and that --parts covers the whole log."
     )
 
 
@@ -191,6 +196,6 @@ def _simultaneous(fit: Fit) -> list[str]:
     for cause in down.nlargest(5).index:
         own = stops[stops["cause"] == cause]
         apart = sum(Spans.union(at["start"], at["end"]).length for _, at in own.groupby("station"))
-        if Spans.union(own["start"], own["end"]).length <= (1 - 0.9 * _TOGETHER) * apart:
+        if Spans.union(own["start"], own["end"]).length <= (1 - _TOGETHER) * apart:
             found.append(cause)
     return found[:2]

@@ -50,8 +50,8 @@ def account(log: Log) -> str:
         [f"{text} ({count(what):,})" for what, text in texts.items() if count(what)]
         for texts in (FATES, REMARKS)
     )
-    among = f" Among them are rows {joined(remarks)}." if remarks else ""
-    return f"Its {log.tally.read:,} rows are {joined(fates)}.{among}"
+    among = f" These include rows {joined(remarks)}." if remarks else ""
+    return f"Its rows count as {joined(fates)}.{among}"
 
 
 def set_aside(table: pd.DataFrame) -> Iterator[str]:
@@ -149,8 +149,7 @@ def warn_of_mismatches(log: Log, fit: Fit, given: Line) -> None:
             else nearest(name, given.names)
         )
         warn(
-            f"{log.name}: the line has no station '{name}', so its {count} are not in the model. "
-            f"{cure}"
+            f"{log.name}: the line has no station '{name}', so the model lacks its {count}. {cure}"
         )
     if strangers[_NAMED:]:
         warn(f"{log.name}: {len(strangers)} of its stations in all are not in the line.")

@@ -12,7 +12,7 @@ import pandas as pd
 from evaluators.errors import InputError, recorded_warnings, warn
 from studies.formats.lines.columns import COLUMNS as LINE_COLUMNS
 from studies.formats.logs.stamps import days_of, read_stamps
-from studies.formats.logs.words import HEADERS, LAST_RESORT, NEVER_READ, plain
+from studies.formats.logs.words import DATE, HEADERS, LAST_RESORT, NEVER_READ, plain
 from studies.formats.tables import Column, Reading, Source
 from studies.formats.tables.columns import Unit, unit_of
 from studies.formats.tables.header_row import Headings, find_header
@@ -152,7 +152,7 @@ class Choice:
         self._name, self._vocabulary = header.table.top.name, header.vocabulary
         self._cells = {at: _filled(cells) for at, cells in sample.items()}
         self.headings = {at: header.headings.get(at, Heading("")) for at in sample}
-        self._holds = {at: _contents(cells) for at, cells in self._cells.items()}
+        self._holds = {at: _contents(self._cells[at], self.headings[at]) for at in sample}
         self.columns: dict[str, int] = {}
         self._as_told()
         self._by_header()
@@ -248,8 +248,9 @@ class Choice:
     def _check(self) -> None:
         columns = self.columns
         is_dated = "date" in columns or self._holds.get(columns.get("start", -1)) != "time"
+        is_ended = self._holds.get(columns.get("end", -1)) == "stamp"
         needed = {
-            "start": "start" in columns,
+            "start": "start" in columns or ("duration" in columns and is_ended),
             "date": is_dated,
             "station": bool({"station", "machine"} & columns.keys()),
             "end": bool({"end", "duration", "state", "cause"} & columns.keys()),
@@ -297,15 +298,21 @@ def _filled(cells: Texts) -> Texts:
     return np.array([c for c in cells if c.strip().lower() not in {*NOTHING, "null"}], object)
 
 
-def _contents(cells: Texts) -> str:
+def _contents(cells: Texts, heading: Heading) -> str:
     """What most cells of a column are. It is "" if the column is empty."""
     if not len(cells):
         return ""
     stamps = read_stamps(cells)
     dated = ~np.isnan(days_of(stamps, "dmy")) | ~np.isnan(days_of(stamps, "mdy"))
-    if dated.mean() > 0.5:
-        return "stamp" if (stamps.time[dated] > 0).any() else "date"
     texts = pd.Series(cells[:200]).str.strip()
+    numbers = texts.str.fullmatch(r"-?[\d' ]+([.,]\d+)?").mean()
+    # A bare number may be a count of days or of seconds, but only under a header that allows it.
+    name = heading.column.name if heading.column else ""
+    is_of_time = name in ("start", "end", "date", "end_date") or re.search(
+        DATE, plain(heading.title)
+    )
+    if dated.mean() > 0.5 and (numbers < 0.5 or (is_of_time and name != "duration")):
+        return "stamp" if (stamps.time[dated] > 0).any() else "date"
     shares = {
         "time": (stamps.time >= 0).mean(),
         "number": texts.str.fullmatch(r"-?[\d.,' ]+").mean(),

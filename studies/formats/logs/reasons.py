@@ -1,11 +1,11 @@
 """The mapping file, which groups, renames or ignores the reasons of a log."""
 
 import re
-from typing import NamedTuple
+from typing import NamedTuple, Unpack
 
 from evaluators.errors import InputError, nearest, warn
 from studies.formats.logs import words
-from studies.formats.tables import Column, Source, read_table
+from studies.formats.tables import Column, Reading, Row, Source, read_table
 from studies.formats.text.headers import name_key
 
 COLUMNS = (
@@ -36,11 +36,15 @@ class Meaning(NamedTuple):
     cause: str  # under which it is fitted
 
 
+def read_mapping(source: Source, **reading: Unpack[Reading]) -> list[Row]:
+    return read_table(source, COLUMNS, **reading)
+
+
 class Reasons:
     """The first row that fits a reason counts. Without one, the reason's own words decide."""
 
     def __init__(self, source: Source | None) -> None:
-        self._rows = [] if source is None else read_table(source, COLUMNS)
+        self._rows = [] if source is None else read_mapping(source)
         self._patterns = [_pattern(row.values["reason"]) for row in self._rows]
         self._used: set[int] = set()
         self._met: set[str] = set()

@@ -22,7 +22,6 @@ from studies.formats.tables.reader import default_unit
 from studies.formats.tables.sources.grid import quoted
 from studies.formats.tables.sources.long_tables import Body, Texts
 from studies.formats.tables.vocabulary import Heading
-from studies.formats.text.headers import name_key
 from studies.formats.text.literal_text import NOTHING, as_name, tidied
 
 NO_STATION = "(no station)"
@@ -100,15 +99,20 @@ def read_rows(
 
 def _matcher(stations: Sequence[str]) -> Callable[[str], str | None]:
     """The line's station for a logged name, such as "op 10" or "OP10-2" for OP10."""
-    by_key = {name_key(name): name for name in stations}
+
+    def parts(text: str) -> tuple[str, ...]:
+        found = re.findall(r"[^\W\d_]+|\d+", words.plain(text[:100]))
+        return tuple(part.lstrip("0") for part in found)
+
+    def key(parts: Sequence[str]) -> str:
+        return re.sub(r"(?<!\d) | (?!\d)", "", " ".join(parts))
+
+    known = {key(parts(name)): name for name in stations if parts(name)}
 
     @functools.cache
     def station(text: str) -> str | None:
-        if text in stations:
-            return text
-        parts = re.findall(r"[^\W\d_]+|\d+", text[:100])
-        starts = (name_key("".join(parts[:count])) for count in range(len(parts), 0, -1))
-        return next((by_key[key] for key in starts if key in by_key), None)
+        starts = (key(parts(text)[:count]) for count in range(len(parts(text)), 0, -1))
+        return text if text in stations else next((known[k] for k in starts if k in known), None)
 
     return station
 
@@ -121,7 +125,7 @@ def _durations(
     try:
         return read_durations(columns["duration"], heading, usual, name)
     except InputError as error:
-        if "end" not in columns:
+        if not {"start", "end"} <= columns.keys():
             raise
         warn(f"{error} The starts and the ends are used in its place.")
         return np.full(len(columns["end"]), np.nan)

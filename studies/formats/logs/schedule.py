@@ -44,7 +44,8 @@ def scheduled(
             f"{rows.name}: it runs from {date_text(first, clock)} to {date_text(last, clock)}, "
             "and none of that is scheduled time. Check --shifts, --since and --until."
         )
-    _warn_of_silence(rows, spans, starts, shifts is not None)
+    if silence := _gap(rows, spans) or _weekly_silence(rows, spans, starts, shifts is not None):
+        warn(f"{rows.name}: {silence}")
     if (other := clock.possible) and spans.holds(other.changes + other.offsets[:-1]).any():
         warn(
             f"{rows.name}: some rows span a night in which many countries change their clocks. "
@@ -113,7 +114,7 @@ def _unscheduled(rows: LogRows, spans: Spans) -> Spans:
     return Spans.union(marked["start"], marked["end"])
 
 
-def _warn_of_silence(rows: LogRows, spans: Spans, starts: Floats, has_shifts: bool) -> None:
+def _weekly_silence(rows: LogRows, spans: Spans, starts: Floats, has_shifts: bool) -> str:
     """Hours of the week that are scheduled, but in which no row ever begins, are likely closed."""
     clock = rows.times.clock
     starts = starts[spans.holds(starts)]
@@ -126,13 +127,31 @@ def _warn_of_silence(rows: LogRows, spans: Spans, starts: Floats, has_shifts: bo
     is_open[np.ix_(days, of_day)] = True
     closed = planned[~is_open.ravel()].sum() / spans.length
     if closed < 0.02 or closed * len(starts) < _TELLING:
-        return
+        return ""
     (first_day, last_day), (opens, closes) = _arc(days, 7), _arc(of_day, DAY // 3600)
     guess = f"{DAYS[first_day]}-{DAYS[last_day]} {opens:02}:00-{closes + 1:02}:00"
     counted = "by --shifts" if has_shifts else "without --shifts"
-    warn(
-        f"{rows.name}: in {100 * closed:.0f} % of the time that counts as scheduled {counted}, "
+    return (
+        f"in {100 * closed:.0f} % of the time that counts as scheduled {counted}, "
         f'no row ever begins. If the line stood then, give its shifts, such as --shifts "{guess}".'
+    )
+
+
+def _gap(rows: LogRows, spans: Spans) -> str:
+    """A silence that is far longer than the others: a shutdown, or a slip in a date."""
+    frame = rows.frame.sort_values("start")
+    start, reach = (
+        frame["start"].to_numpy(),
+        np.fmax.accumulate(np.fmax(frame["start"], frame["end"]).to_numpy()),
+    )
+    gaps = spans.elapsed(start[1:]) - spans.elapsed(reach[:-1])
+    at = int(gaps.argmax()) if len(gaps) > 1 else None
+    if at is None or gaps[at] < max(4 * DAY, _TELLING * (spans.length - gaps[at]) / len(gaps)):
+        return ""
+    first, last = (date_text(time, rows.times.clock) for time in (reach[at], start[at + 1]))
+    return (
+        f"it has no row from {first} to {last} (row {frame['row'].iloc[at + 1]}), which counts as "
+        "running. If the line stood then, use --shifts, --since or --until."
     )
 
 

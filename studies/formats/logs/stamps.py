@@ -79,12 +79,13 @@ class _Shape(NamedTuple):
 def read_stamps(texts: Texts, *, of_day: bool = False) -> Stamps:
     """`of_day` says that a bare number is a time of day, such as 0.25 or 061500."""
     found = Stamps(*np.full((5, len(texts)), np.nan), np.zeros(len(texts), bool))  # type: ignore[call-arg]
+    has_seconds = of_day and max(map(len, texts[:5000])) > 4
     for shape, rows in _by_shape(texts):
         if _NUMBER.fullmatch(shape.strip()) and (
             of_day or len(shape) not in (8, 12, 14) or "." in shape or "," in shape
         ):
             numbers = np.array([float(text.replace(",", ".")) for text in texts[rows]])
-            values = _from_numbers(numbers, of_day)
+            values = _time_of_day(numbers, has_seconds) if of_day else _from_numbers(numbers)
         elif parsed := _parsed(shape):
             letters = texts[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(len(rows), -1)
             values, found.is_open[rows] = _from_digits(letters, parsed), parsed.is_open
@@ -207,12 +208,17 @@ def _from_digits(letters: np.ndarray, shape: _Shape) -> dict[str, Floats]:
     return values
 
 
-def _from_numbers(numbers: Floats, of_day: bool) -> dict[str, Floats]:
+def _time_of_day(numbers: Floats, has_seconds: bool) -> dict[str, Floats]:
+    """A spreadsheet's share of a day, or hours, minutes and seconds with no marks between them."""
+    packed = numbers if has_seconds else 100 * numbers
+    hour, minute, second = packed // 10000, packed // 100 % 100, packed % 100
+    time = np.where(numbers < 1, np.round(numbers * DAY, 1), 3600 * hour + 60 * minute + second)
+    exists = (time <= DAY) & (minute < 60) & (second < 60) & (numbers % 1 == 0)
+    return {"time": np.where(exists | (numbers < 1), time, np.nan)}
+
+
+def _from_numbers(numbers: Floats) -> dict[str, Floats]:
     """A spreadsheet's count of days, or Unix time in seconds or milliseconds."""
-    if of_day:
-        packed = numbers // 10000 * 3600 + numbers // 100 % 100 * 60 + numbers % 100
-        time = np.where(numbers < 1, np.round(numbers * DAY, 1), packed)
-        return {"time": np.where(time <= DAY, time, np.nan)}
     ranges = [
         (low < numbers) & (numbers < high) for low, high in ((3e4, 8e4), (5e8, 5e9), (5e11, 5e12))
     ]

@@ -60,7 +60,9 @@ def read_durations(texts: Texts, heading: Heading, usual: str | None, name: str)
             if len(problems) > 1000 and len(problems) > at / 2:
                 break
     if len(problems) > min(1000, (values >= 0).sum()):
-        raise InputError(f"{name}, column '{heading.title}': {next(iter(problems.values()))}")
+        problem = next(iter(problems.values()))
+        cure = " Or end the header in (h:mm) or (mm:ss)." * ("hours and minutes" in problem)
+        raise InputError(f"{name}, column '{heading.title}': {problem}{cure}")
     return values[codes]
 
 
@@ -83,7 +85,7 @@ def read_times(
     tally: Tally,
 ) -> Times:
     """`stated` is each row's duration."""
-    shown, offsets = _as_shown(columns, dates, name)
+    shown, offsets = _as_shown(columns, stated, dates, name)
     start, end = shown["start"], shown.get("end", np.full(len(stated), np.nan))
     step = _step(np.concatenate([start, end]))
     if np.isnan(start).all():
@@ -113,7 +115,7 @@ def read_times(
 
 
 def _as_shown(
-    columns: Mapping[str, Texts], dates: str | None, name: str
+    columns: Mapping[str, Texts], stated: Floats, dates: str | None, name: str
 ) -> tuple[dict[str, Floats], dict[str, Floats]]:
     """The start and the end by the plant's clock, and the offsets from UTC that they state."""
     timed = [column for column in ("date", "end_date", "start", "end") if column in columns]
@@ -128,11 +130,14 @@ def _as_shown(
         own, is_dated = stamps[side], ~np.isnan(stamps[side].first)
         day = np.where(is_dated, days[side], days.get(date, np.nan))
         time = day + np.where(is_dated, np.nan_to_num(own.time), own.time)  # midnight may be bare
-        if side == "end":  # with no date of its own, it is the next such time of day
-            start = shown["start"]
-            time = np.where(np.isnan(day) & ~is_dated, start + (own.time - start) % DAY, time)
+        if side == "end":
+            start = shown.setdefault("start", time - np.where(stated >= 0, stated, np.nan))
+            # With no date, it is the next such time of day, or the one that the duration leads to.
+            length = (own.time - start) % DAY
+            length += DAY * np.where(stated > 0, np.round((stated - length) / DAY), 0)
+            time = np.where(np.isnan(day) & ~is_dated, start + length, time)
         shown[side] = np.where((time > _EARLIEST) & (time < _LATEST), time, np.nan)
-    return shown, {side: stamps[side].offset for side in shown}
+    return shown, {side: stamps[side if side in stamps else "end"].offset for side in shown}
 
 
 def _clock(
@@ -169,7 +174,7 @@ def _step(times: Floats) -> float:
 
 def unit_by_ends(columns: Mapping[str, Texts]) -> Unit | None:
     """The unit of bare durations, if the times of day of their starts and ends give it away."""
-    if "end" not in columns:
+    if not {"start", "end"} <= columns.keys():
         return None
     start, end = (read_stamps(columns[side][:2000]).time for side in ("start", "end"))
     numbers = pd.to_numeric(pd.Series(columns["duration"][:2000]).str.replace(",", "."), "coerce")

@@ -21,6 +21,7 @@ HEADERS = {
         r"\bstart|begin|anfang|debut|inicio|inizio|poczatek|rozpocz|zacatek|\balku|baslang|начал"
         r"|开始|開始|発生|시작",
         r"\b(from|von|desde|van|since)\b|stamp|zeitpunkt|zeitstempel|horodat|occur|raised|opened",
+        r"^(time|(uhr)?zeit|heure|hora|ora|tijd|czas|tid|время|时间|時刻)$",
     ),
     "cause": (
         r"(reason|cause|fault|alarm|error|failure|stop|grund) ?(text|desc|name|message)",
@@ -48,9 +49,11 @@ HEADERS = {
 }
 # These say what a column holds only if no other column does.
 LAST_RESORT = {"station": r"\b(area|cell|zone|section|bereich|line|linie|ligne|linea)\b"}
+DATE = r"dat[eau]|\b(day|tag|jour|dia|ts|utc)\b|time|zeit|fecha|epoch|дата|日"
 NEVER_READ = (
     r"comment|remark|\bnotes?\b|kommentar|bemerkung|operator|\buser\b|\bby\b|product|order|auftrag"
     r"|^(shift|schicht|turno|equipe|team|crew)\b(?! (date|day))|created|modified|updated|cycle|takt"
+    r"|(machine|maschinen|equipment|asset|station) ?(typ|model|group|class)"
 )
 
 RUNNING, STARVED, BLOCKED, WAITING = "running", "starved", "blocked", "waiting"
