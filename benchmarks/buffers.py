@@ -153,6 +153,7 @@ def lots() -> None:
     line = Line(
         [Station(name, time, mtbf=up, mttr=down, buffer=400) for name, time, up, down in stops]
     )
+    line = line.with_station("A", transit_time=1)  # or it would be simulated as a flow
     for lot, parts in ((1, 200_000_000), (lot_size(line), 40_000_000)):
         (run,) = Simulator(lot=lot, seed=lot).run([line], parts)
         print(f"  lots of {lot}: {run.throughput_per_hour:.1f} ± {run.half_width_95:.1f} per hour")

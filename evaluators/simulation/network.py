@@ -5,8 +5,6 @@ a station releases what has room and loads what has its parts, which may put oth
 The agenda is a stack that runs through the stations, and `top` is its first.
 """
 
-from typing import Any
-
 import numpy as np
 
 from evaluators.jit.compilation import inlined
@@ -22,9 +20,8 @@ from evaluators.simulation.state import (
     PARTS,
     WORKING,
     LineState,
+    signed,
 )
-
-signed: Any = np.int64  # or a kernel that is called with an unsigned number is compiled twice
 
 
 @inlined

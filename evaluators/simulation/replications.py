@@ -16,6 +16,7 @@ from evaluators.figures import Evaluation, evaluation_fields
 from evaluators.model.checks import HOUR, check_range, check_time, count
 from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
+from evaluators.simulation.as_flow import flow_error, flows_in_periods, likely_precision, may_flow
 from evaluators.simulation.controls import controlled
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble
 from evaluators.simulation.estimates import (
@@ -28,7 +29,7 @@ from evaluators.simulation.estimates import (
     waiting_for_crews,
 )
 from evaluators.simulation.ledger import Tally
-from evaluators.simulation.pace import good_parts_of_round
+from evaluators.simulation.pace import good_parts_of_round, top_rate
 from evaluators.simulation.warm_up import Buffers, warm_up_parts
 
 PRECISION = 0.005
@@ -46,6 +47,9 @@ class Simulation(Evaluation):
 
     half_width_95: float  # parts per hour
     parts: int  # over all replications, without the warm-up
+    # 0 if single parts moved. Of a fast line that was simulated as a flow, the most that this
+    # changes the throughput, as a share. It is part of `half_width_95`.
+    flow_error: float = 0.0
     # Each replication's throughput, for paired comparisons on common random numbers.
     _replications: Floats = field(repr=False)
 
@@ -58,7 +62,9 @@ class Simulation(Evaluation):
         With one seed and one number of parts, it is far narrower than either's own interval.
         """
         gains = self._replications - other._replications
-        return self.throughput_per_hour - other.throughput_per_hour, T_95 * standard_error(gains)
+        unlike = abs(self.flow_error - other.flow_error) * self.throughput_per_hour
+        half_width = T_95 * standard_error(gains) + unlike
+        return self.throughput_per_hour - other.throughput_per_hour, half_width
 
 
 def simulate(
@@ -73,7 +79,8 @@ def simulate(
 
     It runs until the 95 % half-width is at most `precision` times the throughput, or, if `parts`
     is given, for that many. A seed gives the same result on any number of cores, and gives two
-    variants of a line common random numbers.
+    variants of a line common random numbers. A line with many parts between stops, such as a
+    bottling line, is simulated as a flow if the error of that is far below the half-width.
     """
     simulation, warnings = simulate_quietly(
         line, precision=precision, parts=parts, seed=seed, economics=economics
@@ -92,10 +99,12 @@ def simulate_quietly(
     economics: Economics | None = None,
     watch: Watcher = lambda done, planned: None,
     streams: Sequence[int] | None = None,
+    as_flow: bool | None = None,
 ) -> tuple[Simulation, list[str]]:
     """`simulate`, with its warnings as a list. `watch` hears of the parts done and planned.
 
-    `streams` numbers each station's random numbers, in place of its position.
+    `streams` numbers each station's random numbers, in place of its position. `as_flow` settles
+    whether a fast line is simulated as a flow, which else depends on the half-width to be expected.
     """
     design = Designs.of(line)
     check_range("precision", precision, -math.inf)
@@ -104,14 +113,18 @@ def simulate_quietly(
             f"precision is {precision:g}, and must be between 0 and 1. Write 0.5 % as 0.005."
         )
     count("seed", seed, 0, 2**128)
-    run = _Run(line, standalone_rates(design)[0], int(seed), watch, streams)
-    if parts is None:
-        run.until(precision)
-    else:
+    if parts is not None:
         # Parallel machines can finish together, so a replication must outlast two such rounds.
         last = line.stations[-1]
         fewest = max(FEWEST_PARTS, 2 * REPLICATIONS * last.machines * last.parts_per_cycle)
-        run.for_parts(count("parts", parts, fewest, 10**15))
+        parts = count("parts", parts, fewest, 10**15)
+    if as_flow is None:
+        as_flow = may_flow(line, precision if parts is None else likely_precision(line, parts))
+    run = _Run(line, standalone_rates(design)[0], int(seed), watch, streams, as_flow)
+    if parts is None:
+        run.until(precision)
+    else:
+        run.for_parts(parts)
 
     stations = station_figures(line, run.tally)
     stations["parts_in_buffer"][run.buffers.endless] = math.inf
@@ -121,6 +134,7 @@ def simulate_quietly(
         converged=bool(converged),
         half_width_95=run.half_width * HOUR,
         parts=run.tally.parts,
+        flow_error=run.flow_error,
         _replications=run.replications * HOUR,
         **evaluation_fields(
             design, run.rate, stations, economics, waiting_for_crews(line, run.tally)
@@ -154,7 +168,8 @@ def period_outputs(
     """
     check_time("the period", seconds)
     count("seed", seed, 0, 2**128)
-    run = _Run(line, standalone_rates(Designs.of(line))[0], int(seed), watch)
+    as_flow = flows_in_periods(line, seconds * top_rate(line))
+    run = _Run(line, standalone_rates(Designs.of(line))[0], int(seed), watch, None, as_flow)
     return run.for_periods(seconds, math.ceil(periods / REPLICATIONS)).ravel()
 
 
@@ -167,10 +182,14 @@ class _Run:
         standalone: Floats,
         seed: int,
         watch: Watcher,
-        streams: Sequence[int] | None = None,
+        streams: Sequence[int] | None,
+        as_flow: bool,
     ) -> None:
         self._line, self._standalone, self._planned = line, standalone, 0
-        self._ensemble = Ensemble(line, seed, lambda done: watch(done, self._planned), streams)
+        self._ensemble = Ensemble(
+            line, seed, lambda done: watch(done, self._planned), streams, as_flow
+        )
+        self.flow_error = flow_error(line) if as_flow else 0.0
         self._asked = 0  # the events that a long run's warm-up may take
         self._warm_up = warm_up_parts(line, standalone.min())
         self.buffers = Buffers(line, self._ensemble.levels, standalone)
@@ -207,7 +226,7 @@ class _Run:
             while stretches[0].parts < 2 * _WARM_UP_SHARE * counted - self._dropped:
                 self._dropped += stretches.pop(0).parts
             self._estimate(functools.reduce(operator.add, stretches))
-            excess = self.half_width / (precision * self.rate)
+            excess = (self.half_width / self.rate - self.flow_error) / (precision - self.flow_error)
             if self._events_left <= 0:
                 return
             if self.buffers.settle(self._flows):
@@ -261,3 +280,4 @@ class _Run:
             plain = batches.by_replication()
             wide = half_width(self._line, plain, Flows(self._line, plain), gauge, paced)
             self.half_width = max(self.half_width, wide)
+        self.half_width += self.flow_error * self.rate

@@ -17,7 +17,7 @@ OPERATION, TIME, PARTS = range(3)
 SWAPPED = 2
 SWAPPED_BITS = (1 << SWAPPED) - 1
 NOBODY = -1
-NEVER = np.iinfo(np.int64).max
+signed: Any = np.int64  # or a kernel that is called with an unsigned number is compiled twice
 
 # What is added up over a batch. The records of stops and of stations begin with these.
 STOP_TOTALS = np.dtype(
@@ -135,6 +135,19 @@ STATION = np.dtype(
         ("is_missing", "?"),  # its part, at the assembly station that it feeds
         ("idle", "i8"),
         ("idle_since", "f8"),
+        # Of a line that is simulated as a flow.
+        ("in_flow_order", "u8"),  # the station that has this record's position in that order
+        ("pace", "f8"),  # the speed of one machine
+        ("parts_per_good", "f8"),  # that go through its buffer
+        ("up", "f8"),  # machines
+        ("top_speed", "f8"),
+        ("fed", "f8"),  # the speed that its feeders allow
+        ("speed", "f8"),
+        ("drift", "f8"),  # of its buffer's level
+        ("wear_per_part", "f8"),  # the processing that it takes of each machine that is up
+        ("worn", "f8"),  # processing that is yet to be taken off their lives
+        ("least_life", "f8"),
+        ("first_to_wear", "i8"),
     ],
     align=True,
 )

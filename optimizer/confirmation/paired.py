@@ -5,9 +5,11 @@ from functools import partial
 
 from evaluators.economics import Economics
 from evaluators.errors import InputError, warn
+from evaluators.model.checks import count
 from evaluators.model.line import Line
 from evaluators.numerals import significant
-from evaluators.simulation.replications import Simulation, simulate_quietly
+from evaluators.simulation.as_flow import events_per_part, likely_precision, may_flow
+from evaluators.simulation.replications import FEWEST_PARTS, Simulation, simulate_quietly
 from optimizer.progress import Progress, silent
 
 PRECISION = 0.002  # of a gain, as a share of the first line's throughput
@@ -29,8 +31,15 @@ def simulate_together(
     """Runs of one length, and whether they reached the precision. `parts` fixes that length."""
     if not 0 < precision < 1:
         raise InputError("precision must be between 0 and 1. Write 0.2 % as 0.002.")
-    most = max(int(_MOST_WORK / max(len(line.stations) for line in lines.values())), _PILOT_PARTS)
-    length = _PILOT_PARTS if parts is None else parts
+    if parts is not None:
+        count("parts", parts, FEWEST_PARTS, 10**15)
+    as_flow = all(
+        may_flow(line, precision if parts is None else likely_precision(line, parts))
+        for line in lines.values()
+    )
+    cost = max(events_per_part(line, as_flow) for line in lines.values())
+    length = max(_PILOT_PARTS, int(round(_PILOT_PARTS / cost, -3))) if parts is None else parts
+    most = max(int(_MOST_WORK / cost), length)
     named = dict.fromkeys(station for line in lines.values() for station in line.names)
     places = {station: at for at, station in enumerate(named)}
     while True:
@@ -41,6 +50,7 @@ def simulate_together(
                 seed=seed,
                 economics=economics,
                 streams=[places[station] for station in line.names],
+                as_flow=as_flow,
                 watch=partial(progress, f"Simulating {length:,} parts of {name}"),
             )
             for name, line in lines.items()

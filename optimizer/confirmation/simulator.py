@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +15,7 @@ from evaluators.model.line import Line, SpeedUnit
 from evaluators.numerals import speed
 from evaluators.simulation.replications import Simulation, Watcher, simulate_quietly
 from optimizer.backends.executors import Executor, local
-from optimizer.confirmation.lots import in_lots, in_parts, lot_size
+from optimizer.confirmation.lots import in_lots, in_parts, lot_of_a_flow, lot_size, runs_as_flow
 from optimizer.confirmation.trust import TOLERANCE, error
 from optimizer.memory import Memory, forgetful
 from optimizer.progress import Progress, silent
@@ -82,6 +82,8 @@ class Simulator:
     def to_precision(self, lines: Sequence[Line]) -> list[Simulation]:
         """A pilot run sets the length, which aims at the precision within a bounded effort."""
         self.parts = _PILOT_PARTS
+        if self.lot == 1:
+            self.lot = min(map(lot_of_a_flow, lines))
         pilot = self.run(lines, self.parts, "Simulating briefly")
         widest = max(run.half_width_95 / run.throughput_per_hour for run in pilot)
         if widest <= self.precision / 2:  # the pilot's intervals are themselves rough
@@ -101,8 +103,10 @@ def _simulate(
     watch: Watcher = lambda *_: None,
 ) -> Simulation:
     lot = lot or lot_size(line)
-    lots = in_lots(line, lot)
-    run, _ = simulate_quietly(lots, parts=parts, seed=seed, economics=economics, watch=watch)
+    simulated = partial(simulate_quietly, seed=seed, economics=economics, watch=watch)
+    if runs_as_flow(line, lot):  # budgets count a run's parts in lots
+        return replace(simulated(line, parts=parts * lot, as_flow=True)[0], parts=parts)
+    run, _ = simulated(in_lots(line, lot), parts=parts, as_flow=False)
     return in_parts(run, line, lot)
 
 

@@ -21,6 +21,7 @@ from optimizer.confirmation.paired import PRECISION, simulate_together
 from optimizer.confirmation.rule import profit_slope
 from optimizer.progress import Progress
 from studies.analyses.flows import in_brief
+from studies.analyses.simulation import as_a_flow
 from studies.output.content import Chart, View
 from studies.output.labels import joined
 from studies.result import Result
@@ -72,6 +73,7 @@ def comparison_result(
     how = (
         f"Each line was simulated for {runs[0].parts:,} parts in {REPLICATIONS} replications, on "
         f"common random numbers, with seed {seed}. Every interval has 95 % confidence."
+        f"{as_a_flow(runs)}"
     )
     of_flows = [n for n in table if n.startswith("throughput_per_hour.") or n in _OF_FLOWS]
     shown = table[[name for name in (*_SHOWN, *of_flows) if name in table]].rename(

@@ -12,6 +12,7 @@ from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats
 from evaluators.model.line import Line, SpeedUnit
 from evaluators.numerals import number, significant
+from evaluators.simulation.as_flow import events_per_part, flows_in_periods
 from evaluators.simulation.ensemble import REPLICATIONS
 from evaluators.simulation.estimates import T_95, standard_error
 from evaluators.simulation.replications import period_outputs
@@ -78,7 +79,7 @@ def with_period(
 
 
 def _periods(line: Line, parts_each: float) -> int:
-    work = max(parts_each, 1) * len(line.stations)
+    work = max(parts_each, 1) * events_per_part(line, flows_in_periods(line, parts_each))
     if work * _FEWEST > _MOST_WORK:
         raise InputError(
             f"--period: one period is about {parts_each:,.0f} parts, which is too many to simulate "

@@ -1,17 +1,27 @@
 """A simulated line as a result: what `simulate` shows."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from evaluators.errors import warn
 from evaluators.model.line import Line
 from evaluators.numerals import significant, speed
 from evaluators.simulation.ensemble import REPLICATIONS
-from evaluators.simulation.replications import PRECISION, simulate_quietly
+from evaluators.simulation.replications import PRECISION, Simulation, simulate_quietly
 from optimizer.progress import Progress
 from studies.analyses.losses import with_losses
 from studies.analyses.performance import performance_result
 from studies.output.features import features
 from studies.result import Result
+
+
+def as_a_flow(runs: Iterable[Simulation]) -> str:
+    """A sentence to append, if a fast line was simulated as a flow."""
+    error = max(run.flow_error for run in runs)
+    return bool(error) * (
+        " The parts were simulated as a flow, from stop to stop. That changes the throughput by "
+        f"at most {significant(100 * error, 1)} %, which is included in its interval."
+    )
 
 
 def simulation_result(
@@ -37,7 +47,7 @@ def simulation_result(
     )
     how = (
         f"The simulation counted {simulation.parts:,} parts in {REPLICATIONS} independent "
-        f"replications, after a warm-up, with seed {seed}."
+        f"replications, after a warm-up, with seed {seed}.{as_a_flow([simulation])}"
     )
     answer, *rest = result.summary
     return replace(

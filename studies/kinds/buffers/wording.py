@@ -110,8 +110,8 @@ def method_text(evaluators: Evaluators, lot: int) -> tuple[str, ...]:
     if not evaluators.confirm:
         return (search,)
     lots = (
-        f" Parts were simulated in lots of {lot:,}, which changes the calculated throughput by "
-        "under 0.2 %, and that change was taken out again."
+        " The parts were simulated as a flow or in lots, which changes the throughput by under "
+        "0.2 %, and that change was allowed for."
     )
     return search, (
         "The last candidates were simulated on common random numbers. A rival replaced the "

@@ -71,7 +71,7 @@ def method(plan: Plan) -> tuple[str, ...]:
             "after each round of simulation until it held only simulated designs. Sales rest on "
             "the simulated throughput, and a demand counts as met only if the lower end of the "
             "95 % interval meets it. Repair, scrap and holding costs are analytic. A line with "
-            "large buffers is simulated in lots, where that hardly changes its calculated output."
+            "large buffers is simulated as a flow or in lots, where that hardly changes its output."
         )
     if len(candidates.problem.scenarios) > 1:
         sentences.append(
