@@ -1,6 +1,5 @@
 """Buffers cut a synchronous line into sections."""
 
-import json
 from pathlib import Path
 
 import pytest
@@ -16,20 +15,9 @@ CDE,,d,90,9,
 """
 
 
-@pytest.fixture
-def figures(linewright):
-    def of(command, table, *options):
-        Path("line.csv").write_text(table, encoding="utf-8")
-        run = linewright(command, "line.csv", *options, "--json")
-        assert run.exit_code == 0, run.stderr
-        return json.loads(run.stdout)
-
-    return of
-
-
 def test_each_section_is_one_machine(figures):
-    cut = figures("evaluate", CUT, "--synchronous")
-    joined = figures("simulate", JOINED)
+    cut = figures(CUT, "evaluate", "--synchronous")
+    joined = figures(JOINED, "simulate")
     assert cut["throughput_per_hour"] == pytest.approx(joined["throughput_per_hour"], rel=0.02)
     assert [(s["first_station"], s["takt_s"]) for s in cut["sections"]] == [("A", 50), ("C", 48)]
     assert cut["bottleneck"] == "A"
@@ -41,17 +29,17 @@ def test_each_section_is_one_machine(figures):
 def test_behind_an_unlimited_buffer_a_long_section_of_unlike_stations_decides(figures):
     repairs = [1 + at / 10 for at in range(45)]
     rows = "".join(f"S{at},60,200,{mttr},\n" for at, mttr in enumerate(repairs))
-    cut = figures("evaluate", f"{HEADER}Feed,55,100,1,inf\n{rows}", "--synchronous")
+    cut = figures(f"{HEADER}Feed,55,100,1,inf\n{rows}", "evaluate", "--synchronous")
     assert cut["throughput_per_hour"] == pytest.approx(60 / (1 + sum(repairs) / 200), rel=1e-3)
 
 
 def test_slots_go_only_between_sections(figures):
     table = CUT.replace("D,48,90,9,", "D,48,90,9,2")
-    best = figures("buffers", table, "--synchronous", "--total", 9, "--no-confirm")
+    best = figures(table, "buffers", "--synchronous", "--total", 9, "--no-confirm")
     _, first, _, second = best["buffers"]
     assert first + second == 9 and first > second > 0
     sized = table.replace("6,4", f"6,{first}").replace("9,2", f"9,{second}")
-    again = figures("evaluate", sized, "--synchronous")
+    again = figures(sized, "evaluate", "--synchronous")
     for name in ("throughput_per_hour", "work_in_process"):
         assert best[name] == pytest.approx(again[name])
 
