@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -80,13 +81,21 @@ def investment_figures(designs: Designs) -> dict[str, Floats]:
     return figures
 
 
-def removed_investment(designs: Designs) -> Floats:
-    """The price of what each design takes out of today's line. An unlimited buffer has none."""
-    today, figures = Designs.of(designs.line), investment_figures(designs)
-    owned = investment_figures(today)["investment"]
+def removed_investment(designs: Designs, figures: Mapping[str, Floats] | None = None) -> Floats:
+    """The price of what each design takes out of today's line. An unlimited buffer has none.
+
+    `figures` are their `investment_figures`, if those are at hand.
+    """
+    figures = figures or investment_figures(designs)
+    owned = _investment_in(designs.line)
     with np.errstate(invalid="ignore"):
         removed = owned + figures["added_investment"] - figures["investment"]
     return np.where(np.isfinite(removed) & (removed > 1e-12 * owned), removed, 0.0)
+
+
+@lru_cache(maxsize=4)
+def _investment_in(line: Line) -> float:
+    return float(investment_figures(Designs.of(line))["investment"][0])
 
 
 def added_and_removed(today: Line, line: Line) -> tuple[float, float]:
@@ -164,7 +173,7 @@ def profit_figures(
     upkeep = upkeep_per_year(designs, economics)
     tied_up = figures["investment"]
     if economics.resale_share < 1:
-        tied_up = tied_up + (1 - economics.resale_share) * removed_investment(designs)
+        tied_up = tied_up + (1 - economics.resale_share) * removed_investment(designs, figures)
     capital = _cost(tied_up, economics.capital_charge)
     scrap = figures["scrap_cost_per_hour"] * economics.hours_per_year
     crews = running_cost(designs, CREW_SIZE)

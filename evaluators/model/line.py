@@ -136,7 +136,7 @@ class Line:
         object.__setattr__(self, "upgrades", offered)
         object.__setattr__(self, "upgrade", counts)
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
         return tuple(station.name for station in self.stations)
 

@@ -23,6 +23,7 @@ _STEP_PRICE = 0.02  # what a step must add to the mean share
 _SMALL_GAIN = 0.25  # of the whole ladder's; a budget that gains less counts for less
 _BANDS, _PER_BAND = 50, 24  # of cost, and the designs of each that may become steps
 _GRAINS = (16, 8, 4, 2, 1)  # into how many portions a greedy path cuts what one variable adds
+_WEIGHINGS = 40  # about as many along one greedy path
 _NOISE = 1e-6  # a gain, as a share of its figure
 _TASK = "Finding the steps"
 
@@ -79,19 +80,26 @@ def _gain(values: Floats, today: float) -> Floats:
 
 
 def _greedy(survey: Survey, start: Points, end: Points, name: str) -> Points:
-    """Nested designs from `start` to `end`, each the best for its price of the next portions."""
+    """Nested designs from `start` to `end`, each the best for its price of the next portions.
+
+    A long path takes several portions before it weighs them all again.
+    """
     span, count = abs(end - start), np.count_nonzero(end - start)
     fits = (g for g in _GRAINS if np.minimum(span, g).sum() * (count + 1) <= survey.budget)
     if survey.is_whole or not (grain := next(fits, 0)):
         return start[None][:0]
     path, portions = [start], np.diag(-(-span // grain))
+    at_once = np.minimum(span, grain).sum() // _WEIGHINGS + 1
     while (left := end - path[-1]).any():
         near = (path[-1] + np.sign(left) * np.minimum(portions, abs(left)))[left != 0]
         if not len(near := near[survey.space.is_sound(near)]):
             break
         figures = survey.evaluate(np.vstack([path[-1], near]))
         gain, price = (figures[n][1:] - figures[n][0] for n in (name, COST))
-        path.append(near[np.argmax(gain / np.maximum(abs(price), _NOISE))])
+        best = np.argsort(-gain / np.maximum(abs(price), _NOISE), kind="stable")
+        best = best[: min(at_once, len(near) // 4 + 1)]
+        taken = path[-1] + np.cumsum(near[best] - path[-1], axis=0, dtype=np.int32)
+        path.extend(taken[np.logical_and.accumulate(survey.space.is_sound(taken))])
     return np.array(path)
 
 

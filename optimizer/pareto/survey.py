@@ -66,7 +66,7 @@ class Survey:
 
     def figures_of(self, designs: Designs) -> Columns:
         figures = {n: v for n, v in self._objective(designs).items() if v.ndim == 1}
-        return figures | {"removed_investment": removed_investment(designs)}
+        return figures | {"removed_investment": removed_investment(designs, figures)}
 
     def evaluate(self, points: Points) -> Columns:
         """A design that would jam has figures, but is not kept."""

@@ -3,30 +3,27 @@
 from typing import Any
 
 from optimizer.confirmation.trust import TOLERANCE, Trust
-from studies.output.labels import joined, percent
-
-_MOST_DOUBTS = 2
+from studies.analyses.accuracy import accuracy_figures, doubts_text
+from studies.output.labels import percent
 
 
 def trust_figures(trust: Trust, simulated: bool) -> dict[str, Any]:
-    return {
-        "margin": trust.margin,
+    """The key `accuracy` of a result."""
+    return accuracy_figures(trust.expected) | {
         "observed_error": trust.observed if simulated else None,
-        "doubts": list(trust.expected.doubts),
         "leaned_on_simulation": simulated and trust.is_low,
     }
 
 
 def trust_text(trust: Trust, simulated: bool) -> tuple[str, ...]:
-    """One sentence, where the calculation alone would not have been enough."""
+    """Two sentences, where the calculation alone would not have been enough."""
     if not trust.is_low:
         return ()
-    if doubts := trust.expected.doubts:
-        why = f"The calculation is not validated for this line ({joined([*doubts[:_MOST_DOUBTS]])})"
+    why = f"On such a line the calculation may be {percent(trust.margin, 0)} off."
+    if trust.expected.doubts:
+        why = doubts_text(trust.expected.doubts)
     elif trust.observed > TOLERANCE:
-        why = f"Simulation showed the calculation to be {percent(trust.observed, 1)} off"
-    else:
-        why = f"On such a line the calculation may be {percent(trust.margin, 0)} off"
+        why = f"Simulation showed the calculation to be {percent(trust.observed)} off."
     if simulated:
-        return (f"{why}, so more rivals were simulated than usual, and simulation chose.",)
-    return (f"{why}, so let simulation confirm this before you act on it.",)
+        return (f"{why} So more rivals were simulated than usual, and simulation chose.",)
+    return (f"{why} Let simulation confirm this before you act on it.",)

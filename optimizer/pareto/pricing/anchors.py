@@ -12,7 +12,7 @@ from optimizer.pareto.pricing.notes import Notes
 from optimizer.pareto.pricing.reach import furthest, shortfall
 
 # The shares of the anchors. Of the rest, the front takes what it can, and then those behind it.
-_NEW_SETS, _LEADERS, _FURTHEST = 0.3, 0.3, 0.5
+_NEW_SETS, _LEADERS, _FURTHEST = 0.3, 0.15, 0.45
 _HOPE = 0.01  # what fitting the slots to new machines may save, as a share of the front's range
 _LEAST_SHORTFALL = 3e-4  # of that range
 _WEARINESS = 0.7  # the power by which a machine set loses its turn, the more it has had
@@ -21,11 +21,14 @@ _MOST_WAITING = 2000  # behind the front
 
 @dataclass(frozen=True)
 class Choice:
-    """`money` is the objective in which a shortfall counts, and `asked` are the user's own."""
+    """`money` is the objective in which a shortfall counts.
+
+    The best designs in the `leading` objectives get more turns, as the answer is among them.
+    """
 
     front: Floats
     money: int
-    asked: list[int]
+    leading: list[int]
     random: np.random.Generator
 
     def taken(self, notes: Notes, sets: Keys, count: int) -> tuple[Notes, Integers]:
@@ -42,8 +45,11 @@ class Choice:
         new_sets, waiting = rest[turn == 0], np.append(ahead, rest)
         wanted = np.ceil(count * np.array([_NEW_SETS, _LEADERS, _FURTHEST])).astype(int)
         rows = [new_sets[furthest(costs[new_sets] - hope, front, wanted[0], self.random)]]
-        if len(self.asked) < len(span):
-            rows.append(waiting[self._leaders(costs[waiting][:, self.asked], wanted[1])])
+        if len(self.leading) == 1:
+            gap = costs[:, self.leading[0]]
+            rows.append(self._in_line(waiting, gap, sets, notes)[0][: wanted[1]])
+        elif self.leading:
+            rows.append(waiting[self._leaders(costs[waiting][:, self.leading], wanted[1])])
         rows.append(ahead[furthest(costs[ahead], probed, wanted[2], self.random)])
         if count == 1:  # each kind must get its turn
             rows = [rows[at] for at in self.random.permutation(len(rows))]

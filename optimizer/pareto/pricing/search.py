@@ -71,8 +71,11 @@ class PricedSearch:
         self, state: State, count: int, random: np.random.Generator
     ) -> tuple[State, Points]:
         goals, notes = self.problem.goals, self._notes(state).trimmed()
-        asked = [goals.objectives.index(name) for name in self._local.asked.objectives]
-        choice = Choice(goals.costs(state.figures), self._forecaster.money, asked, random)
+        names = self._local.asked.objectives
+        if len(names) == len(goals.objectives):  # none was added as a stepping stone
+            names = tuple({"profit_per_year"} & {*names})
+        leading = [goals.objectives.index(name) for name in names]
+        choice = Choice(goals.costs(state.figures), self._forecaster.money, leading, random)
         with np.errstate(invalid="ignore"):  # a figure may have no bound
             left, rows = choice.taken(notes, self._space.machine_sets(notes.waiting), count)
         return left.kept_in(state), notes.waiting[rows]

@@ -68,7 +68,7 @@ def _of_answers(findings: Findings) -> Result:
         table=table,
         figures=answer
         | {"ceiling_per_hour": rate, "bottleneck": bottleneck, "today": today, "picks": rows}
-        | {"trust": trust_figures(trust, simulated)},
+        | {"accuracy": trust_figures(trust, simulated)},
         headline={name: answer[name] for name in _HEADLINE if name in shown},
         summary=(
             *[wording.STOPPED] * findings.partial,

@@ -51,7 +51,7 @@ def present(findings: Findings) -> Result:
             "optimal_over": "all designs" if plan.proven_optimal else "candidates",
             "candidates": len(candidates),
             "simulated_designs": len(candidates.simulations),
-            "trust": trust_figures(plan.trust, plan.confirmed),
+            "accuracy": trust_figures(plan.trust, plan.confirmed),
             "purchases": purchases,
             "years": table,
         }

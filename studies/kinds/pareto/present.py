@@ -118,7 +118,7 @@ def _figures(findings: Findings, table: pd.DataFrame, picks: dict[str, int]) -> 
         **{name: advice.option_figures(findings, findings.options.get(name)) for name in _OPTIONS},
         "resale_share": economics.resale_share if economics else None,
         "overturned": {name: change.reason for name, change in findings.overturned.items()},
-        "trust": trust_figures(findings.trust, bool(findings.simulations)),
+        "accuracy": trust_figures(findings.trust, bool(findings.simulations)),
         "robustness": findings.robustness,
         "objectives": question.goals.objectives,
         "limits": {limit.name: limit.bound for limit in question.goals.limits},

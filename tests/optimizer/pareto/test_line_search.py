@@ -2,13 +2,14 @@ import itertools
 import pickle
 from dataclasses import replace
 
+import moocore
 import numpy as np
 import pandas as pd
 import pytest
 
 from evaluators import Economics, Line, Station, evaluate, evaluate_batch
 from optimizer import LineSpace
-from optimizer.engine.fronts import non_dominated
+from optimizer.engine.fronts import non_dominated, ranges
 from optimizer.engine.goals import Goals, Limit
 from optimizer.engine.searching import Plan, find_front
 from optimizer.engine.state import State
@@ -116,3 +117,28 @@ def test_a_costly_evaluator_sends_its_work_through_the_executor():
     here = evaluate_batch(LINE, designs.machines, designs.buffers, "markov")
     assert len(sent) > 1
     np.testing.assert_array_equal(figures["throughput_per_hour"], here["throughput_per_hour"])
+
+
+def test_knowing_the_line_beats_a_blind_search_and_leaves_no_profitable_exchange():
+    random = np.random.default_rng(3)
+    times = random.uniform(60, 200, 8)
+    line = Line(
+        [Station(f"S{i}", time, machine_cost=40_000, **COMMON) for i, time in enumerate(times)]
+    )
+    economics = Economics(hours_per_year=2000, margin_per_part=1.5, life_years=8)
+    space = LineSpace(line, machines=(1, 6), buffer=(0, 15))
+    goals = Goals(("throughput_per_hour", "availability", "profit_per_year"))
+    problem = line_problem(space, LineObjective("fast", economics), goals)
+    plan = Plan(budget=6000)
+    front = find_front(problem, plan)
+    blind = find_front(replace(problem, informed=lambda search: search), plan)
+    ours, theirs = (goals.costs(found.table) for found in (front, blind))
+    best, span = ranges(np.vstack([ours, theirs]))
+    volumes = [moocore.hypervolume((costs - best) / span, ref=1.1) for costs in (ours, theirs)]
+    assert volumes[0] > volumes[1]
+
+    top = front.points[front.table["profit_per_year"].argmax()]
+    unit = np.eye(len(top) + 1, len(top), dtype=int)
+    near = space.designs(space.clipped((top + unit[:, None] - unit).reshape(-1, len(top))))
+    rivals = evaluate_batch(line, near.machines, near.buffers, economics=economics)
+    assert rivals["profit_per_year"].max() == pytest.approx(-ours[:, 2].min(), rel=1e-4)

@@ -106,7 +106,7 @@ def test_simulation_finds_the_design_that_a_wrong_calculation_passes_over(study,
     assert profit[pick["buffer.A"]] > 0.995 * max(profit)
     assert result.table["buffer.A"][pick["row"]] == pick["buffer.A"]
     assert result.lines["most_profitable"].stations[0].buffer == pick["buffer.A"]
-    assert result.figures["trust"]["leaned_on_simulation"] and not result.figures["exact"]
+    assert result.figures["accuracy"]["leaned_on_simulation"] and not result.figures["exact"]
     assert "more rivals were simulated" in " ".join(result.summary)
 
 
