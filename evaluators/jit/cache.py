@@ -25,7 +25,7 @@ from evaluators.jit.notice import not_saved
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from ((?:evaluators|optimizer)\.[\w.]+) import", re.MULTILINE)
-_NEVER_COMPILED = re.compile(rb"evaluators\.(errors|jit\.(?!compilation).*)")
+_NEVER_COMPILED = re.compile(rb"evaluators\.(errors|jit\.(?!compilation|bare).*)")
 _DIGEST_BYTES = 32
 
 

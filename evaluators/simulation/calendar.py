@@ -7,8 +7,6 @@ import numpy as np
 from evaluators.jit.compilation import inlined
 from evaluators.simulation.state import LineState
 
-_ONE = np.uint64(1)
-
 
 @inlined
 def set_timer(state: LineState, timer: int, time: float) -> None:
@@ -18,22 +16,21 @@ def set_timer(state: LineState, timer: int, time: float) -> None:
     a match is one integer minimum, with no branch to mispredict. The timers of work are set far
     more often than the others, so their branch of the tree ends early, at node 0.
     """
-    timers = len(state.due)
-    state.due[np.uint64(timer)] = time
+    timers = state.due.shape[0]
+    state.due[timer] = time
     key = (np.float64(time).view(np.int64) & -timers) | timer
-    node = np.uint64(timers + timer)
-    is_work = timer < state.machines
-    top = np.uint64(state.work_root if is_work else 1)
+    node, is_work = timers + timer, timer < state.machines
+    top = state.work_root if is_work else 1
     while node > top:
         state.calendar[node] = key
-        key = min(key, state.calendar[node ^ _ONE])
-        node >>= _ONE
+        key = min(key, state.calendar[node ^ 1])
+        node >>= 1
     state.calendar[0 if is_work else 1] = key
 
 
 @inlined
 def next_timer(state: LineState) -> int:
-    return min(state.calendar[0], state.calendar[1]) & (len(state.due) - 1)
+    return min(state.calendar[0], state.calendar[1]) & (state.due.shape[0] - 1)
 
 
 @inlined

@@ -10,10 +10,9 @@ from evaluators.errors import InputError
 from evaluators.jit.threads import on_all_cores
 from evaluators.model.designs import Floats
 from evaluators.model.line import Line
-from evaluators.simulation.as_flow import count_parts, events_per_part, lay_out_flow
-from evaluators.simulation.events import run_events, shift_all_phases, start_up
-from evaluators.simulation.fluid import run_flow
-from evaluators.simulation.layout import lay_out
+from evaluators.simulation.as_flow import events_per_part
+from evaluators.simulation.engines import EVENTS, FLOW, Engine
+from evaluators.simulation.events import shift_all_phases, start_up
 from evaluators.simulation.ledger import Tally, open_ledger, row_length
 from evaluators.simulation.pace import good_parts_of_round, seconds_per_phase
 from evaluators.simulation.state import FINISHED, PHASES, WORKING
@@ -35,9 +34,9 @@ class Ensemble:
         seed: int,
         on_parts: Callable[[int], None],
         streams: Sequence[int] | None = None,
-        as_flow: bool = False,
+        engine: Engine = EVENTS,
     ) -> None:
-        plan, self._as_flow = (lay_out_flow if as_flow else lay_out)(line), as_flow
+        plan, self._engine = engine.lay_out(line), engine
         plan.stations["number"] = streams or range(len(line.stations))
         self._arrays = {
             name: np.repeat(array[None], REPLICATIONS, axis=0)
@@ -59,7 +58,7 @@ class Ensemble:
         for state, key in zip(self._states, keys, strict=True):
             start_up(state, key)
         self._line = line
-        self._events_per_part = events_per_part(line, as_flow)
+        self._events_per_part = events_per_part(line, engine is FLOW)
         if len(line.batches) > 1:
             self._spread_over_batches(np.random.default_rng(keys).random())
 
@@ -102,8 +101,7 @@ class Ensemble:
             short = False
         rows[..., 0] = np.diff(rows[..., 0], prepend=start[:, None])
         batches = Tally(rows, self._stations.shape[1], 0)
-        if self._as_flow:
-            count_parts(self._line, batches)
+        self._engine.complete(self._line, batches)
         totals = batches.stations
         if self._states[0].flow_rules is None:
             holding = [WORKING, FINISHED, PHASES + WORKING, PHASES + FINISHED]
@@ -155,11 +153,8 @@ class Ensemble:
         state, ledger, done = self._states[number], self._ledgers[number], 0
         while True:
             end = min(until, self._next_shift[number])
-            span = ledger, self._clock[number], end, events - done
-            if self._as_flow:
-                self._clock[number], more = run_flow(state, *span)
-            else:
-                self._clock[number], more = run_events(state, state.flow_rules, *span)
+            now = self._clock[number]
+            self._clock[number], more = self._engine.run(state, ledger, now, end, events - done)
             done += more
             if end == self._clock[number] == math.inf or done >= events:
                 self._check_for_deadlock(number)

@@ -27,7 +27,7 @@ def switch_on(state: LineState, at: int, columns: int, now: float) -> None:
         wear, stop = state.wear[at, column], state.stops[state.places[at].station, column]
         if wear.sampler != stop.up_sampler:
             wear.sampler = stop.up_sampler
-            wear.life = draw_remainder(wear, state.samplers[wear.sampler])
+            wear.life = draw_remainder(wear.times, state.samplers[wear.sampler])
         if stop.clock == TIME:
             set_timer(state, stop_timer(state, at, column), now + wear.life)
     _set_life(state, at)
@@ -48,7 +48,7 @@ def shift_phases(state: LineState, at: int, now: float) -> None:
             continue
         # A stop that is due still begins, and the new point is what carries over.
         is_due = clock == PARTS and wear.life <= 0
-        wear.life = draw_remainder(wear, sampler) - (sampler.scale if is_due else 0.0)
+        wear.life = draw_remainder(wear.times, sampler) - (sampler.scale if is_due else 0.0)
         if clock == TIME:
             set_timer(state, stop_timer(state, at, column), now + wear.life)
     _set_life(state, at)
@@ -106,11 +106,11 @@ def _fail(state: LineState, at: int, column: int, now: float) -> None:
     if not place.down & SWAPPED_BITS:
         place.down_since = now
     place.down |= 1 << column
-    repair = draw(wear, state.samplers[stop.repair_sampler])
+    repair = draw(wear.times, state.samplers[stop.repair_sampler])
     stop.failures, stop.repair_seconds = stop.failures + 1, stop.repair_seconds + repair
     count_stopped(stop, 1, now)
     # What a count of parts has overrun carries over.
-    wear.life = min(wear.life, 0.0) + draw(wear, state.samplers[wear.sampler])
+    wear.life = min(wear.life, 0.0) + draw(wear.times, state.samplers[wear.sampler])
     if stop.clock == OPERATION:
         _set_life(state, at)
     wear.crew, timer = stop.crew, stop_timer(state, at, column)
@@ -185,7 +185,7 @@ def _release_crew(state: LineState, number: int, now: float) -> None:
 def _offer_spare(state: LineState, bay: int, now: float) -> None:
     """Send a free spare to the place that has been down longest, among those that it serves."""
     chosen, since = NOBODY, np.inf
-    for number in range(len(state.stations)):
+    for number in range(state.stations.shape[0]):
         station = state.stations[number]
         own, shared = station.own_bays, station.shared_bays
         if own[0] <= bay < own[1] or shared[0] <= bay < shared[1]:

@@ -35,7 +35,7 @@ def start_cycle(state: LineState, at: int, now: float) -> None:
     station = state.stations[place.station]
     place.phase, place.work = WORKING, station.cycle_time
     if station.cycle.family != FIXED:
-        place.work = draw(place, station.cycle)
+        place.work = draw(place.cycles, station.cycle)
         station.excess_work += place.work - station.cycle_time
     if state.flow_rules is not None:
         place.work *= state.products[place.station, place.product].factor

@@ -7,27 +7,29 @@ starve is moved out of it. A `speed` is in good parts of the line per second.
 
 import numpy as np
 
+from evaluators.jit.bare import bare
 from evaluators.jit.compilation import inlined, inner, lean_kernel
 from evaluators.simulation.calendar import next_timer, set_timer
 from evaluators.simulation.failures import handle_incident
 from evaluators.simulation.ledger import Ledger, close_batches, first_open
-from evaluators.simulation.state import EMPTY, FINISHED, NOBODY, WORKING, LineState, signed
+from evaluators.simulation.state import EMPTY, FINISHED, NOBODY, WORKING, LineState
 
 _TIMER, _BUFFER, _WEAR, _GOAL = range(4)
 
 
 @lean_kernel
 def run_flow(
-    state: LineState, ledger: Ledger, now: float, until: float, events: int
+    arrays: LineState, books: Ledger, now: float, until: float, events: int
 ) -> tuple[float, int]:
     """As `run_events`."""
-    last, batch, done = state.stations[len(state.stations) - 1], first_open(ledger), 0
-    for number in range(len(state.stations)):
+    state, ledger = bare(arrays), bare(books)
+    last, batch, done = state.stations[state.stations.shape[0] - 1], first_open(ledger), 0
+    for number in range(state.stations.shape[0]):
         _take_stock(state, number)
     while done < events and now < until:
         if last.good >= ledger.goals[batch]:
             batch = close_batches(state, ledger, batch, now)
-            if batch == len(ledger.rows):
+            if batch == ledger.rows.shape[0]:
                 break
         timer, done = next_timer(state), done + 1
         due = min(state.due[timer], until)
@@ -45,7 +47,7 @@ def run_flow(
             if event == _WEAR:
                 timer, station.worn = station.first_to_wear, station.least_life
             _handle(state, timer, event == _WEAR, now)
-    for number in range(len(state.stations)):
+    for number in range(state.stations.shape[0]):
         _take_stock(state, number)
     return now, done
 
@@ -53,7 +55,7 @@ def run_flow(
 @inlined
 def _handle(state: LineState, timer: int, worn_out: bool, now: float) -> None:
     at = timer & (state.machines - 1)
-    number = signed(state.places[at].station)  # 0 for a bay, which does no harm
+    number = state.places[at].station  # 0 for a bay, which does no harm
     if timer == at and not worn_out and not state.places[at].down:  # the first call to work
         state.places[at].phase = FINISHED
         set_timer(state, at, np.inf)
@@ -86,33 +88,33 @@ def _set_speeds(state: LineState, seconds: float) -> tuple[float, int, int]:
     Returns the time to the next change if that is below `seconds`, its kind, and its station.
     """
     stations, event, where = state.stations, _TIMER, 0
-    for turn in range(len(stations)):
+    for turn in range(stations.shape[0]):
         station = stations[stations[turn].in_flow_order]
         station.fed, gap = station.top_speed, station.feeder
         while gap != NOBODY:
-            feeder = stations[np.uint64(gap)]
+            feeder = stations[gap]
             station.fed = min(station.fed, feeder.fed if feeder.level <= 0 else np.inf)
             gap = feeder.sibling
-    for turn in range(len(stations) - 1, -1, -1):
-        number = stations[np.uint64(turn)].in_flow_order
+    for turn in range(stations.shape[0] - 1, -1, -1):
+        number = stations[turn].in_flow_order
         station = stations[number]
         station.speed = station.fed
         if station.next != NOBODY:
-            drawn = stations[np.uint64(station.next)].speed
+            drawn = stations[station.next].speed
             station.speed = min(station.fed, drawn if station.level >= station.capacity else np.inf)
             station.drift = (station.speed - drawn) * station.parts_per_good
             way = station.capacity - station.level if station.drift > 0 else station.level
             if abs(station.drift) * seconds > way:
-                seconds, event, where = way / abs(station.drift), _BUFFER, signed(number)
+                seconds, event, where = way / abs(station.drift), _BUFFER, number
         wear, life = station.speed * station.wear_per_part, station.least_life - station.worn
         if wear * seconds > max(life, 0.0):
-            seconds, event, where = max(life, 0.0) / wear, _WEAR, signed(number)
+            seconds, event, where = max(life, 0.0) / wear, _WEAR, number
     return seconds, event, where
 
 
 @inlined
 def _flow(state: LineState, seconds: float, now: float) -> None:
-    for number in range(len(state.stations)):
+    for number in range(state.stations.shape[0]):
         station = state.stations[number]
         worn = station.speed * station.wear_per_part * seconds
         starved = station.up * (seconds - worn) * (station.speed == station.fed)
@@ -131,5 +133,5 @@ def _flow(state: LineState, seconds: float, now: float) -> None:
                 feeder.starving_next += starved * missing
                 gap, some_there = feeder.sibling, some_there or not missing
             station.waiting_for_mate += starved * some_there
-    last = state.stations[len(state.stations) - 1]
+    last = state.stations[state.stations.shape[0] - 1]
     last.good += last.speed * seconds

@@ -32,7 +32,6 @@ from evaluators.simulation.state import (
 )
 
 _CLOCKS = {"operation": OPERATION, "time": TIME, "parts": PARTS}
-_FLOW_RULES = ("counts_parts", "transit_time", "defective", "assembles", "ends_loop")
 _MOST_RUNS = 1000  # of products, that a buffer keeps in their order
 _MOST_IN_TRANSIT = 2_000_000  # in the whole line; each takes memory in every replication
 
@@ -58,8 +57,8 @@ def lay_out(line: Line) -> LineState:
     crews = np.zeros(len(line.crew_size), CREW)
     crews["free"] = [size for _, size in line.crew_size]
     callers = [(stops["crew"] == crew).sum(axis=1) @ widths for crew in range(len(crews))]
-    crews["queue"] = _rings([count + SWAPPED * (machines - working) for count in callers])
-    conveyors = stations["in_transit"] = _rings([_most_in_transit(s) for s in line.stations])
+    crews["queue"] = rings([count + SWAPPED * (machines - working) for count in callers])
+    conveyors = stations["in_transit"] = rings([_most_in_transit(s) for s in line.stations])
     if conveyors["size"].sum() > _MOST_IN_TRANSIT:
         raise InputError(
             f"the conveyors could carry more than {_MOST_IN_TRANSIT:,} parts at once, which is too "
@@ -67,7 +66,6 @@ def lay_out(line: Line) -> LineState:
         )
     timers = wear.size + stride + (len(stations) if conveyors["size"].any() else 0)
     timers = 1 << (timers - 1).bit_length()
-    several = stations["lot"].max() > 1 or len(line.batches) > 1
     return LineState(
         stations=stations,
         places=places,
@@ -84,7 +82,21 @@ def lay_out(line: Line) -> LineState:
         working=working,
         machines=stride,
         work_root=timers // stride,
-        flow_rules=True if several or any(stations[n].any() for n in _FLOW_RULES) else None,
+        flow_rules=None if is_plain_chain(line) else True,
+    )
+
+
+def is_plain_chain(line: Line) -> bool:
+    """Whether one product goes through in the table's order: singly, at once and uncounted."""
+    if line.loops or len(line.batches) > 1 or line.main_line != tuple(range(len(line.stations))):
+        return False
+    return not any(
+        s.transit_time
+        or s.scrap
+        or s.rework
+        or s.parts_per_cycle > 1
+        or any(stop.clock == "parts" for stop in s.stops)
+        for s in line.stations
     )
 
 
@@ -111,7 +123,7 @@ def _stations(line: Line) -> NDArray[Any]:
     runs = [0] * len(stations)
     for gap in line.main_line[:-1] if len(line.batches) > 1 else ():
         runs[gap] = int(min(line.stations[gap].buffer, _MOST_RUNS + 4 * len(line.batches)))
-    stations["runs"] = _rings(runs)
+    stations["runs"] = rings(runs)
     return stations
 
 
@@ -170,7 +182,7 @@ def _most_in_transit(s: Station) -> int:
     return math.ceil(min(s.buffer, s.machines * s.parts_per_cycle * cycles))
 
 
-def _rings(sizes: list[int]) -> NDArray[Any]:
+def rings(sizes: list[int]) -> NDArray[Any]:
     rings = np.zeros(len(sizes), RING)
     rings["size"] = sizes
     rings["start"] = np.cumsum(sizes) - sizes

@@ -34,7 +34,7 @@ def first_open(ledger: Ledger) -> int:
 @inner
 def close_batches(state: LineState, ledger: Ledger, batch: int, now: float) -> int:
     """Close each batch that has its parts, and return the next. What is over counts for that."""
-    last = state.stations[len(state.stations) - 1]
+    last = state.stations[state.stations.shape[0] - 1]
     while last.good >= ledger.goals[batch]:
         ledger.goals[batch + 1] -= last.good - ledger.goals[batch]
         _close_batch(state, ledger, batch, now)
@@ -47,7 +47,7 @@ def _close_batch(state: LineState, ledger: Ledger, batch: int, now: float) -> No
     """Bring the running totals up to now, and move them to the batch's row."""
     for at in range(state.working):
         count_time(state, at, now)
-    for number in range(len(state.stations)):
+    for number in range(state.stations.shape[0]):
         station = state.stations[number]
         change_level(state, number, 0.0, now)
         if state.flow_rules is not None:
@@ -61,15 +61,15 @@ def _close_batch(state: LineState, ledger: Ledger, batch: int, now: float) -> No
         for column in range(state.stops.shape[1]):
             count_stopped(state.stops[number, column], 0, now)
     ledger.rows[batch, 0], ledger.goals[batch] = now, np.nan
-    first_stop = _move(ledger.stations, _OF_A_STATION, ledger.rows[batch], 1)
-    _move(ledger.stops, _OF_A_STOP, ledger.rows[batch], first_stop)
+    first_stop = _move(ledger.stations, _OF_A_STATION, ledger.rows, batch, 1)
+    _move(ledger.stops, _OF_A_STOP, ledger.rows, batch, first_stop)
 
 
 @inner
-def _move(records: Floats, totals: int, row: Floats, column: int) -> int:
-    for record in range(len(records)):
+def _move(records: Floats, totals: int, rows: Floats, batch: int, column: int) -> int:
+    for record in range(records.shape[0]):
         for at in range(totals):
-            row[column], records[record, at] = records[record, at], 0.0
+            rows[batch, column], records[record, at] = records[record, at], 0.0
             column += 1
     return column
 

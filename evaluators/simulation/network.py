@@ -20,7 +20,6 @@ from evaluators.simulation.state import (
     PARTS,
     WORKING,
     LineState,
-    signed,
 )
 
 
@@ -35,7 +34,7 @@ def move_in_network(state: LineState, timer: int, at: int, now: float) -> None:
         if number >= 0:
             set_timer(state, timer, np.inf)
         elif timer & (state.machines - 1) < state.working:
-            number = signed(state.places[timer & (state.machines - 1)].station)
+            number = state.places[timer & (state.machines - 1)].station
         if number >= 0:
             top = _call(state, state.stations[number].next, _call(state, number, top))
     while top != NOBODY:
@@ -85,7 +84,7 @@ def _go_on(state: LineState, at: int, now: float) -> int:
             top = _call(state, station.next, top)
     else:
         _await_parts(state, at, now)
-    return _call(state, signed(place.station), top)
+    return _call(state, place.station, top)
 
 
 @inlined
@@ -119,7 +118,7 @@ def _giver(state: LineState, number: int) -> int:
         first = state.stations[station.loop]
         if first.free_pallets >= first.return_places:
             return NOBODY
-    return signed(at)
+    return at
 
 
 @inlined
@@ -163,7 +162,7 @@ def _load(state: LineState, number: int, top: int, now: float) -> int:
     """Give the waiting machines one part from each feeder, and a pallet, while all are there."""
     station = state.stations[number]
     while _is_ready(state, number, now):
-        at = signed(state.places[station.starved].behind)
+        at = state.places[station.starved].behind
         place, product, gap = state.places[at], 0, station.feeder
         count_time(state, at, now)
         place.held += station.lot if gap == NOBODY else 1
@@ -180,7 +179,7 @@ def _load(state: LineState, number: int, top: int, now: float) -> int:
             if feeder.capacity:
                 product += take_part(state, gap, now)
             else:
-                giver = signed(state.places[feeder.blocked].behind)
+                giver = state.places[feeder.blocked].behind
                 product += state.places[giver].product
                 top = _give(state, giver, top, now)
             gap = feeder.sibling

@@ -18,6 +18,8 @@ from evaluators.model.designs import Designs, Floats
 from evaluators.model.line import Line
 from evaluators.simulation.as_flow import flow_error, flows_in_periods, likely_precision, may_flow
 from evaluators.simulation.controls import controlled
+from evaluators.simulation.departures import may_recur
+from evaluators.simulation.engines import DEPARTURES, EVENTS, FLOW, Engine
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble
 from evaluators.simulation.estimates import (
     T_95,
@@ -120,7 +122,10 @@ def simulate_quietly(
         parts = count("parts", parts, fewest, 10**15)
     if as_flow is None:
         as_flow = may_flow(line, precision if parts is None else likely_precision(line, parts))
-    run = _Run(line, standalone_rates(design)[0], int(seed), watch, streams, as_flow)
+    standalone = standalone_rates(design)[0]
+    recurs = may_recur(line, warm_up_parts(line, standalone.min()) / REPLICATIONS)
+    engine = FLOW if as_flow else DEPARTURES if recurs else EVENTS
+    run = _Run(line, standalone, int(seed), watch, streams, engine)
     if parts is None:
         run.until(precision)
     else:
@@ -168,8 +173,8 @@ def period_outputs(
     """
     check_time("the period", seconds)
     count("seed", seed, 0, 2**128)
-    as_flow = flows_in_periods(line, seconds * top_rate(line))
-    run = _Run(line, standalone_rates(Designs.of(line))[0], int(seed), watch, None, as_flow)
+    engine = FLOW if flows_in_periods(line, seconds * top_rate(line)) else EVENTS
+    run = _Run(line, standalone_rates(Designs.of(line))[0], int(seed), watch, None, engine)
     return run.for_periods(seconds, math.ceil(periods / REPLICATIONS)).ravel()
 
 
@@ -183,16 +188,16 @@ class _Run:
         seed: int,
         watch: Watcher,
         streams: Sequence[int] | None,
-        as_flow: bool,
+        engine: Engine,
     ) -> None:
         self._line, self._standalone, self._planned = line, standalone, 0
         self._ensemble = Ensemble(
-            line, seed, lambda done: watch(done, self._planned), streams, as_flow
+            line, seed, lambda done: watch(done, self._planned), streams, engine
         )
-        self.flow_error = flow_error(line) if as_flow else 0.0
+        self.flow_error = flow_error(line) if engine is FLOW else 0.0
         self._asked = 0  # the events that a long run's warm-up may take
         self._warm_up = warm_up_parts(line, standalone.min())
-        self.buffers = Buffers(line, self._ensemble.levels, standalone)
+        self.buffers = Buffers(line, self._ensemble.levels, standalone, engine is DEPARTURES)
         self._ensemble.load_pallets()
         self._round = good_parts_of_round(line)
 

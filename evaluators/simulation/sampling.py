@@ -17,8 +17,10 @@ FIXED, EXPONENTIAL, GAMMA, LOGNORMAL, WEIBULL, UNIFORM, TRIANGULAR = range(7)
 SAMPLER = np.dtype(
     [("family", "i8"), ("shape", "f8"), ("scale", "f8"), ("lowest", "f8")], align=True
 )
+STREAM = np.dtype([("stream", "u8")])
 
 _FAMILIES = {"fixed": FIXED, "gamma": GAMMA, "lognormal": LOGNORMAL, "weibull": WEIBULL}
+_ULP = 2.0**-52
 _STEP = np.uint64(0x9E3779B97F4A7C15)
 _FIRST_MIX, _SECOND_MIX = np.uint64(0xBF58476D1CE4E5B9), np.uint64(0x94D049BB133111EB)
 
@@ -51,9 +53,9 @@ def substream(key: Any, number: int) -> Any:
 
 @inner
 def uniform(source: Any) -> float:
-    """Strictly between 0 and 1. `source` is a record with the field `stream`."""
+    """Strictly between 0 and 1. `source` is a `STREAM`."""
     source.stream += _STEP
-    return (np.int64(mix(source.stream) >> np.uint64(12)) + 0.5) * 2.0**-52
+    return (np.int64(mix(source.stream) >> np.uint64(12)) + 0.5) * _ULP
 
 
 @inner
@@ -75,8 +77,9 @@ def _gamma(source: Any, shape: float) -> float:
     c = 1 / math.sqrt(9 * d)
     while True:
         x, u = _normal(source), uniform(source)
-        v = (1 + c * x) ** 3
-        if v > 0 and (u < 1 - 0.0331 * x**4 or math.log(u) < x * x / 2 + d * (1 - v + math.log(v))):
+        root, s = 1 + c * x, x * x
+        v = root * root * root
+        if v > 0 and (u < 1 - 0.0331 * s * s or math.log(u) < s / 2 + d * (1 - v + math.log(v))):
             return boost * d * v
 
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evaluators.simulation.sampling import SAMPLER
+from evaluators.simulation.sampling import SAMPLER, STREAM
 
 # What a working place does with its parts, whether its machine is up or down.
 PHASES = 4
@@ -17,7 +17,6 @@ OPERATION, TIME, PARTS = range(3)
 SWAPPED = 2
 SWAPPED_BITS = (1 << SWAPPED) - 1
 NOBODY = -1
-signed: Any = np.int64  # or a kernel that is called with an unsigned number is compiled twice
 
 # What is added up over a batch. The records of stops and of stations begin with these.
 STOP_TOTALS = np.dtype(
@@ -59,7 +58,7 @@ STOP = np.dtype(
 # One stop of one machine.
 WEAR = np.dtype(
     [
-        ("stream", "u8"),  # stays with the place; the rest moves with the machine
+        ("times", STREAM),  # stays with the place; the rest moves with the machine
         ("life", "f8"),  # up time left, as of when the place's counts or its timer were last set
         ("sampler", "i8"),  # from which `life` was drawn
         ("crew", "i8"),  # that the repair under way needs
@@ -69,23 +68,23 @@ WEAR = np.dtype(
 # A working place, a bay that holds a spare, or the head of a queue.
 PLACE = np.dtype(
     [
-        ("station", "u4"),
-        ("phase", "u4"),
-        ("before", "u4"),  # the neighbours in a queue
-        ("behind", "u4"),
+        ("station", "i8"),
+        ("phase", "i8"),
+        ("before", "i8"),  # the neighbours in a queue
+        ("behind", "i8"),
         ("down", "i8"),  # a bit for each stop under way
         ("held", "i8"),  # parts
         ("work", "f8"),  # processing that is left when the timer rings
         ("life", "f8"),  # processing until the next operation-dependent stop, from then on
         ("counted_until", "f8"),
         ("waiting_since", "f8"),
-        ("stream", "u8"),  # of cycle times
+        ("cycles", STREAM),
         ("product", "i8"),  # of the part that it holds, or held last
         ("changeover", "f8"),  # what was left of it when the machine stopped
         ("full_life", "f8"),  # `life`, when it was last taken from the stops
         ("down_since", "f8"),
         ("partner", "i8"),  # the other side of a swap under way
-        ("quality", np.dtype([("stream", "u8")])),
+        ("quality", STREAM),
     ],
     align=True,
 )
@@ -96,8 +95,8 @@ STATION = np.dtype(
         *STATION_TOTALS.descr,
         ("cycle", SAMPLER),
         ("cycle_time", "f8"),
-        ("starved", "u4"),  # the heads of the queues of machines that are up and waiting
-        ("blocked", "u4"),
+        ("starved", "i8"),  # the heads of the queues of machines that are up and waiting
+        ("blocked", "i8"),
         ("next", "i8"),  # the station that it feeds
         ("feeder", "i8"),  # the first of those that feed it
         ("sibling", "i8"),  # the next that feeds the same station
@@ -135,8 +134,11 @@ STATION = np.dtype(
         ("is_missing", "?"),  # its part, at the assembly station that it feeds
         ("idle", "i8"),
         ("idle_since", "f8"),
+        # Of a recursion on departure times.
+        ("emptied", "i8"),  # the machine whose part left last
+        ("departure", "f8"),  # of that part
         # Of a line that is simulated as a flow.
-        ("in_flow_order", "u8"),  # the station that has this record's position in that order
+        ("in_flow_order", "i8"),  # the station that has this record's position in that order
         ("pace", "f8"),  # the speed of one machine
         ("parts_per_good", "f8"),  # that go through its buffer
         ("up", "f8"),  # machines

@@ -36,7 +36,8 @@ class Buffers:
     spread evenly over the places, and are left to themselves.
     """
 
-    def __init__(self, line: Line, levels: Floats, standalone: Floats) -> None:
+    def __init__(self, line: Line, levels: Floats, standalone: Floats, empty: bool) -> None:
+        """With `empty`, the buffers start so and are never moved."""
         self._levels = levels
         self._capacity = np.array([s.buffer for s in line.stations[:-1]], float)
         self._line, self._before = line, _upstream(line)
@@ -53,6 +54,9 @@ class Buffers:
             places += sum(line.stations[at].machines for at in loop.stations)
             self._middle[gaps] = np.floor(room * first.pallets / places)
         self._lots = [s.parts_per_cycle for s in line.stations]
+        if empty:
+            self._afloat[:] = False
+            return
         if not all(map(_is_plain_and_steady, line.stations)):
             for gap, middle in enumerate(self._middle):
                 self._move(gap, middle)

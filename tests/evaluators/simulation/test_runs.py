@@ -18,6 +18,7 @@ from evaluators.simulation import replications
 
 HOUR = 3600
 PAIR = Line([Station("A", 1, cycle_cv=1, buffer=2), Station("B", 1, cycle_cv=1)])
+FAST = Line([Station(name, 0.1, mtbf=600, mttr=60, buffer=900) for name in "AB"])
 MIXED = Line(
     [
         Station("A", 10, mtbf=600, mttr=60, buffer=3),
@@ -59,12 +60,13 @@ def test_a_precision_out_of_reach_ends_with_a_warning(monkeypatch):
         assert not simulate(PAIR, precision=1e-6).converged
 
 
-def test_a_seed_gives_one_result_on_any_number_of_cores(monkeypatch):
+@pytest.mark.parametrize(("line", "parts"), [(MIXED, 200_000), (PAIR, 200_000), (FAST, 10**8)])
+def test_a_seed_gives_one_result_on_any_number_of_cores(line, parts, monkeypatch):
     results = []
     for cores in (1, 3):
         monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
-        results.append(simulate(MIXED, parts=200_000, seed=5).to_dict())
-    assert results[0] == results[1] != simulate(MIXED, parts=200_000, seed=6).to_dict()
+        results.append(simulate(line, parts=parts, seed=5).to_dict())
+    assert results[0] == results[1] != simulate(line, parts=parts, seed=6).to_dict()
 
 
 def test_common_random_numbers_sharpen_a_comparison():

@@ -1,4 +1,4 @@
-"""Control variates and flows, against closed forms and against single parts."""
+"""Control variates, the recursion and flows, against closed forms and against single parts."""
 
 import math
 
@@ -38,6 +38,28 @@ def test_a_buffer_that_has_not_mixed_keeps_the_wide_interval():
     assert min(run.half_width_95 for run in runs) > 0.008 * HOUR
 
 
+def test_the_recursion_agrees_with_the_event_loop_where_machines_overtake(monkeypatch):
+    jam = Cause(cause="jam", mtbf=60, mttr=8, mttr_cv=0.5)
+    line = Line(
+        [
+            Station("A", 19, machines=2, cycle_cv=1, mtbf=900, mttr=100, buffer=0),
+            Station("B", 45, machines=5, mtbf=700, mttr=150, further_causes=(jam,), buffer=3),
+            Station("C", 9, mtbf=5, mtbf_cv=0.5, mttr=0.5, buffer=1),
+            Station("D", 30, machines=3, cycle_cv=0.5),
+        ]
+    )
+    assert replications.may_recur(line, 100)
+    ours = simulate(line, parts=300_000)
+    monkeypatch.setattr(replications, "may_recur", lambda *_: False)
+    events = simulate(line, parts=300_000)
+    gain, half_width = ours.gain_over(events)
+    assert abs(gain) < 1.5 * half_width < 0.002 * events.throughput_per_hour
+    for name in ("busy", "starved", "blocked", "down", "parts_in_buffer", "parts_on_machines"):
+        expected = pytest.approx(events.stations[name].tolist(), rel=0.02, abs=3e-4)
+        assert ours.stations[name].tolist() == expected
+    assert ours.repairs_per_hour == pytest.approx(events.repairs_per_hour, rel=0.002)
+
+
 def test_intervals_of_a_flow_cover_the_closed_form():
     runs = [simulate(FAST_PAIR, precision=0.003, seed=seed) for seed in range(40)]
     errors = np.array([abs(r.throughput_per_hour - FAST_RATE) / r.half_width_95 for r in runs])
@@ -62,7 +84,7 @@ def test_a_flow_agrees_with_single_parts_on_the_same_stops():
     gain, half_width = flow.gain_over(parts)
     assert abs(gain) < half_width < 0.002 * parts.throughput_per_hour
     for name in ("busy", "starved", "blocked", "down", "waiting_for_mate", "starving_next"):
-        assert flow.stations[name].tolist() == pytest.approx(parts.stations[name], abs=0.003)
+        assert (flow.stations[name] - parts.stations[name]).abs().max() < 0.003
     assert flow.work_in_process == pytest.approx(parts.work_in_process, rel=0.01)
 
 
