@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 
 from evaluators.errors import InputError, nearest
+from evaluators.model.checks import MAX_BATCH
 from studies.formats.lines.columns import COLUMNS
 from studies.formats.lines.flow_columns import OF_A_LOOP
 from studies.formats.lines.products import product_rows
@@ -13,9 +14,8 @@ from studies.formats.tables import Row
 _NO_STATION = ("0", "none", "end", "exit", "sink", "out", "finish", "finished", "done")
 _BETWEEN_NAMES = re.compile(r"\s*(?:[,;|/&+\n]|\band\b|\bor\b)\s*")
 _FIRST = (
-    "a station's first row describes the station, and a row with a cause describes that cause. "
-    "Give this product a further row of its own, with the station's name, the product and its "
-    "cycle_time."
+    "only a further row with no cause may name a product. Clear it here, and give the product a "
+    "further row of its own, with the station's name, the product and its cycle_time."
 )
 _LOAD = next(column for column in COLUMNS if column.name == "parts_per_cycle")
 
@@ -38,13 +38,15 @@ def _settle_products(rows: Sequence[Row]) -> None:
         ignore(rows, "changeover", f"The line has no products to change between. {needs}")
     if any(_LOAD.name in row.values for row in rows):
         ignore(rows, "batch", "The line has no products, and parts_per_cycle has its own column.")
-    elif any("batch" in row.values or "batch" in row.faults for row in rows):
+    settle(rows, "batch", positive("batch"))
+    if any("batch" in row.values for row in rows):
         read_as(rows, "batch", _LOAD)
 
 
 def _batch(row: Row, rows: Sequence[Row]) -> str | None:
     if "product" in row.values:
-        return positive("batch")(row, rows)
+        is_within = 1 <= row.values["batch"] <= MAX_BATCH
+        return None if is_within else f"it must be from 1 to {MAX_BATCH:,}, or empty."
     cure = "State a batch on a row of its product, and a machine's load as parts_per_cycle."
     return f"the row names no product. {cure}" if row.values["batch"] else None
 
@@ -65,7 +67,8 @@ def _settle_shape(rows: Sequence[Row]) -> None:
         settle(rows, column, _of_a_loop(column, firsts), bool(firsts) or ends_at_one)
     settle(rows, "pallets_to", _a_station("pallets_to", names), is_meant=True)
     for row in (row for row in rows if row.values["station"] not in firsts):
-        row.values.pop("return_buffer", None)  # it can only be a 0 that stands for an empty cell
+        for column in OF_A_LOOP:  # what is left there is a 0, or a price that was filled down
+            row.values.pop(column, None)
 
 
 def _spell_as_stations(rows: Sequence[Row], column: str, names: Sequence[str]) -> None:
@@ -104,6 +107,9 @@ def _a_station(column: str, names: Sequence[str]) -> Check:
 def _of_a_loop(column: str, firsts: set[str]) -> Check:
     def check(row: Row, rows: Sequence[Row]) -> str | None:
         if row.values["station"] in firsts or not row.values[column]:
+            return None
+        prices = (r.values.get(column) for r in rows if r.values["station"] in firsts)
+        if column == "pallet_cost" and row.values[column] in prices:
             return None
         return (
             f"station {row.values['station']} has no pallets. State pallets and {column} together, "
