@@ -69,7 +69,7 @@ def comparison_result(
     answer, rest = (
         ([answer[0], *each, *answer[1:]], []) if len(each) <= _MOST_IN_BRIEF else (answer, each)
     )
-    answer += _unpriced(lines) if any(run.investment for run in runs) else []
+    answer += unpriced(lines) if any(run.investment for run in runs) else []
     how = (
         f"Each line was simulated for {runs[0].parts:,} parts in {REPLICATIONS} replications, on "
         f"common random numbers, with seed {seed}. Every interval has 95 % confidence."
@@ -141,7 +141,7 @@ def money_against(
     }
 
 
-def _unpriced(lines: dict[str, Line]) -> list[str]:
+def unpriced(lines: dict[str, Line]) -> list[str]:
     """Machines whose times differ from today's, though their type and their price do not."""
 
     def times(station: Station) -> list[float]:

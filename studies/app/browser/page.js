@@ -69,6 +69,16 @@ addEventListener("keydown", (event) => {
   button.click();
 });
 
+addEventListener("keydown", (event) => {
+  const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+  const items = [...(event.target.closest?.(".q-menu")?.querySelectorAll(".q-item") ?? [])];
+  if (!step || !items.length) return;
+  event.preventDefault();
+  const at = items.indexOf(event.target);
+  items.at(at < 0 ? Math.min(step, 0) : (at + step) % items.length).focus();
+});
+
+const lastCells = new WeakMap();
 const mark = ({ data, colDef }) => data?.marks[colDef.field] ?? [];
 
 window.gridRules = {
@@ -81,6 +91,13 @@ window.gridRules = {
     colDef.type && /^\d+\.\d{4,}$/.test(value) ? String(Number(Number(value).toPrecision(6))) : value,
   // Tab goes on to the next cell while one is being typed in, and otherwise leaves the grid.
   tab: ({ editing, nextCellPosition }) => (editing && nextCellPosition) || false,
+  // Tab comes back to the cell that it left.
+  remember: ({ api, rowIndex, column }) => column && lastCells.set(api, [rowIndex, column.getColId()]),
+  enter({ api }) {
+    const [row, column] = lastCells.get(api) ?? [0, "station"];
+    api.setFocusedCell(Math.min(row, api.getDisplayedRowCount() - 1), column);
+    return true;
+  },
 
   show(grid, rowData, columnDefs) {
     const api = grid?.api;

@@ -46,9 +46,18 @@ const DRAW = {
   chart(it, figure) {
     it.figure = figure;
     if (it.redraw) return it.redraw();
+    if (it.$el.matches(".losses")) {
+      it.room = it.$el.clientHeight;
+      it.watcher = new ResizeObserver(([{ contentRect }]) => {
+        if (!contentRect.height || Math.abs(contentRect.height - it.room) < 2) return;
+        it.room = contentRect.height;
+        requestAnimationFrame(it.redraw);
+      });
+      it.watcher.observe(it.$el);
+    }
     it.redraw = fittedChart(it.$el, () => {
       const { data, layout } = it.figure;
-      const room = parseFloat(getComputedStyle(it.$el).maxHeight) || Infinity;
+      const room = it.room ?? Infinity;
       // Bars that lie on their side have their figures at the right.
       const margin = { ...layout.margin, ...(data[0].orientation === "h" && { t: 4, r: 44 }) };
       return { data, layout: { ...layout, margin, height: Math.min(layout.height, room) } };
@@ -75,7 +84,10 @@ const DRAW = {
   },
 
   async drawing(it, packed) {
-    const body = designBody(await Designs.unpack(packed), 0);
+    const designs = await Designs.unpack(packed);
+    // An edit of a machine's times does not replace the machine.
+    for (const entry of designs.catalogue) entry.machine = entry.type;
+    const body = designBody(designs, 0);
     const [frame, said] = framed(body.querySelector(".drawing"));
     const old = it.$el.querySelector(".frame");
     if (!old) {
@@ -104,6 +116,7 @@ export default {
     this.draw();
   },
   beforeUnmount() {
+    this.watcher?.disconnect();
     if (this.$el.layout) Plotly.purge(this.$el);
   },
   watch: {

@@ -20,7 +20,7 @@ def _buy_form(subject: Subject) -> list[Group]:
         Field("keep", "Keep all that the line has", True),
     ]
     overall, single = purchases.ranges_form(subject, 2)
-    prices = purchases.prices_form(subject.line, "machine_cost", "buffer_cost")
+    prices = purchases.prices_form(subject, "machine_cost", "buffer_cost")
     return [
         Group("The goal", goals),
         overall,
@@ -57,7 +57,7 @@ def _buffers_form(subject: Subject) -> list[Group]:
         Field("keep", "Keep the slots that the line has", False),
     ]
     note = f"Today the line has {today:,} slots. The run also finds the most profitable number."
-    return [Group("The goal", goals, note), *purchases.prices_form(line, "buffer_cost")]
+    return [Group("The goal", goals, note), *purchases.prices_form(subject, "buffer_cost")]
 
 
 def _buffers(subject: Subject, answers: Answers) -> Keys:
@@ -89,7 +89,7 @@ def _growth_form(subject: Subject) -> list[Group]:
         Group("Demand, in parts per year", demand, f"Today the line can make {made:,.0f}."),
         Group("The plan", terms),
         overall,
-        *purchases.prices_form(subject.line, "machine_cost", "buffer_cost"),
+        *purchases.prices_form(subject, "machine_cost", "buffer_cost"),
         single,
         purchases.upgrades_form(subject.line),
     ]

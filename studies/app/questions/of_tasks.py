@@ -1,7 +1,7 @@
 """How to share tasks out among stations."""
 
 from studies.app.questions.forms import Answers, Field, Group, Keys, Question, Subject
-from studies.app.work.answers import roughly
+from studies.app.work.answers import MACHINE_PRICE, roughly
 
 _USUAL_STATIONS = 6
 
@@ -28,7 +28,7 @@ def _form(subject: Subject) -> list[Group]:
         Group(
             "The machines" if name == "machine" else f"Machines of the type “{name}”",
             [
-                Field(f"type.{name}.price", "Price", 100_000, "0"),
+                Field(f"type.{name}.price", "Price", MACHINE_PRICE, "0"),
                 Field(f"type.{name}.mtbf", "MTBF (h)", 20, "never fails"),
                 Field(f"type.{name}.mttr", "MTTR (min)", 30, "never fails"),
             ],

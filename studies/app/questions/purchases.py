@@ -9,13 +9,10 @@ from evaluators.model.decisions import BUFFER, DECISIONS, MACHINES, UPGRADE, Dec
 from evaluators.model.line import Line
 from studies.app.questions.forms import Answers, Field, Group, Keys, Subject
 from studies.app.tables.sheet import Sheet
-from studies.app.work.answers import roughly
+from studies.app.work.answers import MACHINE_PRICE, roughly
 from studies.output.labels import counted
 
-_PRICES = {
-    "machine_cost": ("Price of a machine", 100_000),
-    "buffer_cost": ("Price of a slot", 1000),
-}
+_PRICES = {"machine_cost": "Price of a machine", "buffer_cost": "Price of a slot"}
 _EFFECTS = {
     "mtbf_factor": "fewer stops",
     "mttr_factor": "shorter stops",
@@ -91,9 +88,12 @@ def vary(line: Line, answers: Answers, *, keep: bool) -> Keys:
     return keys
 
 
-def prices_form(line: Line, *names: str) -> list[Group]:
+def prices_form(subject: Subject, *names: str) -> list[Group]:
     """For the prices that the table lacks, without which more of everything would be best."""
-    lacking = [Field(name, *_PRICES[name]) for name in names if _unpriced(line, name)]
+    assert subject.line
+    slot = roughly(MACHINE_PRICE / 10 / useful_slots(subject), 1)
+    usual = {"machine_cost": MACHINE_PRICE, "buffer_cost": slot}
+    lacking = [Field(n, _PRICES[n], usual[n]) for n in names if _unpriced(subject.line, n)]
     note = "These are placeholders. They go into the table wherever it has no price."
     return [Group("Prices", lacking, note, is_assumed=True)] if lacking else []
 

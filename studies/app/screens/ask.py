@@ -10,6 +10,7 @@ from studies.app.questions.forms import Question, Subject
 from studies.app.screens import fields
 from studies.app.screens.intake import intake
 from studies.app.screens.parts import Place, button, menu, set_flag, tag, without_paths
+from studies.app.screens.wording import in_our_words
 from studies.app.work.examples import TASKS
 from studies.app.work.project import TODAY, Project
 
@@ -61,16 +62,24 @@ async def show(page: Place, project: Project) -> None:
 
 def _form(page: Place, project: Project, question: Question, subject: Subject, start: str) -> None:
     given = project.answers.setdefault(question.name, {})
+    refused: dict[str, str | None] = {}
 
     def keep(key: str, value: Any) -> None:
         given[key], verdict.text = value, ""
 
+    def keep_money(key: str, value: Any) -> str | None:
+        refused[key], verdict.text = fields.keep_money(project, key, value), ""
+        return refused[key]
+
     async def run() -> None:
+        if any(refused.values()):
+            verdict.text = "Correct the field that is marked."
+            return
         set_flag(go, "aria-busy", "true")
         try:
             await asyncio.to_thread(ask, project, question, start)
         except InputError as error:
-            verdict.text = without_paths(error, project)
+            verdict.text = in_our_words(without_paths(error, project))
             return set_flag(go, "aria-busy", "false")
         project.answers.pop("start", None)
         project.answers["run"] = project.runs[-1].study.name
@@ -81,7 +90,7 @@ def _form(page: Place, project: Project, question: Question, subject: Subject, s
         set_flag(go, "disabled", busy is not None)
         waiting.text = f"“{busy.title}” is still running." if busy else ""
 
-    groups, keep_money = question.form(subject), partial(fields.keep_money, project)
+    groups = question.form(subject)
     with tag("div.listing"):
         for group in (group for group in groups if not group.folded):
             fields.group(group, given, keep)

@@ -39,7 +39,9 @@ class Cards:
         with self._profit.place, tag("dd"):
             self._terms = button("", change_money, "link")
         with self._limit.place:
-            self._doubt = tag("dd")
+            self._doubt = tag("dd", data_state="doubt")
+        with self._cost.place:
+            self._free = tag("dd", data_state="doubt")
 
     def show(self, line: Line, figures: dict[str, Any], *, is_today: bool) -> None:
         self._line, rate, gain = line, figures["throughput_per_hour"], figures["gain_percent"]
@@ -60,13 +62,14 @@ class Cards:
         self._limit.show(
             figures["bottleneck"], f"Line efficiency {percent(figures['availability'])}"
         )
-        self._doubt.text = "" if figures["converged"] else "Not converged: confirm by simulation"
+        self._doubt.text = "" if figures["converged"] else "Not converged: simulate"
         self._show_cost(figures, is_today=is_today)
         self.look()
 
     def _show_cost(self, figures: dict[str, Any], *, is_today: bool) -> None:
         added, total = figures["added_investment"], figures["investment"]
         self._cost.title.text = "Investment" if is_today else "Added investment"
+        self._free.text = "Changed times are free" * bool(total and figures["is_unpriced"])
         if not total:
             self._cost.show("–", "The table has no prices")
         elif is_today:

@@ -22,6 +22,7 @@ from studies.app.screens.parts import (
     tag,
     without_paths,
 )
+from studies.app.screens.wording import in_our_words
 from studies.app.work.outcome import Outcome, growing_front, outcome_in
 from studies.app.work.project import TODAY, Project
 from studies.app.work.runs import Run
@@ -51,7 +52,7 @@ async def show(page: Place, project: Project) -> None:
             if len(runs) > 1:
                 menu("Run", {name: r.title for name, r in runs.items()}, run.study.name, choose)
             if run.start not in ("", TODAY):
-                tag("span", f"“Today” is here the line “{run.start}”")
+                tag("span", f"for the line “{run.start}”, which counts as today's here")
         with tag("div.choices"):
             for text, file in downloads.FILES.items() if outcome else ():
                 tag(
@@ -66,7 +67,9 @@ async def show(page: Place, project: Project) -> None:
         _finished(page, project, run, outcome)
     else:
         tag("p.answer", "This run has no answer." if failure else "This run was stopped.")
-        reason = without_paths(failure, project).removeprefix(f"{run.study.name}, ")
+        place = rf"^{re.escape(run.study.name)}(, \w+)?: "
+        reason = in_our_words(re.sub(place, "", without_paths(failure, project)))
+        reason = reason[:1].upper() + reason[1:]
         tag("p.warning", reason or "It had found nothing yet.", role="alert")
         button("Back to the question", partial(page.go, "ask"), "primary")
 

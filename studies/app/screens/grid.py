@@ -30,6 +30,8 @@ _OPTIONS = {
     },
     ":getRowId": "(row) => row.data.id",
     ":tabToNextCell": "gridRules.tab",
+    ":focusGridInnerElement": "gridRules.enter",
+    ":onCellFocused": "gridRules.remember",
     ":tabToNextHeader": "() => false",
     "enterNavigatesVerticallyAfterEdit": True,
     "stopEditingWhenCellsLoseFocus": True,
@@ -147,12 +149,13 @@ class Grid:
             slider = ui.slider(min=low, max=high, step=step, value=value, on_change=self._drag)
             slider.props("dense").props["aria-label"] = label
             slider.on("change", lambda: setattr(self, "_dragged", None), [])
-            self._value = tag("output", cell_text(value))
+            self._value = tag("output", sheet.cell(row, name) or cell_text(value))
 
     def _drag(self, event: Any) -> None:
-        row, name, _ = self._slid
+        row, name, before = self._slid
         if row < len(self.sheet.rows):
-            text = self._value.text = cell_text(round(float(event.value), 9))
+            numeral, unit = cell_text(round(float(event.value), 9)), before.partition(" ")[2]
+            text = self._value.text = f"{numeral} {unit}".strip()
             sheet = self.sheet.with_cells([(row, name, text)])
             self._project.edit(sheet, continued=self._dragged is self.sheet)
             self._slid, self._dragged = (row, name, text), sheet
@@ -160,18 +163,21 @@ class Grid:
 
 
 def _span(sheet: Sheet, row: int, name: str) -> tuple[float, float, float, float] | None:
-    """The ends, the step and the value of a slider, for a cell that holds a plain number."""
+    """The ends, the step and the value of a slider, for a cell that holds one number."""
     column, is_first = BY_NAME[name], not sheet.keys[row][1]
     least = 1 if name in ("machines", "pallets", "crew_size", "parts_per_cycle") else 0
     with suppress(ValueError):
-        value = float(
-            sheet.cell(row, name) or (least if column.kind == "count" and is_first else "")
-        )
+        numeral, _, unit = sheet.cell(row, name).partition(" ")
+        value = float(numeral or (least if column.kind == "count" and is_first else ""))
+        if any(map(str.isdigit, unit)):
+            return None
         if column.kind == "count" and 0 <= value < 1e9:
             return least, max(3 * value, 30 if name == "buffer" else 8), 1, value
         if column.is_numeric and 0 < value < math.inf:
-            step = 10 ** math.floor(math.log10(value / 20))
-            most = (1 if value <= 1 else 100) if column.kind == "fraction" else 2 * value
+            step = 10 ** math.floor(math.log10(value / (200 if column.kind == "fraction" else 20)))
+            most = (
+                (1 if value <= 1 and not unit else 100) if column.kind == "fraction" else 2 * value
+            )
             low = math.ceil(value / (4 if column.kind == "time" else 20) / step) * step
             return round(low, 12), most, step, value
     return None
@@ -182,11 +188,13 @@ def _columns(sheet: Sheet) -> list[dict[str, Any]]:
     for at, name in enumerate(sheet.names):
         label, column = sheet.label(name), BY_NAME[name]
         longest = max(min(len(row[at]), 9 if column.is_numeric else 24) for row in sheet.rows)
-        letters = max(longest, *map(len, label.split()), len(label) // 2 + 1)
+        breaks = [at for at, letter in enumerate(label) if letter == " "]
+        wrapped = min((max(at, len(label) - at - 1) for at in breaks), default=len(label))
+        letters = max(longest, wrapped)
         own = {
             "field": name,
             "headerName": label,
-            "minWidth": 20 + round((7.6 if at else 8.6) * letters),
+            "minWidth": 18 + round((7.4 if at else 8.6) * letters),
             "flex": 1,
         }
         own["headerTooltip"] = column.meaning.replace("`", "")

@@ -55,6 +55,7 @@ class _Screen:
         self._case: _Case | None = None  # that is wanted
         self._evaluated: Line | None = None  # most lately
         self._edited_at = 0.0
+        self._helped: Line | None = None  # that the changes are for
         self._changes: list[dict[str, Any]] = []
         self._remarks_shown: object = None
         with tag("div.own"):
@@ -68,7 +69,7 @@ class _Screen:
             self._add_advice()
         place = self._advice
         self._reading = Follower(place, _read_both, self._show_cells)
-        self._figures = Follower(place, _figures, self._show_figures)
+        self._figures = Follower(self._cards.place, _figures, self._show_figures)
         self._losses = Follower(place, _losses, self._show_losses)
         self._drawing = Follower(place, _drawing, self._diagram.show)
         self._helps = Follower(place, _helps, self._show_helps)
@@ -183,7 +184,8 @@ class _Screen:
         if chart:
             self._chart.show(chart)
 
-    def _show_helps(self, ranking: pd.DataFrame) -> None:
+    def _show_helps(self, found: tuple[Line, pd.DataFrame]) -> None:
+        self._helped, ranking = found
         self._changes = ranking.head(_HELPS).to_dict("records")
         is_priced = bool(ranking["cost"].notna().any())
         self._helps_title.text = "What helps most" + " for the money" * is_priced
@@ -199,7 +201,7 @@ class _Screen:
                 cost.text = "" if pd.isna(change["cost"]) else money_text(change["cost"])
 
     def _try(self, at: int) -> None:
-        if self._line is not None and at < len(self._changes):
+        if self._line is not None and self._line == self._helped and at < len(self._changes):
             try:
                 line = answers.helped(self._line, self._changes[at])
             except InputError as error:
@@ -244,8 +246,9 @@ def _losses(key: tuple[Line, Evaluation]) -> dict[str, Any] | None:
     return answers.losses_chart(*key)
 
 
-def _helps(line: Line) -> pd.DataFrame:
+def _helps(line: Line) -> tuple[Line, pd.DataFrame]:
     """Changes with no price come last in the ranking, and the best of them keeps a place."""
     ranking = answers.what_helps(line)
     unpriced = ranking[ranking["cost"].isna()]
-    return pd.concat([ranking.drop(unpriced.index).head(_HELPS - bool(len(unpriced))), unpriced])
+    priced = ranking.drop(unpriced.index).head(_HELPS - bool(len(unpriced)))
+    return line, pd.concat([priced, unpriced])

@@ -173,7 +173,8 @@ class Page:
         if self.step != "columns" and (left_out := arrival.left_out()):
             project.notes.append(f"Not used: {', '.join(f'“{t}”' for t in left_out[:12])}.")
         hours = project.economics().hours_per_year
-        if line and (margin := await asyncio.to_thread(assumed_margin, line, hours)):
+        if line:
+            margin = await asyncio.to_thread(assumed_margin, line, hours)
             project.answers["assumed"] = {"margin_per_part": margin}
         if line and project.log and not project.log.get("is_used"):
             begin_fit(project)

@@ -71,6 +71,9 @@ class Follower(Generic[Key, Found]):
                 if self._place.is_deleted:
                     return
                 self._show(found)
+        except Exception:
+            set_flag(self._place, "data-stale", True)  # it still shows an earlier input's answer
+            raise
         finally:
             self._is_busy = False
 

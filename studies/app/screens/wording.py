@@ -14,13 +14,19 @@ _FIELDS = {
     "--time-zone": "“Time zone”",
     "--time-unit": "“Unit of the durations”",
     "--dates": "“Order in a date”",
+    "min_throughput_per_hour": "“Target”",
+    "target_per_hour": "“Target”",
+    "added_investment": "“Budget”",
+    "budget_per_year": "“Budget per year”",
     "--column": "under “Columns and units”",
 }
 
 
 def in_our_words(message: str) -> str:
-    """A message about a log names the command's options, for which the screen has fields."""
-    return re.sub(r"--[a-z-]+", lambda option: _FIELDS.get(option[0], option[0]), message)
+    """A message names a command's options or a study's keys, for which the screen has fields."""
+    return re.sub(
+        r"--[a-z-]+|[a-z]+(?:_[a-z]+)+", lambda option: _FIELDS.get(option[0], option[0]), message
+    )
 
 
 def rate_text(per_hour: float) -> str:

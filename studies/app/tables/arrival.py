@@ -222,7 +222,9 @@ class Arrival:
             line = read_line(self.path, **self.reading())
             if self._header.cells and line != read(sheet).line:
                 sheet = Sheet.of(line)
-        return sheet.with_columns("machines", "buffer")
+        firsts = [row for row, (_, nth) in enumerate(sheet.keys) if not nth]
+        ones = [(row, "machines", "1") for row in firsts if "machines" not in sheet.names]
+        return sheet.with_cells(ones).with_columns("buffer")
 
 
 def _fit(rows: Sequence[GridRow], vocabulary: Vocabulary) -> Fit:

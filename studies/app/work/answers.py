@@ -20,7 +20,7 @@ from evaluators.model.station import Station
 from evaluators.numerals import significant
 from evaluators.sensitivity.flow_changes import flow_changes
 from evaluators.sensitivity.improvements import SHORTER, best_for_money
-from studies.analyses.comparison import money_against
+from studies.analyses.comparison import money_against, unpriced
 from studies.analyses.losses import with_losses
 from studies.app.tables.changes import with_counts
 from studies.output.charts import Plotly, figure
@@ -30,7 +30,8 @@ from studies.output.report.designs import design_data
 from studies.result import Result
 
 _LONGEST_WAIT = 0.012  # nominal seconds, which is eight stations
-_YEARS_TO_PAY = 3  # for the line, at the margin that is assumed until the user states one
+MACHINE_PRICE = 100_000  # a placeholder, where the table has none
+_YEARS_TO_PAY = 2  # for the line, at the margin that is assumed until the user states one
 
 
 @functools.lru_cache(maxsize=64)
@@ -64,6 +65,7 @@ def against_today(line: Line, own: Evaluation, today: Line, economics: Economics
     return (
         {name: getattr(own, name) for name in names}
         | {"gain_per_hour": gain, "gain_percent": 100 * gain / first.throughput_per_hour}
+        | {"is_unpriced": bool(unpriced({"today": today, "line": line}))}
         | money_against(line, own, today, first, economics)
     )
 
@@ -104,12 +106,11 @@ def helped(line: Line, change: dict[str, Any]) -> Line:
     return with_counts(line, {f"{kind}.{owner}": count})
 
 
-def assumed_margin(line: Line, hours_per_year: float) -> float | None:
-    """A round margin that suits the line's prices, if it has any."""
-    own = evaluated(line, None)
-    margin = own.investment / _YEARS_TO_PAY / (own.throughput_per_hour * hours_per_year)
-    is_priced = all(station.machine_cost for station in line.stations) and margin < float("inf")
-    return roughly(margin, 1) if is_priced else None
+def assumed_margin(line: Line, hours_per_year: float) -> float:
+    """A round margin that suits the line's prices, or the placeholders for them."""
+    machines = sum(s.machines * (s.machine_cost or MACHINE_PRICE) for s in line.stations)
+    made = evaluated(line, None).throughput_per_hour * hours_per_year
+    return roughly(machines / _YEARS_TO_PAY / made, 1)
 
 
 def roughly(value: float, digits: int) -> float:
