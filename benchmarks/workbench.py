@@ -3,11 +3,10 @@
     python benchmarks/workbench.py [--stations 5 20 50]
     python benchmarks/workbench.py --picture     # redraws docs/guides/workbench.png
 
-It needs the extra `app`, Playwright, and Chromium on PATH; --picture needs Pillow too.
+It needs the extra `app`, Playwright, and Chromium on PATH.
 """
 
 import argparse
-import io
 import shutil
 import signal
 import statistics
@@ -108,8 +107,6 @@ def measure(page: Page, address: str, stations: int) -> None:
 
 
 def draw_picture(page: Page, address: str) -> None:
-    from PIL import Image
-
     page.goto(address)
     page.get_by_role("button", name="Machining cell").click()
     page.wait_for_selector(".losses .bars", timeout=600_000)
@@ -119,9 +116,9 @@ def draw_picture(page: Page, address: str) -> None:
     page.keyboard.press("Enter")
     page.keyboard.press("ArrowUp")
     page.mouse.move(0, 0)
+    page.locator(".diagram", has_text="14 slots").wait_for()
     page.wait_for_timeout(2000)
-    shot = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-    shot.quantize(256, Image.Quantize.MAXCOVERAGE).save(PICTURE, optimize=True)
+    page.screenshot(path=PICTURE)
     print(f"{PICTURE}: {PICTURE.stat().st_size / 1000:.0f} kB")
 
 

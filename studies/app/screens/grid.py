@@ -156,7 +156,7 @@ class Grid:
         if row < len(self.sheet.rows):
             numeral, unit = cell_text(round(float(event.value), 9)), before.partition(" ")[2]
             text = self._value.text = f"{numeral} {unit}".strip()
-            sheet = self.sheet.with_cells([(row, name, text)])
+            sheet = self.sheet.with_entry(row, name, text)
             self._project.edit(sheet, continued=self._dragged is self.sheet)
             self._slid, self._dragged = (row, name, text), sheet
             self._changed()
@@ -190,7 +190,7 @@ def _columns(sheet: Sheet) -> list[dict[str, Any]]:
         longest = max(min(len(row[at]), 9 if column.is_numeric else 24) for row in sheet.rows)
         breaks = [at for at, letter in enumerate(label) if letter == " "]
         wrapped = min((max(at, len(label) - at - 1) for at in breaks), default=len(label))
-        letters = max(longest, wrapped)
+        letters = max(longest, wrapped, 5)
         own = {
             "field": name,
             "headerName": label,

@@ -31,6 +31,8 @@ IN_DOUBT = "(?)"  # ends a cell of the file that the reader would not take
 RowKey = tuple[str, int]  # a station, and which of its rows
 
 _NAMING_A_STATION = ("station", "next", "pallets_to")
+_OWNERS = {"crew_size": "crew", "crew_cost": "crew", "shared_spares": "machine_type"}
+_OWNERS |= {"batch": "product"}
 _SECONDS = {"h": 3600, "min": 60}
 _USUAL_UNITS = {"mtbf": "h", "mttr": "min", "time_mtbf": "h", "time_mttr": "min"}
 
@@ -122,7 +124,12 @@ class Sheet:
         return replace(sheet, rows=tuple(map(tuple, rows)))
 
     def with_entry(self, row: int, name: str, text: str) -> "Sheet":
-        """One typed cell. A station's new name goes to all the cells that held its old one."""
+        """One typed cell, and those that must agree with it, as all that name one station."""
+        if text.strip() and (owner := self.cell(row, _OWNERS.get(name, ""))):
+            own = (at for at in range(len(self.rows)) if self.cell(at, _OWNERS[name]) == owner)
+            return self.with_cells(
+                (at, name, text) for at in own if at == row or self.cell(at, name)
+            )
         old, nth = self.keys[row]
         taken = {station for station, _ in self.keys}
         if name != "station" or nth or not old or is_empty(text.strip()) or text.strip() in taken:

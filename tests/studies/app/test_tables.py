@@ -110,6 +110,12 @@ def test_a_wrong_next_is_marked_where_it_is(examples):
     assert faults(sheet.with_cells([(row, "next", "Nowhere")])) == [(row, "next")]
 
 
+def test_a_crew_has_one_size_wherever_it_is_typed(examples):
+    sheet = Arrival(examples / "machining_cell.csv").to_sheet()
+    edited = sheet.with_entry(sheet.keys.index(("Mill", 1)), "crew_size", "3")
+    assert dict(read(edited).line.crew_size) == {"fitters": 1, "operators": 3}
+
+
 def test_a_typed_comma_changes_the_meaning_of_no_other_cell(sheet):
     edited = sheet.with_cells([(0, "mtbf", "1.125"), (1, "mtbf", "2,5"), (2, "mtbf", "90 min")])
     assert [s.mtbf for s in read(edited).line.stations] == [4050, 9000, 5400]
