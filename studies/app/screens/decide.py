@@ -122,12 +122,12 @@ def _finished(page: Place, project: Project, run: Run, outcome: Outcome) -> None
     if run.assumed:
         with tag("p.warning", f"This rests on placeholders. {'; '.join(run.assumed)}. "):
             button("Put in your own", partial(page.go, "ask"), "link")
-    for warning in result.warnings[:3]:
-        tag("p.warning", without_paths(warning, project))
     with tag("div.deciding"):
         left, right = tag("div"), tag("div.chosen")
     Designs(page, project, run, outcome, left, right)
     with left, speeds_in(result.speed_unit):
+        for warning in result.warnings:
+            tag("p.warning", f"Warning: {without_paths(warning, project)}")
         tag("h2", "What the run found")
         sentences(rest)
         if result.figures.get("evaluator") == "fast" and outcome.today:

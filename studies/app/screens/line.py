@@ -47,7 +47,7 @@ async def show(page: Place, project: Project) -> None:
 
 
 class _Screen:
-    """Reading, the figures, the losses and the advice each appear as soon as they are known."""
+    """The cells, the figures, the losses, the advice and the diagram follow an edit in turn."""
 
     def __init__(self, page: Place, project: Project) -> None:
         self._page, self._project = page, project
@@ -112,7 +112,6 @@ class _Screen:
             self._case = _Case(draft.line, today.line, economics, near)
             self._edited_at = time.monotonic()
             self._figures.follow(self._case)
-            self._helps.follow(draft.line)
         self._grid.show(draft.sheet, draft.remarks, changed_cells(draft, today))
         self._tools.look(is_sound=draft.line is not None)
         self._list_remarks(draft)
@@ -174,11 +173,11 @@ class _Screen:
         self._cards.show(case.line, figures, is_today=case.line == case.today)
         set_flag(self._cards.place, "data-estimate", case.near is not None)
         self._to_draw = case.line, case.today, own.bottleneck
-        if not self._diagram.props.get("data"):
+        if self._helped in (None, case.line):  # or else it waits for the advice
             self._drawing.follow(self._to_draw)
 
     def _show_losses(self, chart: dict[str, Any] | None) -> None:
-        self._drawing.follow(self._to_draw)  # last, as the figures matter more
+        self._helps.follow(self._to_draw[0])  # while the browser draws the chart
         self._chart.set_visibility(chart is not None)
         self._no_loss.text = "" if chart else "Nothing is lost: the line makes its rated capacity."
         if chart:
@@ -186,6 +185,7 @@ class _Screen:
 
     def _show_helps(self, found: tuple[Line, pd.DataFrame]) -> None:
         self._helped, ranking = found
+        self._drawing.follow(self._to_draw)
         self._changes = ranking.head(_HELPS).to_dict("records")
         is_priced = bool(ranking["cost"].notna().any())
         self._helps_title.text = "What helps most" + " for the money" * is_priced
