@@ -114,7 +114,7 @@ IMPROVED = {"upgrade.1.place": "Mill", "upgrade.1.cost": 900, "more.buffer": 2, 
     [
         ("what_to_buy", IMPROVED, "fast"),
         ("where_to_put_buffers", {"room": 9}, "markov"),
-        ("how_to_meet_demand", IMPROVED, "fast"),
+        ("how_to_meet_demand", IMPROVED | {f"demand.{n}": None for n in (3, 4)}, "fast"),
     ],
 )
 def test_each_design_of_a_run_becomes_a_scenario_with_its_figures(project, question, given, method):
@@ -128,7 +128,7 @@ def test_each_design_of_a_run_becomes_a_scenario_with_its_figures(project, quest
         rate = evaluate(read(sheet).line, method).throughput_per_hour
         assert rate == pytest.approx(option.figures["throughput_per_hour"], rel=1e-6)
         assert figures["added_investment"] == pytest.approx(shown["added_investment"])
-    assert bool(sheet.upgrades) == (given is IMPROVED)
+    assert bool(sheet.upgrades) == ("upgrade.1.place" in given)
 
 
 def test_tasks_become_a_line(tmp_path):
