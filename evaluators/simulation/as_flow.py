@@ -14,7 +14,7 @@ from evaluators.simulation.state import OPERATION, WORKING, LineState
 
 _FEWEST_SLOTS = 50  # for each machine, or the odd part would show in the work in process
 # The parts by which a flow is off for each stop: twice the most that `benchmarks/simulator.py` met.
-_PARTS_OFF, _OFF_AT_A_SMALL_BUFFER, _SMALL_BUFFER = 0.06, 0.02, 4
+_PARTS_OFF, _OFF_AT_A_SMALL_BUFFER, _SMALL_BUFFER = 0.08, 0.02, 4
 _EVENTS_PER_STOP = 2.0  # and station
 _LEFT_BY_CONTROLS = 0.4  # of a standard deviation, as a 95 % half-width
 _MARGIN = 5  # times its error, that the half-width must be

@@ -5,6 +5,8 @@ parts. Each such excess is a control, whose mean is 0. A regression over the bat
 it moved each total, and that much is taken back.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from evaluators.model.designs import Floats
@@ -15,15 +17,20 @@ from evaluators.simulation.state import WORKING
 
 _MOST_CONTROLS = 64  # with a slope of their own; all have a share in one common slope
 _RIDGE = 3.0  # times the variance of a batch's duration, which holds a slope to about 0.3
-_FEWEST_BATCHES = 4  # of a replication
+_FEWEST_BATCHES, _ENOUGH_BATCHES = 4, 8  # of a replication
 
 
-def controlled(line: Line, batches: Tally) -> Tally:
+def controlled(line: Line, batches: Tally, memory: float) -> Tally:
     """Equation (E2): each replication's totals, less what its luck explains.
 
     A replication's slopes are fitted on the others alone. They are then independent of its own
     luck, so the correction has no bias, and a poor fit shows in the spread of the replications.
+    Batches are joined towards the line's `memory`, in parts, so that each holds what its luck did.
     """
+    while (count := batches.rows.shape[1]) >= 2 * _ENOUGH_BATCHES:
+        if batches.parts >= memory * batches.duration.size:
+            break
+        batches = replace(batches, rows=np.add.reduceat(batches.rows, range(0, count, 2), axis=1))
     plain = batches.by_replication()
     luck = _luck(line, batches)
     parts = batches.stations["good"][..., -1]

@@ -11,10 +11,12 @@ starts one part on the machine that was emptied last, and lets the first to fini
 and the random numbers are those of the event loop.
 """
 
+from typing import Any
+
 import numpy as np
 
 from evaluators.jit.bare import bare
-from evaluators.jit.compilation import inner, lean_kernel
+from evaluators.jit.compilation import inlined, inner, lean_kernel
 from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.simulation.layout import is_plain_chain, lay_out, rings
@@ -28,7 +30,7 @@ _STEPS_PER_EVENT = 4  # that cost as much
 
 
 def may_recur(line: Line, warm_up: float) -> bool:
-    """Whether the rules allow it, and the buffers forget an empty start within `warm_up` parts."""
+    """Whether the rules allow it, and the buffers forget their start within `warm_up` parts."""
     stations = line.stations
     if line.shared_spares or line.crew_size or not is_plain_chain(line):
         return False
@@ -59,15 +61,25 @@ def lay_out_departures(line: Line) -> LineState:
     state = lay_out(line)
     stations = state.stations
     stations["in_transit"] = rings([int(s.buffer) + 1 for s in line.stations])
+    stations["up"] = [s.machines for s in line.stations]
     stations["emptied"] = stations["places"][:, 0]
     state.places["phase"] = CHANGING  # where closing a batch puts their time, which is dropped
     return state._replace(arrivals=np.zeros(stations["in_transit"]["size"].sum()))
 
 
-def complete_departures(_: Line, batches: Tally) -> None:
+def complete_departures(line: Line, batches: Tally) -> None:
+    """Each station made the same parts in a time of its own, and is scaled to that of the last.
+
+    So buffers that still fill or drain show as unequal flows, as they do in the event loop.
+    """
     totals = batches.stations
     totals["seconds"][..., CHANGING] = 0
     totals["cycles"] = totals["good"] = totals["good"][..., -1:]
+    own = totals["seconds"].sum(axis=(1, 3)) / [s.machines for s in line.stations]
+    scale = (batches.duration.sum(axis=1, keepdims=True) / np.maximum(own, 1e-300))[:, None]
+    scale[..., -1] = 1
+    for records in (totals[..., None], batches.stops):
+        records.view(np.float64)[...] *= scale[..., None]
 
 
 @lean_kernel
@@ -78,13 +90,21 @@ def run_departures(
     state, ledger = bare(arrays), bare(books)
     size = state.stations.shape[0]
     last, batch, cost = state.stations[size - 1], first_open(ledger), size // _STEPS_PER_EVENT + 1
+    first = size - 1
     for event in range(0, events, cost):
         if last.good >= ledger.goals[batch]:
             batch = close_batches(state, ledger, batch, now)
             if batch == ledger.rows.shape[0]:
                 return now, event
+        # The parts with which a buffer starts go through the stations after it first. Each machine
+        # but one starts with a finished part, which counts among them.
+        while first and state.stations[first - 1].level < state.stations[first - 1].up:
+            state.stations[first - 1].level, first = 0.0, first - 1
         now, room = 0.0, 0
-        for number in range(size):
+        if first:
+            state.stations[first - 1].level -= 1
+            room = _next_slot(state.stations[first - 1].in_transit)
+        for number in range(first, size):
             station = state.stations[number]
             at, start, work = station.emptied, max(now, station.departure), station.cycle_time
             place = state.places[at]
@@ -97,9 +117,7 @@ def run_departures(
             for machine in range(station.places[0], station.places[1]):
                 at = machine if state.due[machine] < finish else at
                 finish = min(finish, state.due[machine])
-            ring = station.in_transit
-            slot = ring.start + ring.first
-            ring.first = ring.first + 1 if ring.first + 1 < ring.size else 0
+            slot = _next_slot(station.in_transit)
             departure = max(finish, state.arrivals[slot])
             station.seconds[WORKING] += work
             station.seconds[EMPTY] += start - station.departure
@@ -110,6 +128,12 @@ def run_departures(
             station.emptied, station.departure, now, room = at, departure, departure, slot
         last.good += 1
     return now, events
+
+
+@inlined
+def _next_slot(ring: Any) -> int:
+    ring.first = ring.first + 1 if ring.first + 1 < ring.size else 0
+    return ring.start + ring.first
 
 
 @inner

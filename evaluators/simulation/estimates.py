@@ -18,6 +18,9 @@ from evaluators.simulation.pace import round_trip
 from evaluators.simulation.state import CHANGING, EMPTY, FINISHED, PHASES, WORKING
 
 T_95 = 2.093  # Student's t, two-sided, with REPLICATIONS - 1 degrees of freedom
+# The replications share the slopes of their controls, and a run stops when its interval is narrow.
+# Either costs about a point of coverage.
+WIDENED_T = 1.1 * T_95
 _ROUNDING = 1e-9
 _MIXED = 0.4  # a level that wanders freely has 2/3
 _UNSEEN_STOPS = 3  # an event that a run never met may well be due three times in such a run
@@ -71,7 +74,7 @@ def half_width(line: Line, tally: Tally, flows: Flows, gauge: int, paced: list[i
     unseen += rate * _unseen_batches(line, tally)
     slowest, fastest = np.argmin(flows.rates), paced[np.argmax(flows.rates[paced])]
     drift = max(flows.lead(gauge, int(slowest), T_95), flows.lead(int(fastest), gauge, T_95))
-    return float(np.hypot(T_95 * flows.error(gauge), unseen) + drift)
+    return float(np.hypot(WIDENED_T * flows.error(gauge), unseen) + drift)
 
 
 def has_mixed(batches: Tally, endless: list[int]) -> bool:

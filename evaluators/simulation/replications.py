@@ -22,7 +22,7 @@ from evaluators.simulation.departures import may_recur
 from evaluators.simulation.engines import DEPARTURES, EVENTS, FLOW, Engine
 from evaluators.simulation.ensemble import REPLICATIONS, Ensemble
 from evaluators.simulation.estimates import (
-    T_95,
+    WIDENED_T,
     Flows,
     half_width,
     has_mixed,
@@ -65,7 +65,7 @@ class Simulation(Evaluation):
         """
         gains = self._replications - other._replications
         unlike = abs(self.flow_error - other.flow_error) * self.throughput_per_hour
-        half_width = T_95 * standard_error(gains) + unlike
+        half_width = WIDENED_T * standard_error(gains) + unlike
         return self.throughput_per_hour - other.throughput_per_hour, half_width
 
 
@@ -197,7 +197,7 @@ class _Run:
         self.flow_error = flow_error(line) if engine is FLOW else 0.0
         self._asked = 0  # the events that a long run's warm-up may take
         self._warm_up = warm_up_parts(line, standalone.min())
-        self.buffers = Buffers(line, self._ensemble.levels, standalone, engine is DEPARTURES)
+        self.buffers = Buffers(line, self._ensemble.levels, standalone, engine is not DEPARTURES)
         self._ensemble.load_pallets()
         self._round = good_parts_of_round(line)
 
@@ -275,7 +275,7 @@ class _Run:
         # Throughput is read at the bottleneck, whose flow depends least on the buffers' levels.
         paced = self.buffers.paced
         gauge = paced[np.argmin(self._standalone[paced])]
-        tally = self.tally = controlled(self._line, batches)
+        tally = self.tally = controlled(self._line, batches, self._warm_up / REPLICATIONS)
         self._flows = Flows(self._line, tally)
         self.rate = float(self._flows.rates[gauge])
         self.replications = self.rate + self._flows.residuals[:, gauge]

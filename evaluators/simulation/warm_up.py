@@ -36,8 +36,8 @@ class Buffers:
     spread evenly over the places, and are left to themselves.
     """
 
-    def __init__(self, line: Line, levels: Floats, standalone: Floats, empty: bool) -> None:
-        """With `empty`, the buffers start so and are never moved."""
+    def __init__(self, line: Line, levels: Floats, standalone: Floats, movable: bool) -> None:
+        """Buffers that are not `movable` are left to themselves after the start."""
         self._levels = levels
         self._capacity = np.array([s.buffer for s in line.stations[:-1]], float)
         self._line, self._before = line, _upstream(line)
@@ -45,7 +45,7 @@ class Buffers:
         self._unlimited = np.isinf(self._capacity)
         self._unlimited[looped] = False
         self._middle = np.where(self._unlimited, _BOTTOMLESS, np.floor(self._capacity / 2))
-        self._afloat = self._middle >= 2
+        self._afloat = (self._middle >= 2) & movable
         self._afloat[looped] = False
         for loop in line.loops:
             first, gaps = line.stations[loop.first], list(loop.stations[:-1])
@@ -54,9 +54,6 @@ class Buffers:
             places += sum(line.stations[at].machines for at in loop.stations)
             self._middle[gaps] = np.floor(room * first.pallets / places)
         self._lots = [s.parts_per_cycle for s in line.stations]
-        if empty:
-            self._afloat[:] = False
-            return
         if not all(map(_is_plain_and_steady, line.stations)):
             for gap, middle in enumerate(self._middle):
                 self._move(gap, middle)

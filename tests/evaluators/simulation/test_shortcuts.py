@@ -24,7 +24,7 @@ def test_control_variates_narrow_the_interval_severalfold(monkeypatch):
         ]
     )
     short = simulate(line, parts=200_000)
-    monkeypatch.setattr(replications, "controlled", lambda _, batches: batches.by_replication())
+    monkeypatch.setattr(replications, "controlled", lambda _, run, __: run.by_replication())
     plain = simulate(line, parts=2_000_000, seed=1)
     assert short.half_width_95 < plain.half_width_95
     both = math.hypot(short.half_width_95, plain.half_width_95)
