@@ -1,5 +1,6 @@
 """One station's stops as causes: how often each comes, how regularly, and how long it lasts."""
 
+import unicodedata
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
@@ -10,11 +11,11 @@ import pandas as pd
 from evaluators.fitting.choice import FEWEST, NEARLY_FIXED, repair_distribution, up_shape
 from evaluators.fitting.history import StationHistory
 from evaluators.fitting.spans import Spans
-from evaluators.model.checks import MAX_CAUSES
 from evaluators.model.designs import Floats
 from evaluators.model.distributions import Distribution
 
 POOLED = "other"
+_MOST_CAUSES = 15  # of a station; more slow a study down, and change nothing
 _SMALL_SHARE = 0.1  # of a station's downtime, below which a rare cause is pooled
 _ON_TIME = 0.85  # of the mean up time; hardly any regular stop comes sooner
 _SURE = 8  # intervals; fewer can look regular by chance
@@ -82,20 +83,22 @@ class StationStops:
     def _groups(self) -> dict[str, tuple[tuple[str, ...], np.ndarray]]:
         """For each cause, its spellings and its rows. Rare ones that matter little are pooled."""
         codes, names = pd.factorize(self.history.stops["cause"])
-        folded, _ = pd.factorize(np.array([name.casefold() for name in names], object))
+        plain = [unicodedata.normalize("NFKC", name).casefold().rstrip(".") for name in names]
+        folded, _ = pd.factorize(np.array(plain, object))
+        spelled = np.bincount(codes)
         group = folded[codes]
         counts, down = np.bincount(group), np.bincount(group, self._end - self._start)
         is_rare = (counts < FEWEST) & (down <= _SMALL_SHARE * down.sum())
-        is_rare[np.argsort(np.where(is_rare, np.inf, -down), kind="stable")[MAX_CAUSES - 1 :]] = (
+        is_rare[np.argsort(np.where(is_rare, np.inf, -down), kind="stable")[_MOST_CAUSES - 1 :]] = (
             True
         )
         is_rare &= is_rare.sum() > 1
         groups = {}
         for own in np.flatnonzero(~is_rare):
             members = tuple(names[folded == own])
-            groups[members[0]] = members, np.flatnonzero(group == own)
+            groups[members[spelled[folded == own].argmax()]] = members, np.flatnonzero(group == own)
         if is_rare.any():
-            name = next(n for k in range(MAX_CAUSES) if (n := POOLED + " rare" * k) not in groups)
+            name = next(n for k in range(_MOST_CAUSES) if (n := POOLED + " rare" * k) not in groups)
             groups[name] = tuple(names[is_rare[folded]]), np.flatnonzero(is_rare[group])
         return groups
 

@@ -9,11 +9,11 @@ from contextlib import suppress
 from typing import Any
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from evaluators.errors import InputError
 from evaluators.model.designs import Floats
-from evaluators.model.distributions import MAX_CV, Distribution
+from evaluators.model.distributions import BOUNDED, MAX_CV, Distribution
 
 FEWEST = 5  # times, below which no shape is fitted
 NEARLY_FIXED = 0.05  # a cv
@@ -29,10 +29,11 @@ def cdf(distribution: Distribution, times: Floats) -> Floats:
     family = distribution.family
     if family == "fixed":
         return (times >= distribution.mean).astype(float)
-    if family == "uniform":
-        return stats.uniform.cdf(times, *distribution.lowest_and_width())
-    if family == "triangular":
-        return stats.triang.cdf(times, distribution.peak, *distribution.lowest_and_width())
+    if family in BOUNDED:
+        lowest, width = distribution.lowest_and_width()
+        x, peak = np.clip((times - lowest) / width, 0, 1), distribution.peak
+        rising, falling = x**2 / max(peak, _TINY), 1 - (1 - x) ** 2 / max(1 - peak, _TINY)
+        return x if family == "uniform" else np.where(x < peak, rising, falling)
     return _cdf(family, times, *distribution.shape_and_scale())
 
 
@@ -63,7 +64,7 @@ def up_shape(whole: Floats, censored: Floats, *, rough: bool) -> tuple[str, floa
     """
     edges, counts = _binned(whole, _ROUGH_SHARE if rough else 1)
     middle = float(np.median(whole)) if len(edges) >= FEWEST else 0.0
-    if middle <= 0:
+    if middle <= 0 or _is_plainly_exponential(whole):
         return "exponential", 1.0
     points = np.r_[edges, np.minimum(censored, edges[-1]) if rough else censored] / middle
 
@@ -87,6 +88,12 @@ def up_shape(whole: Floats, censored: Floats, *, rough: bool) -> tuple[str, floa
     if not is_better or (rough and 1 / _ROUGH_CV < cv < _ROUGH_CV**2) or abs(cv - 1) < 0.1:
         return "exponential", 1.0
     return family, cv
+
+
+def _is_plainly_exponential(times: Floats) -> bool:
+    """Many times with the exponential's ratio of quartiles, 0.21, save the search."""
+    low, high = np.quantile(times, [0.25, 0.75])
+    return len(times) >= 100 and bool(0.17 * high < low < 0.25 * high)
 
 
 def _with_moments(mean: float, cv: float, count: int) -> Iterator[Distribution]:

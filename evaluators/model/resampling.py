@@ -14,7 +14,7 @@ from evaluators.model.stops import Cause
 
 RESAMPLES = 4096
 _VERSIONS = 128  # of each station, which the resamples combine
-_MOST_ROWS = 16_384  # in all versions; a long line has fewer of each
+_MOST_ROWS = 6000  # in all versions; a long line has fewer of each
 _MOST_WORK = 2e6  # resamples x stations x stations
 _FEWEST_RESAMPLES = 256
 
@@ -38,17 +38,18 @@ def resamples(line: Line) -> Resamples:
     line = line.changed(upgrades=(), upgrade=())  # those that are bought stay in its figures
     size = len(line.stations)
     count = _power_of_two(_MOST_WORK / size**2, _FEWEST_RESAMPLES, RESAMPLES)
-    versions = _power_of_two(_MOST_ROWS / size / 4, 16, _VERSIONS)
     choice = np.tile(np.arange(size), (count + 1, 1))
     others: list[Station] = []
     rows, down = [], []
     for at, station in enumerate(line.stations):
         if not (own := dict(_estimated(station))):
             continue
+        versions = _power_of_two(_MOST_ROWS / size / len(station.causes), 8, _VERSIONS)
         random = np.random.default_rng(zlib.crc32(station.name.encode(errors="replace")))
         drawn = random.permutation(count) % versions
         points = stats.qmc.Sobol(2 * len(station.causes), seed=random).random(versions)
-        errors = special.ndtri(points.clip(1e-4, 1 - 1e-4)).reshape(versions, -1, 2)
+        scores = special.ndtri((np.floor(points * versions) + 0.5) / versions)
+        errors = (scores / scores.std(axis=0)).reshape(versions, -1, 2)
         factors = {row: _factors(station, row, errors[:, row]) for row in own}
         choice[1:, at] = size + len(others) + drawn
         others += [_version(station, factors, k) for k in range(versions)]
