@@ -1,4 +1,4 @@
-"""Write the log of the example `stop_log` again: python -m benchmarks.stop_log_example
+"""Write the log of the example `stop_log` again: python benchmarks/stop_log_example.py
 
 It prints the parts made, which the example's study and the guide state.
 """
@@ -6,9 +6,9 @@ It prints the parts made, which the example's study and the guide state.
 from pathlib import Path
 
 import numpy as np
+import stop_log_cases as cases
 
 import studies
-from benchmarks import stop_log_cases as cases
 from evaluators import Cause, Line, Station
 
 HOUR, MINUTE = 3600, 60

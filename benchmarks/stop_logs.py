@@ -1,8 +1,8 @@
 """`linewright fit` on logs with a known truth: its accuracy, its intervals, and its speed.
 
-python -m benchmarks.stop_logs accuracy [--logs N] [--reference DIR]
-python -m benchmarks.stop_logs coverage [--lines N] [--logs N] [--weeks N]
-python -m benchmarks.stop_logs speed [--rows N] [--excel]
+python benchmarks/stop_logs.py accuracy [--logs N] [--reference DIR]
+python benchmarks/stop_logs.py coverage [--lines N] [--logs N] [--weeks N]
+python benchmarks/stop_logs.py speed [--rows N] [--excel]
 """
 
 import argparse
@@ -15,8 +15,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import stop_log_cases as cases
 
-from benchmarks import stop_log_cases as cases
 from evaluators import evaluate, simulate
 from evaluators.fitting.lines import fit_history
 from studies import read_line

@@ -43,7 +43,8 @@ def data_uncertainty(line: Line, per_hour: float) -> Uncertainty:
     def width(times: float) -> float:
         """With that many times the stops. With few, the errors are skew."""
         down = drawn.down ** np.sqrt((stops + 0.5) / (times * stops + 0.5))
-        return relative_half_width(1 / np.r_[1, 1 + (down - 1) @ slopes])
+        errors = np.sort(np.abs(1 / (1 + (down - 1) @ slopes) - 1))
+        return float(errors[-len(errors) // 5 :].mean())  # steadier than one quantile
 
     halvings = math.log2(width(1) / width(4)) if width(4) > 0 else 1.0
     causes = causes.sort_values("uncertainty_share", ascending=False, ignore_index=True)

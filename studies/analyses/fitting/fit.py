@@ -23,6 +23,7 @@ from studies.output.labels import percent
 from studies.result import Result
 
 _IN_BRIEF = ["station", "cause", "stops", "down_h", "mtbf_h", "mttr_min"]
+_MOST_IN_BRIEF = 12  # stations
 _LOSSES = ["station", "cause", "loss_per_hour", "gain_per_hour", "time_share"]
 _LOSS_NOTE = (
     "The losses share out the gap to rated capacity. The gain is what ending that cause alone "
@@ -113,7 +114,12 @@ def _of_log(log: Log, fit: Fit, parts: float | None) -> Result:
         tables={"fits": fits, "over_time": over_time},
         headline={"scheduled_hours": hours, "stops": len(stops), "down_h": causes["down_h"].sum()},
         views=(
-            View("The causes, by downtime", causes[_IN_BRIEF], main=True),
+            View(
+                "The causes, by downtime",
+                causes[_IN_BRIEF],
+                note=method[0] * (not fit.line),
+                main=True,
+            ),
             View(
                 "The fitted causes",
                 fits.drop(columns=["down_h", "regular"]).dropna(axis=1, how="all"),
@@ -175,9 +181,10 @@ def _with_line(
         lead=len(first) + (result.lead or 0),
         lines={"fitted": line},
         views=(
+            _waits_view(fit, shares),
             causes,
             View("The causes, by output lost", lost, note=_LOSS_NOTE),
-            _shares_view(fit, shares),
+            _shares_view(shares),
             *others,
         ),
         charts=(
@@ -199,13 +206,21 @@ def _with_line(
     return replace(result, headline={name: result.figures.get(name) for name in cards})
 
 
-def _shares_view(fit: Fit, shares: pd.DataFrame) -> View:
+def _shares_view(shares: pd.DataFrame) -> View:
     note = "The unexplained time is neither processing nor in the log: waits, or a slower cycle."
-    if not fit.has_all_waits and (least := validation.shortest_wait(fit)) > 30:
-        note += (
-            f" The log has few waits under {significant(least / 60, 2)} min, and so shows less "
-            "waiting than the model."
-        )
+    shown = shares.filter(regex="station|busy|down|unexplained")
+    return View("The stations' time, logged and modelled", shown, note=note)
+
+
+def _waits_view(fit: Fit, shares: pd.DataFrame) -> View:
+    """It is empty if the log has no waits."""
+    least = validation.shortest_wait(fit)
+    shown = shares.filter(regex="station|starved|blocked")[: 0 if math.isnan(least) else None]
+    note = (
+        f"The log has few waits under {significant(least / 60, 2)} min, and so shows less waiting "
+        "than the model."
+    ) * (least > 30 and not fit.has_all_waits)
+    is_main = len(shown) <= _MOST_IN_BRIEF
     return View(
-        "The stations' time, logged and modelled", shares.dropna(axis=1, how="all"), note=note
+        "Waits, logged and modelled", shown.dropna(axis=1, how="all"), note=note, main=is_main
     )

@@ -76,7 +76,7 @@ def shares_table(fit: Fit, line: Line, simulation: Simulation) -> pd.DataFrame:
 def verdict(
     fit: Fit, line: Line, rate: float, parts: float | None, shares: pd.DataFrame, has_shifts: bool
 ) -> Verdict:
-    hints = [*(_impossible(shares, fit) if parts else ()), *_waits_differ(shares, fit)]
+    hints = [*(_impossible(shares, fit) if parts else ()), *_waits_differ(shares, fit, line)]
     if parts is None:
         ask = "To learn whether it can be trusted, give --parts: the good parts made meanwhile."
         return Verdict(None, ask, hints)
@@ -98,6 +98,15 @@ def verdict(
     else:
         hints = [*hints, *_too_low(fit, shares, bool(hints))]
     return Verdict(False, f"The model cannot be trusted yet: {compared}.", hints)
+
+
+def outside_waits(fit: Fit, line: Line) -> list[tuple[str, str]]:
+    """Each station and wait that the log has, though only a pallet loop could cause it."""
+    ends = [(at, STARVED) for at, feeders in enumerate(line.feeders) if not feeders]
+    looped = [pair for loop in line.loops for pair in ((loop.first, STARVED), (loop.last, BLOCKED))]
+    pairs = [pair for pair in [*ends, (len(line.stations) - 1, BLOCKED)] if pair not in looped]
+    named = [(line.names[at], role) for at, role in pairs if line.names[at] in fit.stations]
+    return [(name, role) for name, role in named if fit.stations[name].share_of(role)]
 
 
 def shortest_wait(fit: Fit) -> float:
@@ -132,8 +141,12 @@ def _slow(shares: pd.DataFrame, fit: Fit, line: Line) -> Iterator[str]:
         )
 
 
-def _waits_differ(shares: pd.DataFrame, fit: Fit) -> Iterator[str]:
+def _waits_differ(shares: pd.DataFrame, fit: Fit, line: Line) -> Iterator[str]:
     """A log that leaves out short waits can only show that the model waits too little."""
+    for name, role in outside_waits(fit, line):
+        if fit.stations[name].share_of(role) > TOLERANCE:
+            yield f"Look at {name}: it is {role} from outside the line, which the model lacks."
+            return
     gaps = pd.DataFrame(
         {r: shares[f"logged_{r}_share"] - shares[f"model_{r}_share"] for r in _WAITS}
     )

@@ -10,11 +10,12 @@ from evaluators.fitting.lines import Fit
 from evaluators.model.checks import HOUR
 from evaluators.model.line import Line
 from evaluators.numerals import number, significant
+from studies.analyses.fitting.validation import outside_waits
 from studies.formats.logs.history import Log
 from studies.formats.logs.rows import NO_STATION
 from studies.formats.logs.schedule import date_text
 from studies.formats.logs.tally import FATES, REMARKS
-from studies.output.labels import counted, joined
+from studies.output.labels import counted, joined, percent
 
 _BASES = {
     "parts": "Times between stops are counted in processing time, which follows from --parts.",
@@ -153,6 +154,12 @@ def warn_of_mismatches(log: Log, fit: Fit, given: Line) -> None:
         )
     if strangers[_NAMED:]:
         warn(f"{log.name}: {len(strangers)} of its stations in all are not in the line.")
+    for name, role in outside_waits(fit, given):
+        warn(
+            f"{name} is {role} for {percent(fit.stations[name].share_of(role))} of the time, which "
+            "no station of the line can cause, so the model leaves it out. To count it, map that "
+            f"reason at {name} to a cause, in a file for --reasons."
+        )
     logged = [station for station in given.stations if fit.causes.get(station.name)]
     doubts = {
         "the log has no stop at {}, where the fitted line keeps what the table states.": [

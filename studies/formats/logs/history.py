@@ -66,8 +66,7 @@ def read_log(
     progress("Joining the stops", 0, None)
     _check_stations(rows, line)
     spans, tally = scheduled(rows, week, low, high), rows.tally
-    kinds = _with_outside_waits(rows.kinds, line)
-    frame = rows.frame
+    frame, kinds = rows.frame, rows.kinds
     frame = tally.without(
         frame, frame.duplicated(["machine", "kind", "start", "end"]), "duplicates"
     )
@@ -99,24 +98,6 @@ def _check_stations(rows: LogRows, line: Line | None) -> None:
             f"{rows.name}: none of its stations, such as '{logged[0]}', is in the line table. "
             f"Give them the same names in both. {nearest(logged[0], line.names)}"
         )
-
-
-def _with_outside_waits(kinds: pd.DataFrame, line: Line | None) -> pd.DataFrame:
-    """No station of the line can starve its first or block its last, so those waits are stops."""
-    if line is None:
-        return kinds
-    sources = [name for at, name in enumerate(line.names) if at not in line.successors]
-    starved = (kinds["role"] == words.STARVED) & kinds["station"].isin(sources)
-    blocked = (kinds["role"] == words.BLOCKED) & (kinds["station"] == line.names[-1])
-    # A pallet loop does starve its first station, and block its last.
-    ends = [line.names[at] for loop in line.loops for at in (loop.first, loop.last)]
-    is_outside = (starved | blocked) & ~kinds["station"].isin(ends)
-    for kind in kinds[is_outside].head(3).itertuples():
-        warn(
-            f"no station of the line can make {kind.station} {kind.role}, so '{kind.reason}' there "
-            "comes from outside, and is fitted as a cause of stop. A mapping can ignore it."
-        )
-    return kinds.assign(role=kinds["role"].mask(is_outside, words.STOP))
 
 
 def _totals(frame: pd.DataFrame, kinds: int) -> dict[str, np.ndarray]:

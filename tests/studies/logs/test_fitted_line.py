@@ -116,10 +116,13 @@ def test_a_drift_is_named(fit):
     assert found["drifts"][["station", "cause"]].to_numpy().tolist() == [["Saw", "jam"]]
 
 
-def test_a_starved_first_station_is_a_cause_from_outside(tmp_path):
-    with pytest.warns(match="comes from outside"):
-        fit = fitted(tmp_path, LOG.replace({"cause": {"jam": "No parts"}}), parts=PARTS)
-    assert fit.line.stations[0].cause == "No parts"
+def test_a_starved_first_station_is_pointed_out_and_can_be_made_a_cause(fit):
+    text = cases.exported(LOG.replace({"cause": {"jam": "No parts"}}), "plain")
+    found = fit(text, BARE, shifts=cases.SHIFTS, parts=PARTS)
+    assert "Saw is starved" in found["warnings"] and ("Saw", "No parts") not in found["minutes"]
+    assert found["where_to_look"][0].startswith("Look at Saw")
+    mapped = fit(text, shifts=cases.SHIFTS, reasons="reason,cause,station\nNo parts,Supply,Saw")
+    assert "Supply" in mapped["fits"]["cause"].tolist()
 
 
 @pytest.mark.parametrize("out", ["fitted.csv", "fitted.xlsx"])

@@ -141,6 +141,14 @@ def test_a_workbook_with_dates_times_and_other_sheets(tmp_path):
     assert (found, is_stop_log(path)) == (MINUTES, True)
 
 
+def test_a_workbook_with_starts_and_ends(tmp_path):
+    rows = [(station, cause, start, start + length) for station, cause, start, length in STOPS]
+    frame = pd.DataFrame(rows, columns=["Station", "Reason", "Start", "End"])
+    frame.to_excel(tmp_path / "log.xlsx", index=False, engine="xlsxwriter")
+    for source in (tmp_path / "log.xlsx", frame):
+        assert (60 * fit_log(source).table["down_h"]).tolist() == pytest.approx([45, 12.25, 5.5])
+
+
 def test_it_asks_where_day_and_month_could_be_either(fit):
     text = (
         "station,cause,start,duration_min\nSaw,jam,03/02/2026 08:00,1\nSaw,jam,04/02/2026 07:59,1"

@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import chain, dropwhile, islice, zip_longest
 from pathlib import Path
@@ -82,7 +83,7 @@ class Body:
         found, columns = [*zip_longest(*(row for _, row in rows), fillvalue="")], {}
         for at in wanted:
             texts = found[at] if at < len(found) else ("",) * len(rows)
-            texts = texts if self._grid.separator else tuple(map(_as_text, texts))
+            texts = texts if self._grid.separator else _as_texts(texts)
             kept = map(once[at].setdefault, texts, texts) if at in once else texts
             columns[at] = np.fromiter(kept, object, len(rows))
         return columns
@@ -178,6 +179,15 @@ def _check_extent(archive: zipfile.ZipFile, name: str) -> None:
         width = sum((c - 64) * 26**n for n, c in enumerate(extent[1][::-1])) if extent else 0
         if extent and width > MAX_COLUMNS // 10 and width * int(extent[2]) > MAX_LONG_CELLS:
             raise too_large(name, f"{MAX_LONG_CELLS:,} cells")
+
+
+def _as_texts(cells: tuple[Any, ...]) -> tuple[str, ...]:
+    kinds = set(map(type, cells))
+    if kinds == {datetime.datetime} and not any(cell.tzinfo for cell in cells):
+        with suppress(ValueError):  # a year that pandas cannot hold
+            moments = pd.DatetimeIndex(np.fromiter(cells, object)).to_numpy()
+            return tuple(np.datetime_as_string(moments, "ms").tolist())
+    return cells if kinds == {str} else tuple(map(_as_text, cells))
 
 
 def _as_text(value: object) -> str:
