@@ -13,7 +13,8 @@ from evaluators.model.designs import Floats
 from optimizer.progress import Progress
 from studies.formats.logs import words
 from studies.formats.logs.clocks import is_newest_first
-from studies.formats.logs.columns import DURATION, Choice, duration_unit, read_header
+from studies.formats.logs.columns import DURATION, duration_unit, read_header
+from studies.formats.logs.layout import Layout
 from studies.formats.logs.reasons import Meaning, Reasons
 from studies.formats.logs.tally import Tally
 from studies.formats.logs.times import Times, read_durations, read_times, unit_by_ends
@@ -62,16 +63,16 @@ def read_rows(
     if not len(body.sample[0]):
         raise InputError(f"{name}: there are no rows under the header. Check the export.")
     in_line = _matcher(stations)
-    choice = Choice(header, body.sample, (lambda text: bool(in_line(text))) if stations else None)
+    layout = Layout(header, body.sample, (lambda text: bool(in_line(text))) if stations else None)
     numbers, cells = body.read(
-        [*{*choice.columns.values()}], functools.partial(progress, "Reading the log")
+        [*{*layout.columns.values()}], functools.partial(progress, "Reading the log")
     )
-    columns = {column: cells[at] for column, at in choice.columns.items()}
-    titles = {column: choice.headings[at].title for column, at in choice.columns.items()}
+    columns = {column: cells[at] for column, at in layout.columns.items()}
+    titles = {column: layout.headings[at].title for column, at in layout.columns.items()}
     progress("Reading the times", 0, None)
     tally, stated = Tally(len(numbers)), np.full(len(numbers), np.nan)
     if "duration" in columns:
-        heading = choice.headings[choice.columns["duration"]]
+        heading = layout.headings[layout.columns["duration"]]
         stated = _durations(columns, heading, reading, header.table.top.usual_decimal, name)
     times = read_times(
         columns, stated, dates=dates, time_zone=time_zone, name=name, numbers=numbers, tally=tally
@@ -93,7 +94,7 @@ def read_rows(
     reasons.warn_of_unused()
     if of_changes:
         frame = _until_the_next(frame, kinds, tally, name)
-    unread = [h.title for at, h in choice.headings.items() if h.title and at not in cells]
+    unread = [h.title for at, h in layout.headings.items() if h.title and at not in cells]
     return LogRows(name, frame, machines, kinds, times, titles, unread, tally)
 
 

@@ -160,6 +160,8 @@ def test_it_asks_where_day_and_month_could_be_either(fit):
 
 
 def test_a_line_table_is_no_log(examples):
+    priced = {"Anlage": ["Saw"], "Takt (s)": [60], "Preis": [45000.5], "Baujahr": ["2019-04-01"]}
+    assert not is_stop_log(pd.DataFrame(priced))
     assert is_stop_log(examples / "stop_log_export.csv")
     assert not any(is_stop_log(examples / name) for name in ("stop_log_line.csv", "none.csv"))
 
