@@ -87,7 +87,10 @@ def read_stamps(texts: Texts, *, of_day: bool = False) -> Stamps:
             numbers = np.array([float(text.replace(",", ".")) for text in texts[rows]])
             values = _time_of_day(numbers, has_seconds) if of_day else _from_numbers(numbers)
         elif parsed := _parsed(shape):
-            letters = texts[rows].astype(f"U{len(shape)}").view(np.uint32).reshape(len(rows), -1)
+            packed = "".join(texts[rows]).encode(
+                "ascii", errors="replace"
+            )  # a byte for each letter
+            letters = np.frombuffer(packed, np.uint8).reshape(len(rows), -1)
             values, found.is_open[rows] = _from_digits(letters, parsed), parsed.is_open
         else:
             continue
@@ -190,7 +193,10 @@ def _named_month(text: str) -> int:
 def _from_digits(letters: np.ndarray, shape: _Shape) -> dict[str, Floats]:
     def field(name: str) -> Floats:
         start, end = shape.digits.get(name, (0, 0))
-        return (letters[:, start:end] - 48.0) @ 10.0 ** np.arange(end - start)[::-1]
+        value = np.zeros(len(letters))
+        for at in range(start, end):
+            value = 10 * value + (letters[:, at] - 48)
+        return value
 
     values = {}
     if "1" in shape.digits:
