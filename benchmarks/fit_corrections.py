@@ -18,7 +18,8 @@ from line_families import FAMILIES
 from scipy.optimize import least_squares
 
 from evaluators.decomposition.batch import batch_of, catalogue_of
-from evaluators.decomposition.corrections import FAST, MARKOV, Corrections
+from evaluators.decomposition.corrections import Corrections
+from evaluators.decomposition.fitted import FAST, MARKOV
 from evaluators.evaluation import METHODS
 from evaluators.jit.threads import on_all_cores
 from evaluators.measures import Solution

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evaluators.decomposition.batch import Batch, batch_of, catalogue_of
-from evaluators.decomposition.corrections import FAST, Corrections
-from evaluators.decomposition.crews import crews_limit
-from evaluators.decomposition.outages import run_flat_out
+from evaluators.decomposition import fitted
+from evaluators.decomposition.batch import PLACE, Batch, batch_of, catalogue_of, crews_limit
+from evaluators.decomposition.corrections import Corrections
+from evaluators.decomposition.outages import run_at, take_up
 from evaluators.decomposition.workspace import Workspace
 from evaluators.jit.compilation import lean_kernel
 from evaluators.model.designs import Designs, Floats
@@ -20,11 +20,7 @@ def rated_capacity(designs: Designs) -> Floats:
 
 def ceiling(designs: Designs) -> Floats:
     """The bound on each design's throughput: its slowest station alone, or its busiest crew."""
-    rates = standalone_rates(designs).min(axis=1)
-    if designs.crew_size.size:
-        batch = batch_of(designs, catalogue_of(designs))
-        _limit_by_crews(FAST, batch, Workspace.of(batch), rates)
-    return rates
+    return np.minimum(standalone_rates(designs).min(axis=1), crews_limit(designs))
 
 
 def slowest_station(design: Designs) -> str:
@@ -41,7 +37,9 @@ def standalone_rates(designs: Designs) -> Floats:
     """
     batch = batch_of(designs, catalogue_of(designs))
     # Each station of each design is taken as a line of its own.
+    shape = {"gaps": batch.catalogue.gaps[:0], "places": np.array([(-1, -1, 0, 0)], PLACE)}
     alone = batch._replace(
+        catalogue=batch.catalogue._replace(**shape),
         choice=batch.choice.reshape(-1, 1),
         machines=batch.machines.reshape(-1, 1),
         spares=batch.spares.reshape(-1, 1),
@@ -49,7 +47,7 @@ def standalone_rates(designs: Designs) -> Floats:
         crew_size=batch.crew_size.repeat(batch.choice.shape[1], axis=0),
     )
     rates = np.empty(designs.choice.size)
-    _fill(FAST, alone, Workspace.of(alone), rates)
+    _fill(fitted.FAST.record(), alone, Workspace.of(alone), rates)
     table = rates.reshape(designs.choice.shape)
     table[:, :-1] /= designs.intake()[:, list(designs.line.successors)]
     return table
@@ -59,12 +57,6 @@ def standalone_rates(designs: Designs) -> Floats:
 def _fill(c: Corrections, alone: Batch, work: Workspace, rates: Floats) -> None:
     """Equation (D3) for lines of one station."""
     for d in range(len(rates)):
-        run_flat_out(c, alone, d, work)
+        take_up(alone, d, work)
+        run_at(c, 0.0, work.stations, work.outages, alone.catalogue.is_plant)
         rates[d] = 1 / work.stations[0].flat_out
-
-
-@lean_kernel
-def _limit_by_crews(c: Corrections, batch: Batch, work: Workspace, rates: Floats) -> None:
-    for d in range(len(rates)):
-        run_flat_out(c, batch, d, work)
-        rates[d] = min(rates[d], crews_limit(batch, d, work))

@@ -1,61 +1,35 @@
-"""Steer the sweeps of a decomposition to their fixed point, with Aitken's extrapolation."""
+"""Anderson's extrapolation, for what the tangents of `balancing` leave out."""
 
-import math
-
-import numpy as np
-
-from evaluators.decomposition.batch import Records
-from evaluators.jit.compilation import inlined
-from evaluators.model.designs import Floats
-
-_ALIGNED = 0.9  # the cosine above which two sweeps count as going the same way
-FIRST_REACH = 4.0  # the longest first leap, in sweeps
-
-# For each of the losses: its value before the last sweep, its change in it, and its last leap.
-TRACK = np.dtype([("start", "f8"), ("change", "f8"), ("leap", "f8")])
+from evaluators.decomposition.workspace import KINDS, Workspace
+from evaluators.jit.compilation import inner
 
 
-@inlined
-def begin_tracks(losses: Floats, tracks: Records) -> None:
-    for i in range(len(losses)):
-        tracks[i].start, tracks[i].change, tracks[i].leap = losses[i], 0.0, 0.0
+@inner
+def extrapolate(work: Workspace, reach: float) -> float:
+    """Equation (D12): after a sweep there and back, move the waits on towards their end.
 
-
-@inlined
-def damping(before: float, move: float, last_move: float) -> float:
-    """The share of its `move` that the assumed throughput takes, which is less while it swings."""
-    return before / 2 if move * last_move < -0.5 * last_move * last_move else min(1.1 * before, 1.0)
-
-
-@inlined
-def extrapolate(
-    losses: Floats, tracks: Records, may_leap: bool, reach: float
-) -> tuple[bool, float]:
-    """Equation (D10): where two sweeps in a row went the same way, move `losses` on to their end.
-
-    Between two bottlenecks of nearly equal rates the sweeps creep on with no end in sight. So the
-    reach grows while leaps go the right way, and shrinks when one went too far. Gives whether
-    the next sweep may be followed by a leap, and the new reach.
+    Between two bottlenecks of nearly equal rates the sweeps creep on with no end in sight. So a
+    leap is at most `reach` times the last move, of which the last leap was a part. Gives the leap.
     """
-    now = before = along = onward = leapt = 0.0
-    for i in range(len(losses)):
-        track = tracks[i]
-        change = losses[i] - track.start
-        now += change * change
-        before += track.change**2
-        along += change * track.change
-        onward += change * track.leap
-        leapt += track.leap**2
-        track.change, track.start = change, losses[i]
-    if not may_leap or not along > _ALIGNED * math.sqrt(now * before):
-        return True, reach
-    if onward < 0 and now > leapt:
-        reach = max(reach / 16, 1.0)
-    leap = along / (before - along) if along < before else math.inf
-    if leap > reach:
-        leap, reach = reach, min(4 * reach, 1e9)
-    for i in range(len(losses)):
-        track = tracks[i]
-        track.leap = track.change
-        losses[i] = track.start = max(losses[i] + leap * track.change, losses[i] / 8)
-    return False, reach
+    links, now, before, along = work.links, 0.0, 0.0, 0.0
+    for at in range(len(links)):
+        link = links[at]
+        change = link.total - link.start
+        now, before = now + change * change, before + link.change * link.change
+        along, link.change = along + change * link.change, change
+    leap = (along - now) / (now - 2 * along + before + 1e-300)
+    if along > 0 and now > before:
+        leap = 1.0 if along * along > 0.9 * now * before else 0.0
+    leap = min(max(leap, -0.7), reach) if reach > 0 else 0.0
+    for i in range(len(work.stations)):
+        station = work.stations[i]
+        station.waits = 0.0
+        for at in range(station.at.links_from, station.at.links_to):
+            link, total = links[at], 0.0
+            for kind in range(KINDS):
+                lost = link.lost[kind]
+                link.lost[kind] = max(lost + leap * (lost - link.reached[kind]), lost / 4)
+                link.reached[kind], total = lost, total + link.lost[kind]
+            link.start = link.total = total
+            station.waits += total
+    return leap

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.model.designs import Designs, Floats, Integers
+from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.model.stops import Stop
 
@@ -39,6 +40,10 @@ STOP = np.dtype(
     ],
     align=True,
 )
+# Where a station stands. Each gap next to it is joined to it by a link, its own gap by the last.
+PLACE = np.dtype([(name, "i8") for name in ("before", "after", "links_from", "links_to")])
+# The station at each end of a gap, and that station's link to it.
+GAP = np.dtype([(name, "i8") for name in ("up", "down", "blocked", "starved")])
 Records = NDArray[Any]  # an array of one of the structured types
 
 
@@ -47,7 +52,9 @@ class Catalogue(NamedTuple):
 
     machines: Records  # entries of `MACHINE`
     stops: Records  # entries x stops of `STOP`
-    is_plain: bool  # no entry has scrap, a conveyor or several parts at once
+    gaps: Records  # of `GAP`, each after those that feed its station
+    places: Records  # stations of `PLACE`
+    is_plant: bool | None  # None compiles no code for crews, conveyors and several parts at once
 
 
 class Batch(NamedTuple):
@@ -60,25 +67,56 @@ class Batch(NamedTuple):
     spares: Integers
     shared_spares: Integers
     crew_size: Integers
+    setups: Floats  # a machine's seconds of changeover per part; it may have no rows
+    limit: Floats  # the parts per second at which a crew would have no time left
 
 
-def catalogue_of(designs: Designs) -> Catalogue:
-    entries = designs.variants
+def catalogue_of(designs: Designs, entries: Sequence[Station] = ()) -> Catalogue:
+    """`entries` stand in for the designs' variants."""
+    entries, crews = entries or designs.variants, designs.owners["crew_size"]
     pools = zip(entries, designs.pool_of_variants(), strict=True)
-    machines = np.array([_machine_record(station, pool) for station, pool in pools], MACHINE)
-    stops = np.zeros((len(entries), max(len(s.stops) for s in entries) or 1), STOP)
-    stops["mttr"] = stops["length"] = machines["cycle_time"][:, None]
-    stops["crew"] = -1
-    for row, station in zip(stops, entries, strict=True):
-        for column, stop in enumerate(sorted(station.stops, key=lambda s: s.clock == "time")):
-            row[column] = _stop_record(stop, station, designs.owners["crew_size"])
-    is_plain = not any(s.scrap or s.transit_time or s.parts_per_cycle > 1 for s in entries)
-    return Catalogue(machines, stops, is_plain)
+    machines = [_machine_record(station, pool) for station, pool in pools]
+    columns, stops = max(len(s.stops) for s in entries) or 1, []
+    for station in entries:
+        own = sorted(station.stops, key=lambda stop: stop.clock == "time")
+        stops += [_stop_record(stop, station, crews) for stop in own]
+        unused = (False, False, False, -1, 0, station.cycle_time, 0, 0, station.cycle_time, 0, 0)
+        stops += [unused] * (columns - len(own))
+    is_plant = bool(crews) or any(s.transit_time or s.parts_per_cycle > 1 for s in entries)
+    return Catalogue(
+        np.array(machines, MACHINE),
+        np.array(stops, STOP).reshape(-1, columns),
+        *_shape(designs.line),
+        is_plant or None,
+    )
 
 
 def batch_of(designs: Designs, catalogue: Catalogue) -> Batch:
-    counts = (getattr(designs, name) for name in Batch._fields[2:])
-    return Batch(catalogue, designs.variant, *counts)
+    counts = (getattr(designs, name) for name in Batch._fields[2:-2])
+    return Batch(catalogue, designs.variant, *counts, np.zeros((0, 0)), crews_limit(designs))
+
+
+def crews_limit(designs: Designs) -> Floats:
+    """The parts per second at which each design's busiest crew would have no time left."""
+    limit = np.full(len(designs), np.inf)
+    for crew, people in zip(designs.owners["crew_size"], designs.crew_size.T, strict=True):
+        per_part = [
+            s.part_time * sum(x.down_ratio for x in s.stops if x.crew == crew and x.clock != "time")
+            for s in designs.variants
+        ]
+        hands_on = (np.array(per_part)[designs.variant] * designs.intake()).sum(axis=1)
+        limit = np.minimum(limit, np.maximum(people, 1) / (hands_on + 1e-300))
+    return limit
+
+
+def _shape(line: Line) -> tuple[Records, Records]:
+    places, links, starved = [], 0, {}
+    for feeders, after in zip(line.feeders, (*line.successors, -1), strict=True):
+        starved |= {feeder: links + at for at, feeder in enumerate(feeders)}
+        first, links = links, links + len(feeders) + (after >= 0)
+        places.append((feeders[0] if feeders else -1, after, first, links))
+    gaps = [(i, places[i][1], places[i][3] - 1, starved[i]) for i in line.flow_order[:-1]]
+    return np.array(gaps, GAP), np.array(places, PLACE)
 
 
 def _machine_record(s: Station, pool: int) -> tuple[Any, ...]:

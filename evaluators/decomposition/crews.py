@@ -2,75 +2,68 @@
 
 from typing import Any
 
-from evaluators.decomposition.batch import Batch
+from evaluators.decomposition.batch import Records
 from evaluators.decomposition.corrections import Corrections
-from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined, inner
 
 _DAMPING = 0.5
 
 
 @inner
-def wait_for_crews(c: Corrections, batch: Batch, d: int, work: Workspace, rate: float) -> None:
+def wait_for_crews(c: Corrections, stations: Records, outages: Records, rate: float) -> None:
     """Set each outage's wait. At a `rate` of 0, each station is alone and never waits for parts."""
-    stops = batch.catalogue.stops
-    for i in range(len(work.stations)):
-        _set_demand(c, stops[batch.choice[d, i]], work, i, rate)
-    for i in range(len(work.stations)):
-        for k in range(stops.shape[1]):
-            if stops[batch.choice[d, i], k].crew >= 0:
-                _set_wait(c, batch, d, work, i, k, rate)
+    for i in range(len(stations)):
+        for k in range(outages.shape[1]):
+            if outages[i, k].people:
+                _set_demand(c, stations[i], outages[i], k, rate)
+    for i in range(len(stations)):
+        for k in range(outages.shape[1]):
+            if outages[i, k].people:
+                _set_wait(c, stations, outages, i, k, rate)
 
 
 @inlined
-def _set_demand(c: Corrections, stops: Any, work: Workspace, i: int, rate: float) -> None:
+def _set_demand(c: Corrections, station: Any, outages: Records, k: int, rate: float) -> None:
     """Equation (C1): what one machine asks of a crew, for each second that it is away from it."""
-    station = work.stations[i]
-    idle = station.filling + station.emptying
-    for kind in range(work.lost.shape[2] if rate > 0 else 0):
-        idle += work.lost[UPSTREAM, i, kind] + work.lost[DOWNSTREAM, i, kind]
-    for k in range(len(stops)):
-        if stops[k].crew < 0:
-            continue
-        working, clock = 1.0, 1.0
-        for other in stops:
-            if other.crew != stops[k].crew:
-                # While a station stands, its neighbours often do too, and nobody calls.
-                parts, m = other.length * rate, station.machines
-                alone = 1 - parts / (parts + c.crew_own * m * station.room) / m
-                working += 0.0 if other.on_clock else alone * other.down_ratio
-                clock *= 1 + other.down_ratio if other.on_clock else 1.0
-        at_risk = 1 / (working * clock + idle * station.machines / station.cycle_time)
-        calls = 0.0
-        for other in stops:
-            if other.crew == stops[k].crew:
-                calls += other.rate * (1.0 if other.on_clock else at_risk)
-        outage = work.outages[i, k]
-        outage.demand = stops[k].rate * stops[k].mttr * (1.0 if stops[k].on_clock else at_risk)
-        outage.between = 1 / calls
+    outage, m = outages[k], station.machines
+    mine, working, clock, on_clock, in_work = outage.stop, 1.0, 1.0, 0.0, 0.0
+    for at in range(len(outages)):
+        other = outages[at].stop
+        if other.crew == mine.crew:
+            on_clock += other.rate if other.on_clock else 0.0
+            in_work += 0.0 if other.on_clock else other.rate
+        elif other.on_clock:
+            clock *= 1 + other.down_ratio
+        else:  # while a station stands, its neighbours often do too, and nobody calls
+            parts = other.length * rate
+            working += other.down_ratio * (1 - parts / (parts + c.crew_own * m * station.room) / m)
+    idle = (station.filling + station.emptying + station.waits) * m + station.setup
+    at_risk = 1 / (working * clock + idle / station.cycle_time)
+    outage.demand = mine.rate * mine.mttr * (1.0 if mine.on_clock else at_risk)
+    outage.between = 1 / (on_clock + in_work * at_risk)
 
 
 @inlined
 def _set_wait(
-    c: Corrections, batch: Batch, d: int, work: Workspace, i: int, k: int, rate: float
+    c: Corrections, stations: Records, outages: Records, i: int, k: int, rate: float
 ) -> None:
     """Equations (C2) and (C4): the wait of stop k at station i, behind all other machines."""
-    mine, outage = batch.catalogue.stops[batch.choice[d, i], k], work.outages[i, k]
-    room = c.crew_room * work.stations[i].room * work.stations[i].machines
+    outage = outages[i, k]
+    mine, room = outage.stop, c.crew_room * stations[i].room * stations[i].machines
     # `total` and `squares` sum the other machines' demands. The rest sum their repair times: as
     # they are, as a random moment would meet them, as a call does, and as that costs output.
     total = squares = service = loose = met_busy = felt = 1e-300
-    for j in range(len(work.stations)) if rate > 0 else range(i, i + 1):
-        others = work.stations[j].machines - (j == i)
+    for j in range(len(stations)) if rate > 0 else range(i, i + 1):
+        others = stations[j].machines - (j == i)
         each = 0.0
-        for at in range(work.outages.shape[1] if others else 0):
-            stop = batch.catalogue.stops[batch.choice[d, j], at]
+        for at in range(outages.shape[1] if others else 0):
+            stop = outages[j, at].stop
             if stop.crew == mine.crew:
                 # A machine that calls often meets a long repair only once.
                 met = (outage.between + mine.mttr) / (outage.between + stop.mttr)
-                each += work.outages[j, at].demand * met
-                weight = others * work.outages[j, at].demand * met * stop.mttr
-                chance = _by_chance(c, work.stations[i], mine, work.stations[j], stop, j == i, rate)
+                each += outages[j, at].demand * met
+                weight = others * outages[j, at].demand * met * stop.mttr
+                chance = _by_chance(c, stations[i], mine, stations[j], stop, j == i, rate)
                 service, loose = service + weight, loose + weight * stop.length / stop.mttr
                 met_busy += weight * chance * stop.length / stop.mttr
                 if j != i and not mine.on_clock:  # it would have stood for that repair anyway
@@ -80,8 +73,7 @@ def _set_wait(
     if total < 1e-200:
         outage.queued = outage.wait = 0.0
         return
-    people = batch.crew_size[d, mine.crew]
-    ahead, forced, busy = _queue(total * total / squares, squares / total, people)
+    ahead, forced, busy = _queue(total * total / squares, squares / total, outage.people)
     # What a full crew forces on a machine does not depend on chance or on variation.
     random = (
         (ahead - forced) * (1 + (loose / service - 1) * max(1 - busy * c.crew_evened, 0.0)) / loose
@@ -147,17 +139,3 @@ def lengthen(c: Corrections, stop: Any, station: Any, outage: Any) -> None:
     own = calls * (stop.mttr * stop.repair_cv) ** 2
     outage.variance = own + calls * c.wait_variance * wait * (wait + stop.length)
     outage.spread = own
-
-
-@inlined
-def crews_limit(batch: Batch, d: int, work: Workspace) -> float:
-    """The parts per second at which the busiest crew would have no time left."""
-    limit = 1e300
-    for crew in range(batch.crew_size.shape[1]):
-        hands_on = 1e-300
-        for i in range(len(work.stations)):
-            for stop in batch.catalogue.stops[batch.choice[d, i]]:
-                if stop.crew == crew and not stop.on_clock:
-                    hands_on += work.stations[i].cycle_time * stop.rate * stop.mttr
-        limit = min(limit, max(batch.crew_size[d, crew], 1) / hands_on)
-    return limit

@@ -7,18 +7,19 @@ loses further seconds to stops of several kinds, each with its mean length.
 import math
 from typing import Any
 
+from evaluators.decomposition.batch import Records
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.outages import effective_cycle_time
 from evaluators.decomposition.transfers import free_slots
-from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
-from evaluators.jit.compilation import inlined
+from evaluators.decomposition.workspace import KINDS, UPSTREAM, Workspace
+from evaluators.jit.compilation import inlined, inner
 
 _LEAST_NOISE = 1e-9  # so that a station that never stops is no special case
 
 
 @inlined
 def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
-    """Equations (P1), (D4) and (P4), for a line that makes `rate` and waits as `work.lost` says.
+    """Equations (P1), (D4) and (P4), for a line that makes `rate` and waits as its links say.
 
     Time-dependent failures also begin while a station waits, so they are more frequent per part.
     With parallel machines the line runs on during a repair, and what it waits then is no loss.
@@ -28,25 +29,28 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
         m, work_time = station.machines, station.cycle_time / station.machines
         transfers = station.filling + station.emptying
         alone = effective_cycle_time(station) + transfers * (1 + station.clock_ratio)
-        takt, others = work_time + transfers, (1 - 1 / m) / alone
+        takt, others = work_time + transfers + station.setup / m, (1 - 1 / m) / alone
         at_risk = takt / work_time  # the time so far, per second of processing
-        unrest = variance = spread = 0.0
+        unrest = variance = spread = stopped = 0.0
         for k in range(work.outages.shape[1]):
             outage = work.outages[i, k]
-            waits = _waits_within(c, work, i, outage.length)
-            if outage.on_clock:
+            stop, waits = outage.stop, 0.0
+            if stop.on_clock or m > 1:
+                waits = _waits_within(c, station, work.links, outage.length)
+            if stop.on_clock:
                 outage.loss = work_time * at_risk * outage.down_ratio * (1 + waits / (m * alone))
                 at_risk *= 1 + outage.down_ratio
             else:
-                steady = outage.down_ratio * outage.in_cycle
+                steady = outage.down_ratio * stop.in_cycle
                 ratio = (outage.down_ratio - steady) / (1 + others * waits)
                 outage.loss, takt = work_time * ratio, takt + work_time * steady
                 at_risk += ratio + steady
                 variance, spread = variance + outage.variance, spread + outage.spread
             outage.loss_length = outage.length / (1 + c.repair_while_waiting * others * waits)
-            if outage.regular != 0:
+            if stop.regular != 0:
                 bridged = c.regular * station.room * m / (rate * station.outflow * outage.length)
-                outage.loss_length *= 1 - outage.regular * bridged / (1 + bridged)
+                outage.loss_length *= 1 - stop.regular * bridged / (1 + bridged)
+            stopped += outage.loss
             unrest += outage.loss / (
                 station.cycles * outage.loss_length + c.jitter_stop * work_time
             )
@@ -60,7 +64,7 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
         root, cv = math.sqrt(m), cv * cv / math.sqrt(cv * cv + c.noise_least**2 + 1e-300)
         noise = c.noise * cv / root + _LEAST_NOISE
         station.takt, station.noise = takt, takt * noise / (1 + noise)
-        station.beat, station.takt_cv = beat, cv
+        station.beat, station.takt_cv, station.time = beat, cv, takt + stopped
         variance = takt * beat * (c.noise_variance * squared + _LEAST_NOISE)
         station.noise_length = variance / (2 * station.noise)
         station.idle = (m - 1) * max(1 - rate * alone, 0.0)
@@ -70,36 +74,36 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
 
 
 @inlined
-def _waits_within(c: Corrections, work: Workspace, i: int, length: float) -> float:
-    """The seconds per part that station i waits, as far as they fit into such a repair."""
-    waits, standstills = 0.0, work.lengths.shape[2]
-    for side in range(2):
-        for kind in range(standstills):
-            outlasted = c.overlap * work.lengths[side, i, kind]
-            waits += work.lost[side, i, kind] * length / (length + outlasted)
-        for kind in range(standstills, work.lost.shape[2]):
-            waits += work.lost[side, i, kind]
-    return waits
+def _waits_within(c: Corrections, station: Any, links: Records, length: float) -> float:
+    """The seconds per part that a station waits, as far as they fit into such a repair."""
+    waits = 0.0
+    for at in range(station.at.links_from, station.at.links_to):
+        link = links[at]
+        for kind in range(KINDS):
+            waits += link.lost[kind] / (length + c.overlap * link.lengths[kind])
+    return waits * length
 
 
 @inlined
-def storage(c: Corrections, work: Workspace, gap: int, slots: float, rate: float) -> float:
+def storage(c: Corrections, work: Workspace, gap: Any, rate: float) -> float:
     """Equation (D5): the fluid that a gap holds, in its slots and on the machines at both ends.
 
     An idle machine holds a part. So does a working one, which is of use only while the two sides
     are out of step: after each stop, and always if cycle times vary.
     """
-    before, after = work.stations[gap], work.stations[gap + 1]
-    slots, between = free_slots(c, before, after, slots, rate), 1 / (rate * before.outflow)
+    before, after = work.stations[gap.up], work.stations[gap.down]
+    slots, between = free_slots(c, before, after, rate), 1 / (rate * before.outflow)
     size, stops, failures, noise = c.slot * slots + c.held, 0.0, 0.0, 0.0
-    for side in (UPSTREAM, DOWNSTREAM):
-        i = gap + side
+    for i, own in ((gap.up, gap.blocked), (gap.down, gap.starved)):
         station, cv = work.stations[i], work.stations[i].takt_cv
         size += station.idle * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
         lot = 1 + c.lot_noise * (station.lot - 1)
         noise = max(noise, lot * cv * (c.held_cv + c.held_cv_wide * station.width))
-        for kind in range(work.lengths.shape[2]):
-            stops += work.lost[side, i, kind] / (work.lengths[side, i, kind] + between)
+        for at in range(station.at.links_from, station.at.links_to):
+            link = work.links[at]
+            for kind in range(KINDS - 1 if at != own else 0):
+                if link.lengths[kind] > 0:
+                    stops += link.lost[kind] / (link.lengths[kind] + between)
         for k in range(work.outages.shape[1]):
             failures += work.outages[i, k].loss / (work.outages[i, k].loss_length + between)
     stops, failures = stops / before.outflow, failures / before.outflow

@@ -14,47 +14,65 @@ from evaluators.decomposition.workspace import UNLIMITED, Workspace
 from evaluators.jit.compilation import inlined, inner
 
 
-@inlined
-def run_flat_out(c: Corrections, batch: Batch, d: int, work: Workspace) -> None:
-    """Take up design d, with every station at full load and with its crews to itself."""
-    last, outflow, place = len(work.stations) - 1, 1.0, 0.0
-    for i in range(last, -1, -1):
-        machine, station = batch.catalogue.machines[batch.choice[d, i]], work.stations[i]
-        station.machines, station.pool, station.load = batch.machines[d, i], machine.pool, 1.0
-        station.lot, station.scrap, station.outflow = machine.lot, 1 - machine.good_share, outflow
-        outflow /= machine.good_share
-        station.cycles, station.transit_time = outflow / machine.lot, machine.transit_time
+@inner
+def take_up(batch: Batch, d: int, work: Workspace) -> bool:
+    """Write design d into the workspace. Gives whether it has spares or crews."""
+    stations, outages, blocks = work.stations, work.outages, work.blocks
+    shared = batch.crew_size.shape[1]
+    for turn in range(len(blocks), -1, -1):
+        i = blocks[turn].gap.up if turn < len(blocks) else turn
+        station, entry = stations[i], batch.choice[d, i]
+        machine = batch.catalogue.machines[entry]
+        station.outflow, station.slots, station.place, station.room = 1.0, 0.0, 0.0, 0.0
+        if station.at.after >= 0:
+            after = stations[station.at.after]
+            station.outflow, station.slots = after.cycles * after.lot, batch.buffers[d, i]
+            slots = min(station.slots, UNLIMITED)
+            station.place, station.room = after.place + slots, 1 / (1 + slots)
+            after.room += station.room
+        intake = station.outflow / machine.good_share
+        station.machines, station.spares = batch.machines[d, i], batch.spares[d, i]
+        station.pool, station.switch_time = machine.pool, machine.switch_time
+        station.shared = batch.shared_spares[d, machine.pool] if machine.pool >= 0 else 0
+        station.lot, station.scrap = machine.lot, 1 - machine.good_share
+        station.cycles, station.transit_time = intake / machine.lot, machine.transit_time
         station.cycle_time, station.cycle_cv = machine.cycle_time * station.cycles, machine.cycle_cv
-        station.rework = machine.rework
-        before = min(batch.buffers[d, i - 1], UNLIMITED) if i > 0 else UNLIMITED
-        after = min(batch.buffers[d, i], UNLIMITED) if i < last else UNLIMITED
-        sides = 2 if 0 < i < last else 1
-        station.room = sides / (1 / (1 + before) + 1 / (1 + after))
-        station.place, place = place, place - before
-        station.filling = station.emptying = station.in_transit = 0.0
-    if batch.crew_size.shape[1]:
-        wait_for_crews(c, batch, d, work, 0.0)
-    _describe_outages(c, batch, d, work.stations, work.outages)
-    for station in work.stations:
-        station.flat_out = effective_cycle_time(station)
+        station.rework, station.load = machine.rework, 1.0
+        station.setup = batch.setups[d, i] if len(batch.setups) else 0.0
+        station.filling = station.emptying = station.in_transit = station.waits = 0.0
+        shared += station.spares + station.shared
+        for k in range(outages.shape[1]):
+            outage, stop = outages[i, k], batch.catalogue.stops[entry, k]
+            outage.stop = stop
+            outage.people = max(batch.crew_size[d, stop.crew], 1) if stop.crew >= 0 else 0
+    for i in range(len(stations)):
+        station = stations[i]
+        station.room = (station.at.links_to - station.at.links_from + 1e-9) / (station.room + 1e-17)
+    return shared > 0
 
 
-@inlined
-def run_at(c: Corrections, rate: float, batch: Batch, d: int, work: Workspace) -> None:
-    """Load the stations with `rate` parts per second, which sets the need for spares and crews."""
-    for station in work.stations:
-        station.load = min(rate * station.flat_out, 1.0)
-    if batch.crew_size.shape[1]:
-        wait_for_crews(c, batch, d, work, rate)
-    _describe_outages(c, batch, d, work.stations, work.outages)
+@inner
+def run_at(
+    c: Corrections, rate: float, stations: Records, outages: Records, is_plant: bool | None
+) -> None:
+    """Load the stations with `rate` parts per second, which sets the need for spares and crews.
+
+    At a rate of 0, every station runs at full load, and has its crews to itself.
+    """
+    for i in range(len(stations) if rate > 0 else 0):
+        stations[i].load = min(rate * stations[i].flat_out, 1.0)
+    if is_plant is not None:
+        wait_for_crews(c, stations, outages, rate)
+    _describe_outages(c, stations, outages)
+    for i in range(0 if rate > 0 else len(stations)):
+        stations[i].flat_out = effective_cycle_time(stations[i])
 
 
 @inlined
 def effective_cycle_time(station: Any) -> float:
     """Equation (D3): a station's seconds per part, when it is never starved or blocked."""
-    return (
-        station.cycle_time * (1 + station.work_ratio) * (1 + station.clock_ratio) / station.machines
-    )
+    working = station.cycle_time * (1 + station.work_ratio) + station.setup
+    return working * (1 + station.clock_ratio) / station.machines
 
 
 @inlined
@@ -63,87 +81,77 @@ def highest_rate(station: Any) -> float:
     return 1 / (station.flat_out if station.pool < 0 else effective_cycle_time(station))
 
 
-@inlined
-def depends_on_load(batch: Batch, d: int) -> bool:
-    """Whether the design has spares or crews."""
-    total = batch.crew_size.shape[1]
-    for count in batch.spares[d]:
-        total += count
-    for count in batch.shared_spares[d]:
-        total += count
-    return total > 0
-
-
 @inner
-def _describe_outages(
-    c: Corrections, batch: Batch, d: int, stations: Records, outages: Records
-) -> None:
+def _describe_outages(c: Corrections, stations: Records, outages: Records) -> None:
     """A station's own spares cover its stops first, and those of its pool cover what is left."""
-    catalogue, spares, shared = batch.catalogue, batch.spares[d], batch.shared_spares[d]
+    pools = 0
     for i in range(len(stations)):
+        station = stations[i]
         for k in range(outages.shape[1]):
-            stop, outage = catalogue.stops[batch.choice[d, i], k], outages[i, k]
-            outage.on_clock, outage.down_ratio = stop.on_clock, stop.down_ratio
-            outage.length, outage.swappable = stop.length, stop.swappable
-            outage.regular, outage.in_cycle = stop.regular, stop.in_cycle
+            outage = outages[i, k]
+            stop = outage.stop
+            outage.down_ratio, outage.length = stop.down_ratio, stop.length
             outage.variance = outage.spread = 0.0
             if stop.in_cycle > 0 or stop.crew >= 0:
-                lengthen(c, stop, stations[i], outage)
-        if spares[i] > 0:
-            _cover(stations[i : i + 1], outages[i : i + 1], stations[i].pool, spares[i])
-    for pool in range(len(shared)):
-        if shared[pool] > 0:
-            _cover(stations, outages, pool, shared[pool])
+                lengthen(c, stop, station, outage)
+        if station.spares > 0:
+            _cover(stations, outages, i, i + 1, station.pool, station.spares)
+        pools = max(pools, station.pool + 1)
+    for pool in range(pools):
+        for i in range(len(stations)):
+            if stations[i].pool == pool and stations[i].shared > 0:
+                _cover(stations, outages, i, len(stations), pool, stations[i].shared)
+                break
     for i in range(len(stations)):
-        station, entry = stations[i], batch.choice[d, i]
-        switch_time = catalogue.machines[entry].switch_time
-        covered = spares[i] > 0 or (station.pool >= 0 and shared[station.pool] > 0)
+        station = stations[i]
+        switches = station.switch_time > 0 and station.spares + station.shared > 0
         station.work_ratio = station.clock_ratio = 0.0
         for k in range(outages.shape[1]):
             outage = outages[i, k]
-            if switch_time > 0 and covered and outage.swappable:
-                _add_switching(outage, catalogue.stops[entry, k], switch_time)
-            if outage.on_clock:
+            if switches and outage.stop.swappable:
+                _add_switching(outage, outage.stop, station.switch_time)
+            if outage.stop.on_clock:
                 station.clock_ratio += outage.down_ratio * (1 + station.clock_ratio)
             else:
                 station.work_ratio += outage.down_ratio
 
 
 @inner
-def _cover(stations: Records, outages: Records, pool: int, spares: int) -> None:
+def _cover(
+    stations: Records, outages: Records, first: int, end: int, pool: int, spares: int
+) -> None:
     """Equation (S2): shorten the outages of the stations of a pool, which has that many spares."""
     places = load = length = 0.0
-    for i in range(len(stations)):
+    for i in range(first, end):
         if stations[i].pool == pool:
             places += stations[i].machines
-            for outage in outages[i]:
-                load += _repairs(stations[i], outage)
-                length += _repairs(stations[i], outage) * outage.length
+            for k in range(outages.shape[1]):
+                repairs = _repairs(stations[i], outages[i, k])
+                load, length = load + repairs, length + repairs * outages[i, k].length
     if load <= 0:
         return
     no_spare, uncovered = _shortage(int(places), spares, load / places)
     # An outage now ends with its own repair, or with the first spare to come back.
     spare_rate = max(no_spare / uncovered - 1, 0.0) * load / length
     left = 0.0
-    for i in range(len(stations)):
-        if stations[i].pool == pool:
-            for outage in outages[i]:
-                left += _repairs(stations[i], outage) / (1 + spare_rate * outage.length)
-    for i in range(len(stations)):
-        if stations[i].pool == pool:
-            for outage in outages[i]:
-                if outage.swappable:
-                    shorter = 1 / (1 + spare_rate * outage.length)
-                    outage.down_ratio *= min(shorter * uncovered * load / left, 1.0)
-                    outage.length *= shorter
+    for i in range(first, end):
+        for k in range(outages.shape[1] if stations[i].pool == pool else 0):
+            left += _repairs(stations[i], outages[i, k]) / (1 + spare_rate * outages[i, k].length)
+    for i in range(first, end):
+        for k in range(outages.shape[1] if stations[i].pool == pool else 0):
+            outage = outages[i, k]
+            if outage.stop.swappable:
+                shorter = 1 / (1 + spare_rate * outage.length)
+                outage.down_ratio *= min(shorter * uncovered * load / left, 1.0)
+                outage.length *= shorter
 
 
 @inlined
 def _repairs(station: Any, outage: Any) -> float:
     """The repairs under way at a station whose places are never empty."""
-    if not outage.swappable:
+    if not outage.stop.swappable:
         return 0.0
-    return station.machines * outage.down_ratio * (1.0 if outage.on_clock else station.load)
+    return station.machines * outage.down_ratio * (1.0 if outage.stop.on_clock else station.load)
 
 
 @inner

@@ -1,5 +1,6 @@
 """Compile hot loops with numba."""
 
+import gc
 import threading
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -9,11 +10,13 @@ import numba
 from numba.core import event
 
 from evaluators.jit.cache import KernelCache
+from evaluators.jit.linking import LinkingCompiler
 from evaluators.jit.notice import compilation_began
 from evaluators.jit.waiting import interruptibly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_INNER = {"no_cpython_wrapper": True, "pipeline_class": LinkingCompiler}
 _unwanted: ContextVar[threading.Event | None] = ContextVar("unwanted", default=None)
 
 
@@ -29,18 +32,18 @@ def lean_kernel(function: Function) -> Function:
 
 def inner(function: Function) -> Function:
     """A lean kernel that only other kernels may call. It compiles faster."""
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True)
+    return _compiled(function, _nrt=False, **_INNER)
 
 
 def allocating(function: Function) -> Function:
     """An inner kernel that makes arrays."""
-    return _compiled(function, _nrt=True, no_cpython_wrapper=True)
+    return _compiled(function, _nrt=True, **_INNER)
 
 
 def inlined(function: Function) -> Function:
     """An inner kernel that becomes part of its caller, and may divide by multiplying."""
     options = {"forceinline": True, "fastmath": {"arcp"}}
-    return _compiled(function, _nrt=False, no_cpython_wrapper=True, **options)
+    return _compiled(function, _nrt=False, **_INNER, **options)
 
 
 def pasted(function: Function) -> Function:
@@ -65,7 +68,13 @@ def _cached(function: Function, **options: Any) -> Function:
 
         def work() -> Any:
             _unwanted.set(unwanted)
-            return compile_for(*arguments)
+            collects = gc.isenabled()
+            gc.disable()  # the compiler makes millions of objects, and frees few of them
+            try:
+                return compile_for(*arguments)
+            finally:
+                if collects:
+                    gc.enable()
 
         return interruptibly(work, unwanted.set)
 

@@ -5,185 +5,174 @@ by their length, because a buffer passes long ones and absorbs short ones.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from evaluators.decomposition import fitted
 from evaluators.decomposition.batch import Batch, Records
-from evaluators.decomposition.corrections import FAST, Corrections
+from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.discrete_parts import clustered, jitter
-from evaluators.decomposition.driver import Sweeps, driver
+from evaluators.decomposition.driver import driver
 from evaluators.decomposition.fast.two_station import solve_block
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import inlined, lean_kernel
 from evaluators.measures import Solution
 from evaluators.model.designs import Floats
 
+CONSTANTS = fitted.FAST
 _CLASSES, _SHORTEST, _RATIO = 4, 0.25, 6.0  # classes of stop, by their length in takts
 _ALIKE = 3.0  # the mean length of stops times their mean inverse; 3 is a factor of 10 between two
-_SLOWED = _CLASSES  # the column of `lost` for running at a neighbour's speed
+_SLOWED = _CLASSES  # the kind of loss for running at a neighbour's speed
 
-# Stops of one class: the seconds lost per part, and their mean length or that times the loss.
-_OWN_CLASS = np.dtype([("loss", "f8"), ("loss_times_length", "f8")])
-_SIDE_CLASS = np.dtype([("loss", "f8"), ("length", "f8")])
+# A station by itself, or one side of a block.
+_MACHINE = np.dtype(
+    [
+        ("running", "f8"),  # the seconds per part in which the part moves
+        ("mixed", "f8"),  # how far the station's own stops differ in length, from 0 to 1
+        ("loss", "f8", _CLASSES),  # seconds per part
+        ("length", "f8", _CLASSES),  # of a station, times the loss
+        ("stopped", "f8"),  # of a side: all its losses,
+        ("merged", "f8"),  # the length of the one stop that stands for them,
+        ("outlasting", "f8"),  # and the losses that outlast the buffer
+    ]
+)
 
 
 class _Own(NamedTuple):
     places: Floats  # stations x (stops, then noise): where each lies among the classes
-    classes: Records  # stations x classes of `_OWN_CLASS`
-    mixed: Floats  # how far each station's own stops differ in length, from 0 to 1
-    running: Floats  # each station's seconds per part in which the part moves
-    sides: Records  # 2 x classes of `_SIDE_CLASS`, for the block in hand
+    machines: Records  # of `_MACHINE`: the stations, and then the two sides of the block in hand
 
 
-def solve(batch: Batch, out: Solution, c: Corrections = FAST) -> None:
-    sweeps = Sweeps.of(batch, standstills=_CLASSES, slowdowns=1)
-    count, stops = sweeps.work.outages.shape
-    own = _Own(
-        places=np.empty((count, stops + 1)),
-        classes=np.empty((count, _CLASSES), _OWN_CLASS),
-        mixed=np.empty(count),
-        running=np.empty(count),
-        sides=np.empty((2, _CLASSES), _SIDE_CLASS),
-    )
-    _solve(c, batch, sweeps, own, out)
+def solve(batch: Batch, out: Solution, c: Corrections = CONSTANTS) -> None:
+    work = Workspace.of(batch)
+    count, stops = work.outages.shape
+    _solve(c.record(), batch, work, _Own(np.empty((count, stops + 1)), np.empty(count + 2, _MACHINE)), out)
 
 
 @inlined
-def _as_stop_of_all(c: Corrections, work: Workspace, i: int, k: int) -> tuple[float, float, float]:
-    """Equation (P2): the loss and length of stop k as a stop of the whole station, and the loss
-    that only lowers its speed. The k after the last stop is the noise.
+def _sort_stops(c: Corrections, work: Workspace, own: _Own, rate: float, is_first: bool) -> None:
+    """Equation (P2): take each stop as one of the whole station, and share it between two classes.
 
     A stop of one of m machines is a stop of all that is about m times shorter, which keeps the
-    variance. As far as idle machines can stand in, it is not felt as a stop.
+    variance. As far as idle machines can stand in, it only lowers the speed. Its place among the
+    classes is fixed in the first sweep. Were it to move, the sweeps might never settle.
     """
-    station = work.stations[i]
-    if k == work.outages.shape[1]:
-        return station.noise, station.noise_length, 0.0
-    outage, m = work.outages[i, k], station.machines
-    felt = 1 / (1 + station.idle * (c.slack + c.slack_square * station.idle))
-    shorter = (1 + c.wide_length * (1 - 1 / m)) / m
-    return felt * outage.loss, shorter * outage.loss_length, (1 - felt) * outage.loss
-
-
-@inlined
-def _place_stops(c: Corrections, work: Workspace, own: _Own, rate: float) -> None:
-    """Fix each stop's place among the classes. Were it to move, the sweeps might never settle."""
+    stops = work.outages.shape[1]
     for i in range(len(work.stations)):
-        for k in range(own.places.shape[1]):
-            length = _as_stop_of_all(c, work, i, k)[1]
-            place = math.log(length * rate / _SHORTEST) / math.log(_RATIO)
-            own.places[i, k] = min(place, _CLASSES - 1.000001) if place > 0 else 0.0  # never NaN
-        total = long = short = 1e-150
-        for outage in work.outages[i]:
-            total += outage.loss
-            long, short = long + outage.loss * outage.length, short + outage.loss / outage.length
-        own.mixed[i] = (
-            max(1 - _ALIKE * total * total / (long * short), 0.0) if total > 1e-100 else 0.0
-        )
-
-
-@inlined
-def _sort_stops(c: Corrections, work: Workspace, own: _Own) -> None:
-    """Share each of a station's own stops between the two classes next to its place."""
-    for i in range(len(work.stations)):
-        takt, classes = work.stations[i].takt, own.classes[i]
+        station, machine = work.stations[i], own.machines[i]
+        takt, m = station.takt, station.machines
         for kind in range(_CLASSES):
-            classes[kind].loss, classes[kind].loss_times_length = 1e-30 * takt, 1e-30 * takt * takt
-        running = takt - work.stations[i].noise
-        for k in range(own.places.shape[1]):
-            loss, length, slowing = _as_stop_of_all(c, work, i, k)
-            running += slowing
+            machine.loss[kind], machine.length[kind] = 1e-30 * takt, 1e-30 * takt * takt
+        felt = 1 / (1 + station.idle * (c.slack + c.slack_square * station.idle))
+        shorter = (1 + c.wide_length * (1 - 1 / m)) / m
+        machine.running = takt - station.noise + (1 - felt) * (station.time - takt)
+        for k in range(stops + 1):
+            loss, length = station.noise, station.noise_length
+            if k < stops:
+                loss = felt * work.outages[i, k].loss
+                length = shorter * work.outages[i, k].loss_length
+            if is_first:
+                place = length * rate / _SHORTEST
+                place = math.log(place) / math.log(_RATIO) if place > 1 else 0.0
+                own.places[i, k] = min(place, _CLASSES - 1.000001)
             kind = int(own.places[i, k])
-            longer = own.places[i, k] - kind
-            classes[kind].loss += (1 - longer) * loss
-            classes[kind].loss_times_length += (1 - longer) * loss * length
-            classes[kind + 1].loss += longer * loss
-            classes[kind + 1].loss_times_length += longer * loss * length
-        own.running[i] = running
+            longer = (own.places[i, k] - kind) * loss
+            machine.loss[kind] += loss - longer
+            machine.length[kind] += (loss - longer) * length
+            machine.loss[kind + 1] += longer
+            machine.length[kind + 1] += longer * length
+        if is_first:
+            total = long = short = 1e-150
+            for k in range(stops):
+                loss, length = work.outages[i, k].loss, work.outages[i, k].length
+                total, long, short = total + loss, long + loss * length, short + loss / length
+            mixed = max(1 - _ALIKE * total * total / (long * short), 0.0)
+            machine.mixed = mixed if total > 1e-100 else 0.0
 
 
 @inlined
-def _solve_gap(
-    c: Corrections, work: Workspace, own: _Own, gap: int, size: float, rate: float
-) -> tuple[float, float]:
+def _solve_block(c: Corrections, work: Workspace, own: _Own, block: Any, rate: float) -> float:
     """Solve one block by (B1), and note what each of its stations loses to the other."""
-    horizon = c.horizon * size / rate
-    run1, w1, t1 = _merge(c, work, own, gap, UPSTREAM, horizon)
-    run2, w2, t2 = _merge(c, work, own, gap, DOWNSTREAM, horizon)
-    found, level, starved, fed, blocked, held = solve_block(
-        1 / run1, w1 / (t1 * run1), 1 / t1, 1 / run2, w2 / (t2 * run2), 1 / t2, size
+    gap, size, count = block.gap, block.size, len(work.stations)
+    for side in range(2):
+        _merge(c, work, own, gap, side, c.horizon * size / rate)
+    up, down = own.machines[count + UPSTREAM], own.machines[count + DOWNSTREAM]
+    u1, r1, u2, r2 = 1 / up.running, 1 / up.merged, 1 / down.running, 1 / down.merged
+    found, block.level, starved, fed, blocked, held = solve_block(
+        u1, up.stopped * u1 * r1, r1, u2, down.stopped * u2 * r2, r2, size
     )
-    work.lost[UPSTREAM, gap + 1, _SLOWED] = fed / found
-    work.lost[DOWNSTREAM, gap, _SLOWED] = held / found
-    _pass_on(c, work, own, UPSTREAM, gap + 1, starved / found, w1, t1, size)
-    _pass_on(c, work, own, DOWNSTREAM, gap, blocked / found, w2, t2, size)
-    return found, level
+    time, per = 1 / found, 1 / (up.outlasting + down.outlasting)
+    _pass_on(c, up, work.links[gap.starved], starved * time, fed * time, size)
+    _pass_on(c, down, work.links[gap.blocked], blocked * time, held * time, size)
+    work.links[gap.starved].spread *= per
+    work.links[gap.blocked].spread *= per
+    return found
 
 
 @inlined
-def _merge(
-    c: Corrections, work: Workspace, own: _Own, gap: int, side: int, horizon: float
-) -> tuple[float, float, float]:
-    """Equation (D7): one side of a gap as one machine. Gives its seconds running and stopped per
-    part, and the length of a stop that outlasts the `horizon` as often as the real ones do.
+def _merge(c: Corrections, work: Workspace, own: _Own, gap: Any, side: int, horizon: float) -> None:
+    """Equation (D7): one side of a gap as one machine, with a stop that outlasts the `horizon` as
+    often as the real ones do.
 
     The more a side is `ahead` of the other, the more it is only its longest stops that are felt.
     """
-    i, lost = gap + side, work.lost
-    extra, extra_length = jitter(c, work.stations[i], work.stations[gap + 1 - side], side)
-    running = own.running[i] + lost[side, i, _SLOWED] - extra
-    stopped = outlasting = squares = 0.0
-    ahead, behind = lost[1 - side, i, _SLOWED], extra
+    i, other, near = (gap.down, gap.up, gap.starved) if side else (gap.up, gap.down, gap.blocked)
+    station, alone, merged = work.stations[i], own.machines[i], own.machines[len(work.stations) + side]
+    extra, extra_length = jitter(c, station, work.stations[other], side)
+    running = alone.running - extra
     for kind in range(_CLASSES):
-        ahead += lost[1 - side, i, kind]
-        behind += lost[side, i, kind] + own.classes[i, kind].loss
-    ahead /= ahead + behind
+        merged.loss[kind], merged.length[kind] = alone.loss[kind], alone.length[kind]
+    merged.loss[0] += extra
+    merged.length[0] += extra * extra_length
+    for at in range(station.at.links_from, station.at.links_to):
+        if at != near:
+            link = work.links[at]
+            running += link.lost[_SLOWED]
+            for kind in range(_CLASSES):
+                merged.loss[kind] += link.lost[kind]
+                merged.length[kind] += link.lost[kind] * link.lengths[kind]
+    stopped = outlasting = squares = far = 0.0
+    for kind in range(_CLASSES):
+        stopped += merged.loss[kind]
+    waits = work.links[near].total
+    ahead = waits / (waits + stopped)
     horizon *= 1 + ahead * ahead
     for kind in range(_CLASSES):
-        mine = own.classes[i, kind]
-        loss = mine.loss + lost[side, i, kind] + extra
-        length = mine.loss_times_length + lost[side, i, kind] * work.lengths[side, i, kind]
-        length, extra = (length + extra * extra_length) / loss, 0.0
-        own.sides[side, kind].loss, own.sides[side, kind].length = loss, length
-        stopped += loss
+        loss = merged.loss[kind]
+        length = merged.length[kind] = merged.length[kind] / loss
         outlasts = length / (length + horizon)
         outlasting += loss * outlasts
         squares += loss * outlasts * outlasts
+        far += (loss - alone.loss[kind]) * outlasts
     outlasts = (1 - ahead) * outlasting / stopped + ahead * math.sqrt(squares / stopped)
-    outlasts *= 1 - c.mixed_stops * own.mixed[i] * (1 - outlasts)
-    return running, stopped, horizon * outlasts / max(1 - outlasts, 1e-15)
+    outlasts *= 1 - c.mixed_stops * alone.mixed * (1 - outlasts)
+    merged.running, merged.stopped, merged.outlasting = running, stopped, outlasting
+    merged.merged = horizon * outlasts / max(1 - outlasts, 1e-15)
+    work.links[near].spread = far / (station.waits - waits + extra + 1e-9 * running)
 
 
 @inlined
 def _pass_on(
-    c: Corrections,
-    work: Workspace,
-    own: _Own,
-    side: int,
-    i: int,
-    passed: float,
-    stopped: float,
-    length: float,
-    size: float,
+    c: Corrections, cause: Any, link: Any, passed: float, slowed: float, size: float
 ) -> None:
-    """Equation (D8): share the stops that got through to station i among the classes."""
-    absorbed = length * max(stopped - passed, 0.0) / (passed + 1e-30 * stopped)
-    lost, total = work.lost, 0.0
+    """Equation (D8): share the stops that got through a buffer among the classes."""
+    absorbed = cause.merged * max(cause.stopped - passed, 0.0) / (passed + 1e-30 * cause.stopped)
+    total = 0.0
     for kind in range(_CLASSES):
-        cause = own.sides[side, kind]
-        lost[side, i, kind] = cause.length / (cause.length + absorbed)
-        total += lost[side, i, kind] * cause.loss
+        link.lost[kind] = cause.length[kind] / (cause.length[kind] + absorbed)
+        total += link.lost[kind] * cause.loss[kind]
     for kind in range(_CLASSES):
-        cause, share = own.sides[side, kind], lost[side, i, kind] * (passed / total)
-        lost[side, i, kind] = share * cause.loss
-        work.lengths[side, i, kind] = clustered(c, cause.length, share, size)
+        share = link.lost[kind] * (passed / total)
+        link.lost[kind] = share * cause.loss[kind]
+        link.lengths[kind] = clustered(c, cause.length[kind], share, size)
+    link.lost[_SLOWED] = slowed
 
 
-_sweep = driver(_place_stops, _sort_stops, _solve_gap, tolerance=1e-7, most_sweeps=3000)
+_sweep = driver(_sort_stops, _solve_block, _SLOWED, most_sweeps=2000)
 
 
 @lean_kernel
-def _solve(c: Corrections, batch: Batch, sweeps: Sweeps, own: _Own, out: Solution) -> None:
+def _solve(c: Corrections, batch: Batch, work: Workspace, own: _Own, out: Solution) -> None:
     """numba caches no closure, so the driver's kernel is called through this one."""
-    _sweep(c, batch, sweeps, own, out)
+    _sweep(c, batch, work, own, out)

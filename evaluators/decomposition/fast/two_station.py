@@ -6,10 +6,10 @@ which there are two, and in that form it has no special case at equal speeds or 
 
 import math
 
-from evaluators.jit.compilation import inlined, kernel
+from evaluators.jit.compilation import inlined
 
 
-@kernel
+@inlined
 def solve_block(
     u1: float, p1: float, r1: float, u2: float, p2: float, r2: float, size: float
 ) -> tuple[float, float, float, float, float, float]:
@@ -19,12 +19,13 @@ def solve_block(
     u is a machine's speed, p its failure rate at full speed and r its repair rate, all above 0.
     A share of time slowed counts only the speed that is lost.
     """
-    if u1 <= u2:
-        rate, level, starved, slowed, blocked = _slower_first(u1, p1, r1, u2, p2, r2, size)
-        return rate, level, starved, slowed, blocked, 0.0
-    # Holes flow backwards through the same system.
-    rate, holes, blocked, slowed, starved = _slower_first(u2, p2, r2, u1, p1, r1, size)
-    return rate, size - holes, starved, 0.0, blocked, slowed
+    backwards = u1 > u2  # holes flow backwards through the same system
+    if backwards:
+        u1, p1, r1, u2, p2, r2 = u2, p2, r2, u1, p1, r1
+    rate, level, starved, slowed, blocked = _slower_first(u1, p1, r1, u2, p2, r2, size)
+    if backwards:
+        return rate, size - level, blocked, 0.0, starved, slowed
+    return rate, level, starved, slowed, blocked, 0.0
 
 
 @inlined
