@@ -10,6 +10,7 @@ error on lines that took no part in the fit.
 
 import argparse
 import importlib
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,15 +18,15 @@ from known_lines import FITTED_SEEDS, UNSEEN_SEEDS, KnownLine, simulated_lines
 from line_families import FAMILIES
 from scipy.optimize import least_squares
 
-from evaluators.decomposition.batch import batch_of, catalogue_of
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.fitted import FAST, MARKOV
 from evaluators.evaluation import METHODS
-from evaluators.jit.threads import on_all_cores
-from evaluators.measures import Solution
+from evaluators.flows.fitted import FLOWS, FlowCorrections
+from evaluators.flows.solver import Solver
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Designs
 
+Constants = Corrections | FlowCorrections
 IN_USE = {"fast": FAST, "markov": MARKOV}
 STEPS = {"fast": 60, "markov": 8}  # of the least-squares solver
 LEAST = 0.01  # some constants divide
@@ -48,20 +49,21 @@ class Cases:
     """Known lines, made ready for one method."""
 
     def __init__(self, method: str, lines: list[KnownLine]) -> None:
-        self._solve = importlib.import_module(METHODS[method].module).solve
+        module = importlib.import_module(METHODS[method].module)
+        self._constants = module.CONSTANTS
+
+        def solve(batch, solution) -> None:
+            module.solve(batch, solution, self._constants)
+
         designs = [Designs.of(case.line) for case in lines]
-        self._batches = [batch_of(design, catalogue_of(design)) for design in designs]
+        self._solvers = [partial(Solver(design, solve), design) for design in designs]
         self._simulated = np.array([case.throughput_per_hour for case in lines])
 
-    def errors(self, constants: Corrections) -> np.ndarray:
+    def errors(self, constants: Constants) -> np.ndarray:
         """Percent above the simulated throughput."""
-
-        def per_hour(batch) -> float:
-            solution = Solution.empty(*batch.choice.shape, batch.crew_size.shape[1])
-            self._solve(batch, solution, constants)
-            return solution.throughput[0] * HOUR
-
-        rates = np.array(on_all_cores(per_hour, self._batches))
+        flows = constants if isinstance(constants, FlowCorrections) else FLOWS
+        self._constants = constants if isinstance(constants, Corrections) else self._constants
+        rates = np.array([solver(flows).throughput[0] * HOUR for solver in self._solvers])
         return np.nan_to_num(100 * (rates / self._simulated - 1), nan=100)
 
     def summary(self, constants: Corrections) -> str:

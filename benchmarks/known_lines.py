@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import pandas as pd
+from flow_families import FLOW_FAMILIES, flow_line
 from line_families import FAMILIES, random_line
 from plant_families import plant_line
 
@@ -15,7 +16,7 @@ from studies import read_line
 
 FITTED_SEEDS = range(80)
 UNSEEN_SEEDS = range(1000, 1020)
-PRECISION = 0.004
+PRECISION = 0.003
 
 
 class KnownLine(NamedTuple):
@@ -44,6 +45,12 @@ def reference_lines(
         ]
 
 
+def generated_line(family: str, seed: int) -> Line:
+    if family in FLOW_FAMILIES:
+        return flow_line(family, seed)
+    return (random_line if family in FAMILIES else plant_line)(family, seed)
+
+
 def simulated_lines(
     seeds: range, store: Path | None = None, families: Iterable[str] = FAMILIES
 ) -> list[KnownLine]:
@@ -55,7 +62,7 @@ def simulated_lines(
         for family in families:
             if family == "long" and seed % 2:  # they take the longest
                 continue
-            line = (random_line if family in FAMILIES else plant_line)(family, seed)
+            line = generated_line(family, seed)
             if (family, seed) not in known:
                 with warnings.catch_warnings(action="ignore"):
                     run = simulate(line, precision=PRECISION, seed=seed)

@@ -26,11 +26,15 @@ class Family:
     manual_share: float = 0.0  # of stations with variable cycle times; most never fail
     cycle_cv: Span = (0.15, 1.5)  # a draw above 1 is often 1: exponential times are a habit
     extra_share: float = 0.0  # of stations with more machines than they need
+    repair_cv: tuple[float, ...] = ()  # lognormal, or fixed at 0
+    up_cv: tuple[float, ...] = ()
+    fails_too: float = 0.2  # of the stations with variable cycle times
     identical: bool = False
     spares: bool = False
     shared: bool = False
 
 
+_VARY = {"manual_share": 0.2, "cycle_cv": (0.1, 0.5), "fails_too": 1.0}
 FAMILIES = {
     "serial": Family(machines=(1,)),
     "machining": Family(
@@ -67,6 +71,22 @@ FAMILIES = {
     ),
     "spares": Family(stations=(2, 12), machines=(1, 1, 2, 3, 5), time_share=0.5, spares=True),
     "shared": Family(stations=(2, 12), machines=(1, 1, 2, 3, 5), time_share=0.5, shared=True),
+    "heavy_tails": Family((3, 14), repair=(4, 25), repair_cv=(1.5, 2, 3), **_VARY),
+    "wear": Family((3, 14), repair=(3, 30), repair_cv=(0, 0.3), up_cv=(0.1, 0.3, 0.5), **_VARY),
+    "wide": Family(
+        (2, 8), machines=(1, 2, 4, 8, 12, 20, 30), buffer=(5, 50), repair=(20, 120), **_VARY
+    ),
+    "poor": Family((3, 14), buffer=(3, 25), repair=(4, 30), odds=(0.15, 0.7), **_VARY),
+    "two_scales": Family(
+        (3, 12), buffer=(5, 50), repair=(0.3, 1.5), odds=(0.03, 0.12),
+        time_share=1, time_repair=(50, 200), time_odds=(0.015, 0.06), **_VARY,
+    ),
+    "no_buffers": Family(
+        (4, 35), buffer=(0.01, 0.02), spread=(0.001, 0.15), repair=(2, 30), **_VARY
+    ),
+    "bottling": Family(
+        (3, 9), machines=(1,), buffer=(100, 1000), repair=(50, 300), odds=(0.03, 0.12)
+    ),
 }  # fmt: skip
 
 
@@ -93,14 +113,23 @@ def random_line(family: str, seed: int) -> Line:
             station = replace(
                 station, cycle_cv=min(draw(rng, kind.cycle_cv), 1.0 + 0.3 * (seed % 2))
             )
-        if not by_hand or rng.random() < 0.2:
+        if not by_hand or rng.random() < kind.fails_too:
             mttr = takt * draw(rng, kind.repair)
             station = replace(station, mttr=mttr, mtbf=mttr / draw(rng, kind.odds))
+            if kind.repair_cv:
+                cv = float(rng.choice(kind.repair_cv))
+                station = replace(
+                    station, mttr_cv=cv, mttr_distribution="lognormal" if cv else None
+                )
+            if kind.up_cv:
+                station = replace(station, mtbf_cv=float(rng.choice(kind.up_cv)))
             if rng.random() < kind.time_share:
                 mttr = takt * draw(rng, kind.time_repair)
                 station = replace(
                     station, time_mttr=mttr, time_mtbf=mttr / draw(rng, kind.time_odds)
                 )
+        if largest < 0.1:
+            station = replace(station, buffer=0)
         if kind.spares or kind.shared:
             spares = rng.choice((0, 1, 1, 2) if kind.spares else (0, 0, 0, 0, 0, 1))
             machine_type = str(rng.choice(("a", "a", "b")))

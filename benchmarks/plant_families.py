@@ -14,7 +14,9 @@ from evaluators.model.designs import Designs
 Random = np.random.Generator
 
 
-def _plain(rng: Random, sizes: tuple[int, int] = (3, 15), varied: float = 0.1) -> list[Station]:
+def plain_stations(
+    rng: Random, sizes: tuple[int, int] = (3, 15), varied: float = 0.1
+) -> list[Station]:
     """A roughly balanced line with one kind of failure."""
     takt, spread, largest = draw(rng, (10, 300)), draw(rng, (0.04, 0.2)), draw(rng, (2, 25))
     widths = [(1,), (1, 1, 1, 2), (1, 2, 3, 4), (1, 1, 2, 3, 4)][rng.integers(4)]
@@ -38,7 +40,7 @@ def _takt(station: Station) -> float:
     return station.part_time / station.machines
 
 
-def _with_causes(rng: Random, s: Station) -> Station:
+def with_causes(rng: Random, s: Station) -> Station:
     takt, causes = _takt(s), []
     if rng.random() < 0.85:
         jam = takt * draw(rng, (0.3, 4))
@@ -65,10 +67,10 @@ def _with_causes(rng: Random, s: Station) -> Station:
 
 
 def causes(rng: Random) -> Line:
-    return Line([_with_causes(rng, s) for s in _plain(rng, varied=0.2)])
+    return Line([with_causes(rng, s) for s in plain_stations(rng, varied=0.2)])
 
 
-def _staffed(stations: list[Station], highest: float) -> Line:
+def staffed(stations: list[Station], highest: float) -> Line:
     """With the fewest people that are busy for at most this share of the time."""
     crews = {crew: 500 for station in stations for crew in station.crews}
     line = Line(stations, crew_size=crews)
@@ -83,7 +85,7 @@ def _staffed(stations: list[Station], highest: float) -> Line:
     return line.changed(crew_size={crew: math.ceil(load / highest) for crew, load in work.items()})
 
 
-def _with_crews(rng: Random, stations: list[Station]) -> list[Station]:
+def with_crews(rng: Random, stations: list[Station]) -> list[Station]:
     halves = len(stations) > 5 and rng.random() < 0.35
     return [
         replace(s, crew="north" if halves and 2 * at < len(stations) else "fitters")
@@ -92,10 +94,10 @@ def _with_crews(rng: Random, stations: list[Station]) -> list[Station]:
 
 
 def crews(rng: Random) -> Line:
-    stations = _plain(rng, (4, 21), varied=0.05)
+    stations = plain_stations(rng, (4, 21), varied=0.05)
     if rng.random() < 0.25:
         stations = [replace(s, mttr_cv=float(rng.choice((0.3, 0.7, 1.5)))) for s in stations]
-    return _staffed(_with_crews(rng, stations), rng.uniform(0.6, 1.15))
+    return staffed(with_crews(rng, stations), rng.uniform(0.6, 1.15))
 
 
 def _with_operators(rng: Random, stations: list[Station]) -> list[Station]:
@@ -118,24 +120,24 @@ def _with_operators(rng: Random, stations: list[Station]) -> list[Station]:
 
 
 def operators(rng: Random) -> Line:
-    return _staffed(_with_operators(rng, _plain(rng, varied=0.3)), rng.uniform(0.8, 1.15))
+    return staffed(_with_operators(rng, plain_stations(rng, varied=0.3)), rng.uniform(0.8, 1.15))
 
 
 def tending(rng: Random) -> Line:
     """The operators also clear the jams, and often make the repairs."""
     repairs, stations = rng.random() < 0.6, []
-    for s in _with_operators(rng, _plain(rng, (2, 10), varied=0.3)):
+    for s in _with_operators(rng, plain_stations(rng, (2, 10), varied=0.3)):
         time = _takt(s) * draw(rng, (0.3, 3))
         jam = Cause(cause="jam", mttr=time, mtbf=time / draw(rng, (0.005, 0.04)), crew="operators")
         crew = "operators" if repairs else None
         stations.append(replace(s, crew=crew, further_causes=(*s.further_causes, jam)))
-    return _staffed(stations, rng.uniform(0.8, 1.1))
+    return staffed(stations, rng.uniform(0.8, 1.1))
 
 
 def manned(rng: Random) -> Line:
     """A few wide stations that seldom fail, with an operator who may also change their tools."""
     stations, crew = [], rng.choice((None, "operators", "fitters"))
-    for s in _plain(rng, (2, 6), varied=0.0):
+    for s in plain_stations(rng, (2, 6), varied=0.0):
         machines, mttr = int(rng.integers(1, 6)), _takt(s) * draw(rng, (20, 100))
         cycle, parts = _takt(s) * machines, int(draw(rng, (40, 300)))
         change = parts * cycle * draw(rng, (0.005, 0.04))
@@ -145,10 +147,10 @@ def manned(rng: Random) -> Line:
         stations.append(
             replace(s, machines=machines, cycle_time=cycle, further_causes=causes, **failures)
         )
-    return _staffed(_with_operators(rng, stations), rng.uniform(0.85, 1.1))
+    return staffed(_with_operators(rng, stations), rng.uniform(0.85, 1.1))
 
 
-def _with_quality(rng: Random, stations: list[Station]) -> list[Station]:
+def with_quality(rng: Random, stations: list[Station]) -> list[Station]:
     most, good, changed = rng.choice((0.05, 0.12, 0.12, 0.3)), 1.0, []
     is_rebalanced = rng.random() < 0.5
     for s in stations:
@@ -161,10 +163,10 @@ def _with_quality(rng: Random, stations: list[Station]) -> list[Station]:
 
 
 def quality(rng: Random) -> Line:
-    return Line(_with_quality(rng, _plain(rng, (3, 12))))
+    return Line(with_quality(rng, plain_stations(rng, (3, 12))))
 
 
-def _with_conveyors(rng: Random, stations: list[Station]) -> list[Station]:
+def with_conveyors(rng: Random, stations: list[Station]) -> list[Station]:
     most = rng.choice((0.9, 0.9, 0.9, 1.4))  # of the slots, taken up in transit at full speed
     return [
         replace(
@@ -179,7 +181,7 @@ def _with_conveyors(rng: Random, stations: list[Station]) -> list[Station]:
 
 
 def conveyors(rng: Random) -> Line:
-    return Line(_with_conveyors(rng, _plain(rng, (3, 12))))
+    return Line(with_conveyors(rng, plain_stations(rng, (3, 12))))
 
 
 def _with_ovens(rng: Random, stations: list[Station]) -> list[Station]:
@@ -196,25 +198,25 @@ def _with_ovens(rng: Random, stations: list[Station]) -> list[Station]:
 
 
 def ovens(rng: Random) -> Line:
-    return Line(_with_ovens(rng, _plain(rng, (2, 10), varied=0.2)))
+    return Line(_with_ovens(rng, plain_stations(rng, (2, 10), varied=0.2)))
 
 
 def cells(rng: Random) -> Line:
     """Many of these features at once."""
     stations = [
-        _with_causes(rng, s) if rng.random() < 0.4 else s for s in _plain(rng, (3, 11), 0.2)
+        with_causes(rng, s) if rng.random() < 0.4 else s for s in plain_stations(rng, (3, 11), 0.2)
     ]
     for chance, feature in (
         (0.25, _with_ovens),
-        (0.6, _with_quality),
-        (0.5, _with_conveyors),
-        (0.6, _with_crews),
+        (0.6, with_quality),
+        (0.5, with_conveyors),
+        (0.6, with_crews),
         (0.4, _with_operators),
     ):
         stations = feature(rng, stations) if rng.random() < chance else stations
     if rng.random() < 0.3:
         stations = [replace(s, spares=int(rng.random() < 0.3)) for s in stations]
-    return _staffed(stations, 0.9)
+    return staffed(stations, 0.9)
 
 
 PLANT_FAMILIES: dict[str, Callable[[Random], Line]] = {

@@ -7,6 +7,8 @@ from evaluators.decomposition.batch import PLACE, Batch, batch_of, catalogue_of,
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.outages import run_at, take_up
 from evaluators.decomposition.workspace import Workspace
+from evaluators.flows.changeovers import setup_times
+from evaluators.jit.bare import bare
 from evaluators.jit.compilation import lean_kernel
 from evaluators.model.designs import Designs, Floats
 
@@ -33,9 +35,16 @@ def standalone_rates(designs: Designs) -> Floats:
 
     It counts only the parts that would reach the end of the line. A station by itself has its
     crews and the shared spares of its type to itself. Without those, the rate is exact for
-    exponential times.
+    exponential times. Of the changeovers, it counts those that cannot be avoided.
     """
-    batch = batch_of(designs, catalogue_of(designs))
+    times = good_part_times(designs, batch_of(designs, catalogue_of(designs)))
+    if designs.line.batches:
+        times += setup_times(designs) / designs.machines
+    return 1 / times
+
+
+def good_part_times(designs: Designs, batch: Batch) -> Floats:
+    """Each station's seconds for one good part of the line, by itself and with no changeovers."""
     # Each station of each design is taken as a line of its own.
     shape = {"gaps": batch.catalogue.gaps[:0], "places": np.array([(-1, -1, 0, 0)], PLACE)}
     alone = batch._replace(
@@ -46,17 +55,18 @@ def standalone_rates(designs: Designs) -> Floats:
         shared_spares=batch.shared_spares.repeat(batch.choice.shape[1], axis=0),
         crew_size=batch.crew_size.repeat(batch.choice.shape[1], axis=0),
     )
-    rates = np.empty(designs.choice.size)
-    _fill(fitted.FAST.record(), alone, Workspace.of(alone), rates)
-    table = rates.reshape(designs.choice.shape)
-    table[:, :-1] /= designs.intake()[:, list(designs.line.successors)]
+    times = np.empty(designs.choice.size)
+    _fill(fitted.FAST.record(), alone, Workspace.of(alone), times)
+    table = times.reshape(designs.choice.shape)
+    table[:, :-1] *= designs.intake()[:, list(designs.line.successors)]
     return table
 
 
 @lean_kernel
-def _fill(c: Corrections, alone: Batch, work: Workspace, rates: Floats) -> None:
+def _fill(c: Corrections, alone: Batch, arrays: Workspace, times: Floats) -> None:
     """Equation (D3) for lines of one station."""
-    for d in range(len(rates)):
+    work = bare(arrays)
+    for d in range(len(times)):
         take_up(alone, d, work)
         run_at(c, 0.0, work.stations, work.outages, alone.catalogue.is_plant)
-        rates[d] = 1 / work.stations[0].flat_out
+        times[d] = work.stations[0].flat_out

@@ -9,10 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from evaluators.decomposition.batch import Batch, batch_of, catalogue_of
+from evaluators.decomposition.batch import Batch
 from evaluators.economics import Economics
 from evaluators.errors import InputError, nearest, warn
 from evaluators.figures import Evaluation, evaluation_fields, line_figures
+from evaluators.flows.solver import Solver
 from evaluators.jit.threads import cores, on_all_cores
 from evaluators.measures import Solution
 from evaluators.model.designs import Designs
@@ -33,8 +34,10 @@ class _Entry(NamedTuple):
 
 
 METHODS = {
-    "markov": _Entry("evaluators.decomposition.markov.blocks", lambda n: 1.5e-3 * n),
-    "fast": _Entry("evaluators.decomposition.fast.blocks", lambda n: 0.85e-6 * n * n),
+    "markov": _Entry("evaluators.decomposition.markov.blocks", lambda n: 0.8e-3 * n),
+    "fast": _Entry(
+        "evaluators.decomposition.fast.blocks", lambda n: 1.2e-6 * n * min(n, 20) ** 0.6
+    ),
 }
 SECONDS_PER_PART = 6e-8  # and station, in simulation
 _SECONDS_PER_PIECE = 0.02
@@ -91,6 +94,10 @@ def evaluate_batch(
     designs = Designs.of(
         line, machines=machines, buffer=buffers, spares=spares, shared_spares=shared_spares
     )
+    if jammed := int(designs.jammed().sum()):
+        warn(
+            f"{jammed:,} of these designs have too few places for their pallets, and make nothing."
+        )
     return pd.DataFrame(score(designs, method, economics), copy=False)
 
 
@@ -125,13 +132,11 @@ def _in_pieces(
 ) -> list[Outcome]:
     """Pieces that keep every core busy, and that are short enough for Ctrl-C to get through."""
     each = nominal_seconds(method, len(designs.line.stations))
-    solver = cast(Method, importlib.import_module(METHODS[method].module))
-    catalogue = catalogue_of(designs)
+    each *= 1 + bool(designs.line.loops) + len(designs.line.batches)
+    solver = Solver(designs, cast(Method, importlib.import_module(METHODS[method].module)).solve)
 
     def solve_piece(piece: Designs) -> Outcome:
-        solution = Solution.empty(len(piece), len(piece.line.stations), piece.crew_size.shape[1])
-        solver.solve(batch_of(piece, catalogue), solution)
-        return outcome(piece, solution)
+        return outcome(piece, solver(piece))
 
     seconds = np.clip(each * len(designs) / cores(), _SECONDS_PER_PIECE / 10, _SECONDS_PER_PIECE)
     pieces = designs.pieces(int(seconds / each) + 1)

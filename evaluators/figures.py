@@ -68,7 +68,7 @@ def line_figures(
         "parts_in_buffers": in_buffers,
         "parts_on_machines": on_machines,
         "work_in_process": in_buffers + on_machines,
-        "lead_time_h": held / throughput / HOUR,
+        "lead_time_h": held / np.where(throughput > 0, throughput, np.nan) / HOUR,
         "repairs_under_way": total("repairs_under_way"),
         "repairs_per_hour": total("repair_rate") * HOUR,
         "good_share": good_share,

@@ -3,13 +3,16 @@
 from evaluators.decomposition.workspace import KINDS, Workspace
 from evaluators.jit.compilation import inner
 
+_REACH = 3.0
+
 
 @inner
-def extrapolate(work: Workspace, reach: float) -> float:
+def extrapolate(work: Workspace, may_leap: bool) -> tuple[float, bool]:
     """Equation (D12): after a sweep there and back, move the waits on towards their end.
 
     Between two bottlenecks of nearly equal rates the sweeps creep on with no end in sight. So a
-    leap is at most `reach` times the last move, of which the last leap was a part. Gives the leap.
+    leap is limited by the last move, of which the last leap was a part. Gives the leap, and
+    whether the last two rounds went different ways.
     """
     links, now, before, along = work.links, 0.0, 0.0, 0.0
     for at in range(len(links)):
@@ -20,7 +23,7 @@ def extrapolate(work: Workspace, reach: float) -> float:
     leap = (along - now) / (now - 2 * along + before + 1e-300)
     if along > 0 and now > before:
         leap = 1.0 if along * along > 0.9 * now * before else 0.0
-    leap = min(max(leap, -0.7), reach) if reach > 0 else 0.0
+    leap = min(max(leap, -0.7), _REACH) if may_leap else 0.0
     for i in range(len(work.stations)):
         station = work.stations[i]
         station.waits = 0.0
@@ -32,4 +35,4 @@ def extrapolate(work: Workspace, reach: float) -> float:
                 link.reached[kind], total = lost, total + link.lost[kind]
             link.start = link.total = total
             station.waits += total
-    return leap
+    return leap, along < 0 or along * along < 0.5 * now * before

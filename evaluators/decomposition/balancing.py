@@ -7,7 +7,6 @@ replaced by its tangent, and these are solved for the whole line at once, by eli
 import math
 from typing import Any
 
-from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.workspace import KINDS, Workspace
 from evaluators.jit.compilation import inlined, inner
 
@@ -22,20 +21,19 @@ def note_solved(station: Any, link: Any) -> None:
 
 
 @inlined
-def _set_tangent(c: Corrections, blocked: Any, starved: Any, damping: float) -> None:
+def _set_tangent(blocked: Any, starved: Any, damping: float) -> None:
     """Equation (D10): the starved and the blocked time of a block fall off exponentially."""
     least = 1e-12 * blocked.others
     s, b = starved.total + least, blocked.total + least
     b *= 1.0001 if abs(s - b) < 1e-5 * s else 1.0
     shared = s * b * math.log(s / b) / (s - b)
     follows = (s - shared) / (s - b)
-    shared *= c.dev_kappa
     blocked.follows = min(follows + shared * blocked.spread + damping, 1.0)
     starved.follows = min(1 - follows + shared * starved.spread + damping, 1.0)
 
 
 @inner
-def rebalance(c: Corrections, work: Workspace, slowed: int, damping: float) -> float:
+def rebalance(work: Workspace, slowed: int, damping: float) -> float:
     """Take the step, and give what it adds to the time per part of the last station."""
     stations, links, blocks = work.stations, work.links, work.blocks
     for i in range(len(stations)):
@@ -45,7 +43,7 @@ def rebalance(c: Corrections, work: Workspace, slowed: int, damping: float) -> f
         block = blocks[turn]
         up, down = stations[block.gap.up], stations[block.gap.down]
         blocked, starved = links[block.gap.blocked], links[block.gap.starved]
-        _set_tangent(c, blocked, starved, damping)
+        _set_tangent(blocked, starved, damping)
         p, q = blocked.follows, starved.follows
         moved_up = up.time + up.waits - blocked.total - blocked.others
         moved_down = down.time + down.waits - starved.total - starved.others

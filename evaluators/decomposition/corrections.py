@@ -25,6 +25,7 @@ class Corrections(NamedTuple):
     held_stop: float
     held_stop_square: float
     held_failure: float
+    held_standing: float
     # Parallel machines that deliver in bunches (P4)
     jitter: float
     jitter_length: float
@@ -86,16 +87,6 @@ class Corrections(NamedTuple):
     brief_repair: float = 0.0
     memory: float = 0.0
     speed_clustering: float = 0.0
-    dev: float = 0.0
-    dev_tol: float = 2e-5
-    dev_kappa: float = 1.0
-    dev_a: float = 0.0
-    dev_b: float = 0.0
-    dev_c: float = 0.0
-    dev_d: float = 0.0
-    dev_e: float = 3.0
-    dev_f: float = 1.0
-    dev_turns: float = 0.0
 
     def record(self) -> Any:
         """The form in which kernels take them: one pointer compiles faster than many numbers."""

@@ -15,7 +15,7 @@ def wait_for_crews(c: Corrections, stations: Records, outages: Records, rate: fl
     for i in range(len(stations)):
         for k in range(outages.shape[1]):
             if outages[i, k].people:
-                _set_demand(c, stations[i], outages[i], k, rate)
+                _set_demand(c, stations[i], outages, i, k, rate)
     for i in range(len(stations)):
         for k in range(outages.shape[1]):
             if outages[i, k].people:
@@ -23,12 +23,14 @@ def wait_for_crews(c: Corrections, stations: Records, outages: Records, rate: fl
 
 
 @inlined
-def _set_demand(c: Corrections, station: Any, outages: Records, k: int, rate: float) -> None:
+def _set_demand(
+    c: Corrections, station: Any, outages: Records, i: int, k: int, rate: float
+) -> None:
     """Equation (C1): what one machine asks of a crew, for each second that it is away from it."""
-    outage, m = outages[k], station.machines
+    outage, m = outages[i, k], station.machines
     mine, working, clock, on_clock, in_work = outage.stop, 1.0, 1.0, 0.0, 0.0
-    for at in range(len(outages)):
-        other = outages[at].stop
+    for at in range(outages.shape[1]):
+        other = outages[i, at].stop
         if other.crew == mine.crew:
             on_clock += other.rate if other.on_clock else 0.0
             in_work += 0.0 if other.on_clock else other.rate

@@ -12,7 +12,7 @@ from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.outages import effective_cycle_time
 from evaluators.decomposition.transfers import free_slots
 from evaluators.decomposition.workspace import KINDS, UPSTREAM, Workspace
-from evaluators.jit.compilation import inlined, inner
+from evaluators.jit.compilation import inlined
 
 _LEAST_NOISE = 1e-9  # so that a station that never stops is no special case
 
@@ -94,16 +94,20 @@ def storage(c: Corrections, work: Workspace, gap: Any, rate: float) -> float:
     before, after = work.stations[gap.up], work.stations[gap.down]
     slots, between = free_slots(c, before, after, rate), 1 / (rate * before.outflow)
     size, stops, failures, noise = c.slot * slots + c.held, 0.0, 0.0, 0.0
+    standing = 1.0
     for i, own in ((gap.up, gap.blocked), (gap.down, gap.starved)):
         station, cv = work.stations[i], work.stations[i].takt_cv
         size += station.idle * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
+        far = station.time - station.takt
         lot = 1 + c.lot_noise * (station.lot - 1)
         noise = max(noise, lot * cv * (c.held_cv + c.held_cv_wide * station.width))
         for at in range(station.at.links_from, station.at.links_to):
             link = work.links[at]
             for kind in range(KINDS - 1 if at != own else 0):
                 if link.lengths[kind] > 0:
-                    stops += link.lost[kind] / (link.lengths[kind] + between)
+                    each = link.lost[kind] / (link.lengths[kind] + between)
+                    stops, far = stops + each, far + each * link.lengths[kind]
+        standing *= far * rate
         for k in range(work.outages.shape[1]):
             failures += work.outages[i, k].loss / (work.outages[i, k].loss_length + between)
     stops, failures = stops / before.outflow, failures / before.outflow
@@ -113,6 +117,7 @@ def storage(c: Corrections, work: Workspace, gap: Any, rate: float) -> float:
         + c.held_both_wide * both_wide * (before.takt_cv + after.takt_cv)
         + c.held_scrap * before.scrap
     )
+    size += c.held_standing * math.sqrt(max(standing, 0.0))
     size += stops * (c.held_stop + c.held_stop_square * stops)
     return (size + c.held_failure * failures * slots / (1 + slots)) / before.outflow
 

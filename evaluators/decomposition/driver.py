@@ -16,10 +16,12 @@ from evaluators.decomposition.outages import run_at, take_up
 from evaluators.decomposition.transfers import set_transfer_waits
 from evaluators.decomposition.waiting import conclude, start_from_bottleneck
 from evaluators.decomposition.workspace import Workspace
+from evaluators.jit.bare import bare
 from evaluators.jit.compilation import inlined, pasted
 from evaluators.measures import Solution
 
 AGREEMENT = 1e-4  # a line has converged if its blocks' throughputs differ by no more than this
+_PATIENCE = 6  # after so many sweeps, the tolerance grows towards that
 _SWEEPS_IF_FULL = 60  # once a crew's time sets the throughput, more would only share out its waits
 
 
@@ -33,6 +35,7 @@ def driver(
     prepare: Callable[..., None],
     solve_block: Callable[..., float],
     slowed: int,
+    tolerance: float,
     most_sweeps: int,
 ) -> Callable[..., None]:
     """The kernel that solves a batch with the two kernels of a method.
@@ -44,16 +47,17 @@ def driver(
     """
 
     @pasted
-    def solve(c: Corrections, batch: Batch, work: Workspace, own: Any, out: Solution) -> None:
+    def solve(c: Corrections, batch: Batch, arrays: Workspace, own: Any, out: Solution) -> None:
         """Sweep there and back until (D1) holds at every station, for each design in turn."""
+        work = bare(arrays)
         stations, gaps, is_plant = work.stations, len(work.blocks), batch.catalogue.is_plant
         for d in range(len(batch.choice)):
             wears = take_up(batch, d, work)
             run_at(c, 0.0, stations, work.outages, is_plant)
             rate = found = start_from_bottleneck(work, slowed)
-            share, move, apart, damping, is_full, best = 1.0, 0.0, 0.0, c.dev_a, False, 1e9
-            sweep, reached = 0, rate
-            for sweep in range(int(c.dev_turns or most_sweeps) if gaps else 0):
+            share, move, apart, is_full = 1.0, 0.0, 0.0, False
+            damping, best, reached = 0.0, 1.0, rate
+            for sweep in range(most_sweeps if gaps else 0):
                 if wears:
                     run_at(c, rate, stations, work.outages, is_plant)
                 if wears or sweep == 0:
@@ -70,24 +74,23 @@ def driver(
                     note_solved(stations[gap.down], work.links[gap.starved])
                     low, high = min(low, found), max(high, found)
                 is_full, apart = low >= batch.limit[d], (high - low) / high
-                if not apart > c.dev_tol or (is_full and sweep >= _SWEEPS_IF_FULL):
+                enough = min(tolerance * max(sweep / _PATIENCE, 1.0), 0.9 * AGREEMENT)
+                if not apart > enough or (is_full and sweep >= _SWEEPS_IF_FULL):
                     break
-                if sweep % 2:
-                    damping = min(c.dev_b * damping + 1e-4, 1.0) if apart > c.dev_d * best else damping * c.dev_c
-                    best = apart
-                time = stations[gaps].time + stations[gaps].waits
-                time += rebalance(c, work, slowed, damping)
+                time = stations[gaps].time + stations[gaps].waits + rebalance(work, slowed, damping)
                 found = min(max(1 / time, 0.5 * low), high)
                 if sweep % 2:
-                    leap = extrapolate(work, c.dev if sweep >= c.dev_e else 0.0)
-                    found, reached = max(found + c.dev_f * leap * (found - reached), found / 2), found
+                    leap, swings = extrapolate(work, sweep > 1)
+                    found, reached = max(found + leap * (found - reached), found / 2), found
+                    # A tangent that is too flat makes the waits swing, so it is made steeper.
+                    is_stuck = swings and apart > 0.6 * best
+                    damping = min(3 * damping + 0.01, 1.0) if is_stuck else 0.7 * damping
+                    best = min(1.2 * best, apart)
                 step = found - rate
                 share = share / 2 if step * move < -0.5 * move * move else min(1.1 * share, 1.0)
                 rate, move = rate + share * step, step
             out.converged[d] = is_full or apart <= AGREEMENT
             figures, for_crew = out.stations[d], out.waiting[d]
             out.throughput[d] = conclude(work, found, batch.limit[d], figures, for_crew)
-            figures[gaps].parts_in_buffer = 0.0
-            figures[gaps].starving_next = sweep + 1  # DEV
 
     return solve

@@ -40,7 +40,9 @@ def _wait(link: Any, slowed: int, seconds: float) -> None:
 
 
 @inner
-def conclude(work: Workspace, rate: float, limit: float, figures: Records, for_crew: Floats) -> float:
+def conclude(
+    work: Workspace, rate: float, limit: float, figures: Records, for_crew: Floats
+) -> float:
     """Equation (D11): the throughput, from the blocks' `rate`, and the stations' figures."""
     stations = work.stations
     for i in range(len(stations)):

@@ -52,6 +52,17 @@ class _Indexing(AbstractTemplate):  # type: ignore[misc]
         return types.none(bare, _index_of(bare), bare.dtype)
 
 
+@infer_global(len)
+class _Length(AbstractTemplate):  # type: ignore[misc]
+    def generic(self, arguments: Any, _: Any) -> Any:
+        return types.intp(*arguments) if isinstance(arguments[0], _Bare) else None
+
+
+@lower_builtin(len, _Bare)  # type: ignore[untyped-decorator]
+def _len(_: Any, builder: Any, __: Any, values: Any) -> Any:
+    return builder.extract_value(values[0], [1, 0])
+
+
 def _address(builder: Any, bare: _Bare, array: Any, index: Any) -> Any:
     offset, *further = [index] if bare.ndim == 1 else cgutils.unpack_tuple(builder, index)
     for axis, position in enumerate(further, 1):

@@ -53,7 +53,13 @@ def pasted(function: Function) -> Function:
 
 def _compiled(function: Function, **options: Any) -> Function:
     options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(**options)(function))
+    dispatcher = numba.njit(**options)(function)
+    if dispatcher is not function:  # or else each constant that it is called with compiles it anew
+        template = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda given, named: template(
+            tuple(map(numba.types.unliteral, given)), named
+        )
+    return cast(Function, dispatcher)
 
 
 def _cached(function: Function, **options: Any) -> Function:

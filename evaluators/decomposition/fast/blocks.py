@@ -16,6 +16,7 @@ from evaluators.decomposition.discrete_parts import clustered, jitter
 from evaluators.decomposition.driver import driver
 from evaluators.decomposition.fast.two_station import solve_block
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
+from evaluators.jit.bare import bare
 from evaluators.jit.compilation import inlined, lean_kernel
 from evaluators.measures import Solution
 from evaluators.model.designs import Floats
@@ -47,7 +48,13 @@ class _Own(NamedTuple):
 def solve(batch: Batch, out: Solution, c: Corrections = CONSTANTS) -> None:
     work = Workspace.of(batch)
     count, stops = work.outages.shape
-    _solve(c.record(), batch, work, _Own(np.empty((count, stops + 1)), np.empty(count + 2, _MACHINE)), out)
+    _solve(
+        c.record(),
+        batch,
+        work,
+        _Own(np.empty((count, stops + 1)), np.empty(count + 2, _MACHINE)),
+        out,
+    )
 
 
 @inlined
@@ -118,7 +125,11 @@ def _merge(c: Corrections, work: Workspace, own: _Own, gap: Any, side: int, hori
     The more a side is `ahead` of the other, the more it is only its longest stops that are felt.
     """
     i, other, near = (gap.down, gap.up, gap.starved) if side else (gap.up, gap.down, gap.blocked)
-    station, alone, merged = work.stations[i], own.machines[i], own.machines[len(work.stations) + side]
+    station, alone, merged = (
+        work.stations[i],
+        own.machines[i],
+        own.machines[len(work.stations) + side],
+    )
     extra, extra_length = jitter(c, station, work.stations[other], side)
     running = alone.running - extra
     for kind in range(_CLASSES):
@@ -169,10 +180,10 @@ def _pass_on(
     link.lost[_SLOWED] = slowed
 
 
-_sweep = driver(_sort_stops, _solve_block, _SLOWED, most_sweeps=2000)
+_sweep = driver(_sort_stops, _solve_block, _SLOWED, tolerance=1.5e-5, most_sweeps=2000)
 
 
 @lean_kernel
 def _solve(c: Corrections, batch: Batch, work: Workspace, own: _Own, out: Solution) -> None:
     """numba caches no closure, so the driver's kernel is called through this one."""
-    _sweep(c, batch, work, own, out)
+    _sweep(c, batch, work, bare(own), out)

@@ -1,13 +1,14 @@
 """The blocks of `markov` (Liu, Jia, Qi and Shao; Colledani and Gershwin)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from evaluators.decomposition import fitted
 from evaluators.decomposition.batch import Batch, Records
-from evaluators.decomposition.corrections import MARKOV, Corrections
+from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.discrete_parts import clustered, jitter
-from evaluators.decomposition.driver import Sweeps, driver
+from evaluators.decomposition.driver import driver
 from evaluators.decomposition.markov.levels import LEVELS, VARIATION, describe_levels
 from evaluators.decomposition.markov.lumping import POINT
 from evaluators.decomposition.markov.pseudo_machine import (
@@ -18,65 +19,94 @@ from evaluators.decomposition.markov.pseudo_machine import (
     pseudo_machine,
 )
 from evaluators.decomposition.markov.two_station import solve_block
-from evaluators.decomposition.workspace import UPSTREAM, Workspace
+from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM, Workspace
 from evaluators.jit.compilation import allocating, inlined, lean_kernel
 from evaluators.measures import Solution
 from evaluators.model.designs import Floats
+
+CONSTANTS = fitted.MARKOV
 
 
 class _Own(NamedTuple):
     levels: Records  # stations x `LEVELS` of `POINT`
     stops: Records  # stations x (stops, then noise) of `POINT`
     variation: Records  # stations of `VARIATION`
-    imposed: Records  # sides x stations x slow speeds of `IMPOSED`
+    imposed: Records  # links x slow speeds of `IMPOSED`
 
 
-def solve(batch: Batch, out: Solution, c: Corrections = MARKOV) -> None:
-    sweeps = Sweeps.of(batch, standstills=STOPS, slowdowns=SPEEDS)
-    count, stops = sweeps.work.outages.shape
+def solve(batch: Batch, out: Solution, c: Corrections = CONSTANTS) -> None:
+    work = Workspace.of(batch)
+    count, stops = work.outages.shape
     own = _Own(
         levels=np.empty((count, LEVELS), POINT),
         stops=np.empty((count, stops + 1), POINT),
         variation=np.empty(count, VARIATION),
-        imposed=np.empty((2, count, SPEEDS - 1), IMPOSED),
+        imposed=np.empty((len(work.links), SPEEDS - 1), IMPOSED),
     )
-    _solve(c, batch, sweeps, own, out)
+    _solve(c.record(), batch, work, own, out)
 
 
 @inlined
-def _impose_nothing(c: Corrections, work: Workspace, own: _Own, rate: float) -> None:
-    for side in range(2):
-        for i in range(len(work.stations)):
-            for imposed in own.imposed[side, i]:
-                imposed.time = imposed.excess = imposed.memory = 0.0
-
-
-@inlined
-def _describe_levels(c: Corrections, work: Workspace, own: _Own) -> None:
+def _describe_levels(
+    c: Corrections, work: Workspace, own: _Own, rate: float, is_first: bool
+) -> None:
     for i in range(len(work.stations)):
-        describe_levels(
-            c, work.stations[i], work.outages[i], own.levels[i], own.stops[i], own.variation[i]
-        )
+        describe_levels(c, work, i, own.levels[i], own.stops[i], own.variation[i])
+    for at in range(len(work.links) if is_first else 0):
+        for k in range(SPEEDS - 1):
+            imposed = own.imposed[at, k]
+            imposed.time = imposed.excess = imposed.memory = 0.0
 
 
 @allocating
-def _solve_gap(
-    c: Corrections, work: Workspace, own: _Own, gap: int, size: float, rate: float
-) -> tuple[float, float]:
+def _solve_block(c: Corrections, work: Workspace, own: _Own, block: Any, rate: float) -> float:
     """Solve one block by (B3), and note what each of its stations loses to the other."""
-    horizon, sides = (c.horizon * size + 0.5) / rate, []
-    for side in range(2):
-        i = gap + side
-        alone = (own.levels[i], own.stops[i], own.variation[i])
-        far = (work.lost[side, i], work.lengths[side, i], own.imposed[side, i])
-        bunches = jitter(c, work.stations[i], work.stations[gap + 1 - side], side)
-        sides.append(pseudo_machine(*alone, *far, bunches, horizon))
-    found, level, starved, blocked = solve_block(sides[0].chain, sides[1].chain, size)
-    for side in range(2):
-        i, caused = gap + 1 - side, starved if side == UPSTREAM else blocked
-        near = (work.lost[side, i], work.lengths[side, i], own.imposed[side, i])
-        _pass_on(c, sides[side], sides[1 - side], caused, found, size, *near)
-    return found, level
+    gap, size = block.gap, block.size
+    horizon = (c.horizon * size + 0.5) / rate
+    up = _side(c, work, own, gap.up, gap.down, gap.blocked, horizon)
+    down = _side(c, work, own, gap.down, gap.up, gap.starved, horizon)
+    found, block.level, starved, blocked = solve_block(up.chain, down.chain, size)
+    for cause, held, caused, i, at in (
+        (up, down, starved, gap.down, gap.starved),
+        (down, up, blocked, gap.up, gap.blocked),
+    ):
+        link = work.links[at]
+        far = work.stations[i].waits - link.total + 1e-9 / rate
+        link.spread = held.from_beyond / far / (up.variation + down.variation)
+        _pass_on(c, cause, held, caused, found, size, link, own.imposed[at])
+    return found
+
+
+@allocating
+def _side(
+    c: Corrections, work: Workspace, own: _Own, i: int, other: int, near: int, horizon: float
+) -> PseudoMachine:
+    """Station i with what it loses through all its links but the `near` one."""
+    station, alone = work.stations[i], own.stops.shape[1]
+    far = station.at.links_to - station.at.links_from - 1
+    points, imposed = (
+        np.empty(alone + 1 + far * STOPS, POINT),
+        np.empty(far * (SPEEDS - 1), IMPOSED),
+    )
+    for k in range(alone):
+        points[k] = own.stops[i, k]
+    side = UPSTREAM if other == station.at.after else DOWNSTREAM
+    points[alone].weight, points[alone].value = jitter(c, station, work.stations[other], side)
+    # Noise and jitter are among the stops, and were part of the takt.
+    offset = -station.noise - points[alone].weight
+    for turn in range(far):
+        at = station.at.links_from + turn
+        at += at >= near
+        link = work.links[at]
+        offset += link.lost[STOPS]
+        for k in range(STOPS):
+            point = points[alone + 1 + turn * STOPS + k]
+            point.value, point.weight = link.lengths[k], link.lost[k]
+        for k in range(SPEEDS - 1):
+            own.imposed[at, k].lost = link.lost[STOPS + 1 + k]
+            imposed[turn * (SPEEDS - 1) + k] = own.imposed[at, k]
+    levels, variation = own.levels[i], own.variation[i]
+    return pseudo_machine(levels, points, alone + 1, variation, imposed, offset, horizon)
 
 
 @inlined
@@ -87,11 +117,11 @@ def _pass_on(
     caused: Floats,
     rate: float,
     size: float,
-    lost: Floats,
-    lengths: Floats,
+    link: Any,
     imposed: Records,
 ) -> None:
     """Equations (D6) and (D9), where `held` loses the share `caused` to each state of `cause`."""
+    lost, lengths = link.lost, link.lengths
     for kind in range(len(lost)):
         lost[kind] = 0.0
     for state in range(cause.speeds, len(caused)):
@@ -111,10 +141,10 @@ def _pass_on(
         imposed[k].memory = cause.memory * (1 + c.speed_clustering * max(1 - passed, 0.0))
 
 
-_sweep = driver(_impose_nothing, _describe_levels, _solve_gap, tolerance=1e-6, most_sweeps=1000)
+_sweep = driver(_describe_levels, _solve_block, STOPS, tolerance=3e-5, most_sweeps=1000)
 
 
 @lean_kernel
-def _solve(c: Corrections, batch: Batch, sweeps: Sweeps, own: _Own, out: Solution) -> None:
+def _solve(c: Corrections, batch: Batch, work: Workspace, own: _Own, out: Solution) -> None:
     """numba caches no closure, so the driver's kernel is called through this one."""
-    _sweep(c, batch, sweeps, own, out)
+    _sweep(c, batch, work, own, out)

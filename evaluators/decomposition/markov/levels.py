@@ -8,6 +8,7 @@ import numpy as np
 from evaluators.decomposition.batch import Records
 from evaluators.decomposition.corrections import Corrections
 from evaluators.decomposition.markov.lumping import POINT, lump
+from evaluators.decomposition.workspace import Workspace
 from evaluators.jit.compilation import allocating
 
 LEVELS = 4  # many machines are lumped into so many speeds
@@ -21,7 +22,7 @@ VARIATION = np.dtype(
 
 @allocating
 def describe_levels(
-    c: Corrections, station: Any, outages: Records, levels: Records, stops: Records, variation: Any
+    c: Corrections, work: Workspace, i: int, levels: Records, stops: Records, variation: Any
 ) -> None:
     """Equation (P3): fill the station's `levels`, its `stops` and their `variation`.
 
@@ -31,11 +32,12 @@ def describe_levels(
     A repair that is brief against the cycle never shows as a level. It delays one part, and so it
     is a stop of the whole station that is m times shorter, as is one with all m machines down.
     """
+    station, outages = work.stations[i], work.outages
     takt, m = station.takt, station.machines
     brief = c.brief_repair * station.beat * (m - 1)
     lasting = 1e-30 * takt
-    for outage in outages:
-        lasting += outage.loss / (1 + brief / outage.loss_length)
+    for k in range(outages.shape[1]):
+        lasting += outages[i, k].loss / (1 + brief / outages[i, k].loss_length)
     ratio, speeds = lasting / takt, np.empty(int(m), POINT)
     log_probability = -m * math.log1p(ratio)
     for up in range(int(m), 0, -1):
@@ -43,8 +45,8 @@ def describe_levels(
         log_probability += math.log(ratio * up / (m - up + 1))
     running = max(1 - math.exp(log_probability) * (1 + ratio) / ratio, 0.0) if m > 1 else 0.0
     variation.variance = variation.lasting = 0.0
-    for k in range(len(outages)):
-        loss, length = outages[k].loss, outages[k].loss_length
+    for k in range(outages.shape[1]):
+        loss, length = outages[i, k].loss, outages[i, k].loss_length
         slowed = running * loss / (1 + brief / length)
         stops[k].value, stops[k].weight = length / m, loss - slowed
         variation.lasting += c.memory * slowed * length / m

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from evaluators.decomposition.batch import Records
-from evaluators.jit.compilation import kernel
+from evaluators.jit.compilation import allocating
 
 POINT = np.dtype([("value", "f8"), ("weight", "f8")])
 _NEGLIGIBLE = 3e-5  # of the mean
 
 
-@kernel
+@allocating
 def lump(points: Records, most: int) -> Records:
     """Equation (D9): at most `most` of `POINT`, with the first 2 most - 1 moments of `points`."""
     count = len(points)

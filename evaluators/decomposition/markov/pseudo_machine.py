@@ -13,12 +13,12 @@ from evaluators.decomposition.markov.levels import LEVELS
 from evaluators.decomposition.markov.lumping import POINT, lump
 from evaluators.decomposition.markov.two_station import Chain
 from evaluators.jit.compilation import allocating
-from evaluators.model.designs import Floats
 
 SPEEDS, STOPS = 3, 2
 # A slow speed that a neighbour imposes on a station.
 IMPOSED = np.dtype(
     [
+        ("lost", "f8"),  # seconds per part
         ("time", "f8"),  # seconds per part
         ("excess", "f8"),  # by how much that exceeds the station's own time, on average
         ("memory", "f8"),  # the parts for which it lasts
@@ -39,64 +39,67 @@ class PseudoMachine(NamedTuple):
     times: Records  # the seconds that a part runs, and the shares of the parts, before lumping
     memory: float  # the parts for which such a time lasts
     offset: float  # what those times have beyond a level's or an imposed time
+    variation: float  # the seconds per part of stops and slowing that the buffer does not absorb
+    from_beyond: float  # the part of them that comes from the far side
 
 
 @allocating
 def pseudo_machine(
     levels: Records,
-    own_stops: Records,
+    points: Records,
+    own: int,
     variation: Any,
-    lost: Floats,
-    lengths: Floats,
     imposed: Records,
-    jitter: tuple[float, float],
+    offset: float,
     horizon: float,
 ) -> PseudoMachine:
-    """Equation (D9): a station with what it loses to the far side."""
-    own = len(own_stops)
-    points = np.empty(own + STOPS + 1, POINT)
-    for k in range(own):
-        points[k].value, points[k].weight = own_stops[k].value, own_stops[k].weight
-    for k in range(STOPS):
-        points[own + k].value, points[own + k].weight = lengths[k], lost[k]
-    points[-1].weight, points[-1].value = jitter
+    """Equation (D9): a station with what it loses to the far side.
+
+    `points` are stops, of which the first are its `own`. `offset` is added to each running time.
+    """
+    felt = beyond = 0.0
     for k in range(len(points)):
-        points[k].value /= points[k].value + horizon
+        length, loss = points[k].value, points[k].weight
+        outlasts = loss * length / (length + horizon / 16)
+        felt, beyond = felt + outlasts, beyond + (k >= own) * outlasts
+        points[k].value = length / (length + horizon)
     stops = lump(points, STOPS)
     for k in range(len(stops)):
         outlasts = min(max(stops[k].value, 1e-14), 1 - 1e-14)
         stops[k].value = horizon * outlasts / (1 - outlasts)
-    # Noise and jitter are among the stops, and were part of the takt.
-    within = own_stops[-1].weight + jitter[0]
-    times, memory, offset = _running_times(levels, variation, lost, imposed, within)
+    times, memory, offset, slowing = _running_times(levels, variation, imposed, offset)
+    felt += slowing / (horizon / 16 + memory * levels[0].value)
     points = np.empty(len(times), POINT)
     for k in range(len(times)):
         points[k].value, points[k].weight = 1 / times[k].value, times[k].weight * times[k].value
     speeds = lump(points, SPEEDS)
-    return PseudoMachine(_chain(speeds, stops, memory), len(speeds), stops, times, memory, offset)
+    return PseudoMachine(
+        _chain(speeds, stops, memory), len(speeds), stops, times, memory, offset, felt, beyond
+    )
 
 
 @allocating
 def _running_times(
-    levels: Records, variation: Any, lost: Floats, imposed: Records, within: float
-) -> tuple[Records, float, float]:
+    levels: Records, variation: Any, imposed: Records, offset: float
+) -> tuple[Records, float, float, float]:
     """A part runs for the longer of the station's own time and an imposed one.
 
     What is lost to the neighbour's full speed is spread over all parts, since it comes and goes
     with the station's own stops. So is a loss that no share of the parts can account for.
     """
-    times, shares = np.zeros(LEVELS + SPEEDS - 1, POINT), np.empty(SPEEDS - 1)
+    times, shares = np.empty(LEVELS + len(imposed), POINT), np.empty(len(imposed))
+    for row in range(len(times)):
+        times[row].weight = 0.0
     total = 0.0
-    for k in range(SPEEDS - 1):
-        shares[k] = lost[STOPS + 1 + k] / (imposed[k].excess + 1e-4 * imposed[k].time + 1e-300)
+    for k in range(len(imposed)):
+        shares[k] = imposed[k].lost / (imposed[k].excess + 1e-4 * imposed[k].time + 1e-300)
         total += shares[k]
     # A little variation that soon passes keeps the memory defined where there is none.
     least = 1e-6 * levels[0].value ** 2
     variance, lasting = variation.variance + least, variation.lasting + least
-    offset = lost[STOPS] - within
-    for k in range(SPEEDS - 1):
+    for k in range(len(imposed)):
         share = shares[k] / max(total, 1.0)
-        offset += lost[STOPS + 1 + k] - share * imposed[k].excess
+        offset += imposed[k].lost - share * imposed[k].excess
         for level in range(LEVELS):
             both, over = share * levels[level].weight, imposed[k].time - levels[level].value
             times[LEVELS + k if over > 0 else level].weight += both
@@ -109,7 +112,7 @@ def _running_times(
         else:
             slowed = times[row].weight > 0
             times[row].value = imposed[row - LEVELS].time + offset if slowed else times[0].value
-    return times, lasting / variance, offset
+    return times, lasting / variance, offset, lasting
 
 
 @allocating

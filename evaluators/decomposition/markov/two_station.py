@@ -15,7 +15,7 @@ import numpy as np
 
 from evaluators.decomposition.fast.two_station import decay
 from evaluators.decomposition.workspace import DOWNSTREAM, UPSTREAM
-from evaluators.jit.compilation import allocating, inlined, kernel
+from evaluators.jit.compilation import allocating, inlined
 from evaluators.model.designs import Floats, Integers
 
 _LEAST_DRIFT = 1e-7  # relative; equal speeds are the limit of unequal ones
@@ -27,7 +27,7 @@ class Chain(NamedTuple):
     flows: Floats  # states x states: the transitions per second, which are the same both ways
 
 
-@kernel
+@allocating
 def solve_block(up: Chain, down: Chain, size: float) -> tuple[float, float, Floats, Floats]:
     """Equation (B3): throughput, mean level, the share of time that `down` loses to each state of
     `up`, and the share that `up` loses to each state of `down`."""
