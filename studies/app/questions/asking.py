@@ -7,7 +7,7 @@ from itertools import count
 import tomli_w
 
 from evaluators.errors import InputError, recorded_warnings
-from studies.app.questions.forms import Answers, Question, Subject, money_fields, stated
+from studies.app.questions.forms import Answers, Field, Question, Subject, money_fields, stated
 from studies.app.questions.of_a_line import BUFFERS, BUY, GROWTH
 from studies.app.questions.of_tasks import BALANCE
 from studies.app.questions.purchases import priced
@@ -89,6 +89,14 @@ def _assumed(project: Project, question: Question, subject: Subject) -> list[str
     given = project.answers.get(question.name, {})
     groups = (group for group in question.form(subject) if group.is_assumed)
     fields = [field for group in groups for field in group.fields if field.key not in given]
+    if subject.line:  # a placeholder for a price stays in the table for later runs
+        kept = project.answers.setdefault("placeholders", {})
+        kept |= {field.key: [field.label, field.default] for field in fields}
+        fields += [
+            Field(key, label, price)
+            for key, (label, price) in kept.items()
+            if any(getattr(station, key) == price for station in subject.line.stations)
+        ]
     if "margin_per_part" not in project.money:
         fields += [
             field for field in money_fields(subject.money)[:2] if field.key not in project.money

@@ -10,7 +10,7 @@ from studies.app.questions.forms import Question, Subject
 from studies.app.screens import fields
 from studies.app.screens.intake import intake
 from studies.app.screens.parts import Place, button, menu, set_flag, tag, without_paths
-from studies.app.screens.wording import in_our_words
+from studies.app.screens.wording import of_the_form
 from studies.app.work.examples import TASKS
 from studies.app.work.project import TODAY, Project
 
@@ -79,7 +79,7 @@ def _form(page: Place, project: Project, question: Question, subject: Subject, s
         try:
             await asyncio.to_thread(ask, project, question, start)
         except InputError as error:
-            verdict.text = in_our_words(without_paths(error, project))
+            verdict.text = of_the_form(without_paths(error, project))
             return set_flag(go, "aria-busy", "false")
         project.answers.pop("start", None)
         project.answers["run"] = project.runs[-1].study.name

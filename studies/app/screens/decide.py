@@ -22,7 +22,7 @@ from studies.app.screens.parts import (
     tag,
     without_paths,
 )
-from studies.app.screens.wording import in_our_words
+from studies.app.screens.wording import of_the_form
 from studies.app.work.outcome import Outcome, growing_front, outcome_in
 from studies.app.work.project import TODAY, Project
 from studies.app.work.runs import Run
@@ -67,9 +67,7 @@ async def show(page: Place, project: Project) -> None:
         _finished(page, project, run, outcome)
     else:
         tag("p.answer", "This run has no answer." if failure else "This run was stopped.")
-        place = rf"^{re.escape(run.study.name)}(, \w+)?: "
-        reason = in_our_words(re.sub(place, "", without_paths(failure, project)))
-        reason = reason[:1].upper() + reason[1:]
+        reason = of_the_form(without_paths(failure, project))
         tag("p.warning", reason or "It had found nothing yet.", role="alert")
         button("Back to the question", partial(page.go, "ask"), "primary")
 

@@ -25,7 +25,7 @@ def show(page: Place) -> None:
         "Failures, buffers and prices make the answer better.",
     )
     intake("a table or a stop log", _SAMPLE)
-    tag("h2", "Or try an example")
+    tag("h2", "Or try an example, with illustrative figures")
     with tag("div.tiles"):
         for example in EXAMPLES:
             with button("", partial(_open, page, FOLDER / example.table, example), "tile"):

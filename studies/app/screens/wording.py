@@ -29,6 +29,12 @@ def in_our_words(message: str) -> str:
     )
 
 
+def of_the_form(message: str) -> str:
+    """A message about a study, for someone who has seen only its form."""
+    text = in_our_words(re.sub(r"^\w+\.toml(, \w+)?: ", "", message))
+    return text[:1].upper() + text[1:]
+
+
 def rate_text(per_hour: float) -> str:
     """With at least one decimal, so that a small change shows."""
     return (

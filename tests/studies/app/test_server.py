@@ -1,5 +1,6 @@
 """The guards, against a server that these tests start."""
 
+import asyncio
 import http.client
 import json
 import signal
@@ -7,7 +8,9 @@ import socket
 import sys
 
 import pytest
+from starlette.responses import PlainTextResponse
 
+from studies.app.guard import Guard
 from studies.app.transfers import LARGEST_UPLOAD
 
 SOCKET = "/_nicegui_ws/socket.io/?EIO=4&transport=websocket"
@@ -128,3 +131,15 @@ def test_ctrl_c_ends_it_quietly_and_nothing_is_left_outside_its_folder(server):
     assert (server.process.wait(60), server.process.stdout.read()) == (0, "")
     assert len(server.log.read_text(encoding="utf-8").splitlines()) == 1
     assert [path.name for path in server.folder.parent.iterdir()] == ["bench"]
+
+
+def test_the_ticket_of_the_browser_that_we_start_serves_once():
+    guard, statuses = Guard(PlainTextResponse("ok"), 8000), []
+
+    async def send(message):
+        statuses.append(message.get("status"))
+
+    query, host = f"token={guard.ticket}".encode(), (b"host", b"127.0.0.1:8000")
+    for _ in range(2):
+        asyncio.run(guard({"type": "http", "query_string": query, "headers": [host]}, None, send))
+    assert [status for status in statuses if status] == [200, 403]

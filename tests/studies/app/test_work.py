@@ -156,6 +156,7 @@ def test_placeholder_prices_go_into_the_table_and_are_named(tmp_path):
     run = prepared(project, QUESTIONS["what_to_buy"], TODAY)
     assert [s.machine_cost for s in read(project.today).line.stations] == [80_000, 100_000]
     assert {"Price of a machine: 100,000", "Margin per part: 10"} <= set(run.assumed)
+    assert prepared(project, QUESTIONS["what_to_buy"], TODAY).assumed == run.assumed
 
 
 @pytest.mark.parametrize(
