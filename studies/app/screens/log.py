@@ -167,4 +167,6 @@ def _fitted(page: Place, project: Project, result: Result) -> None:
                     tag("h2", chart.title)
                     Picture("chart", chart.title).show(figure(chart))
         sentences(rest[lead:])
-        table(result.views[0])
+        for view in result.views:
+            if view.main and len(view.table):
+                table(view)
