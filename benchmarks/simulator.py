@@ -169,7 +169,7 @@ def timed(line: Line, precision: float) -> tuple[float, float]:
 
 def precision(reference: Path | None) -> None:
     wall, start = time.perf_counter(), time.process_time()
-    to_one_percent = simpy_line.measure(100)["seconds_to_one_percent"]
+    to_one_percent = simpy_line.measure(60)["seconds_to_one_percent"]
     # Both in seconds on the clock, and in those of a core.
     theirs = to_one_percent * np.array(
         [1, (time.process_time() - start) / (time.perf_counter() - wall)]

@@ -4,6 +4,8 @@ import shutil
 
 import pytest
 
+from evaluators.simulation import replications
+
 HEADER = "station,machines,cycle_s,cycle_cv,buffer,machine_cost,buffer_cost\n"
 STUDY = """format = 1
 kind = "pareto"
@@ -31,7 +33,9 @@ def compare(linewright, tmp_path):
     return lambda *words: linewright("compare", *words)
 
 
-def test_each_gain_is_the_exact_one_and_far_surer_than_the_throughputs(compare):
+def test_each_gain_is_the_exact_one_and_far_surer_than_the_throughputs(compare, monkeypatch):
+    # Control variates would take out of each throughput the same luck that the lines share.
+    monkeypatch.setattr(replications, "controlled", lambda _, run, __: run.by_replication())
     run = compare("slots_1.csv", "slots_2.csv", "slots_0.csv", "--json")
     first, *others = json.loads(run.stdout)["lines"]
     assert (first["name"], first["gain_per_hour"], first["gain_half_width_95"]) == ("slots_1", 0, 0)
