@@ -212,6 +212,31 @@ class LineSpace(Space):
         other["machines"] = np.where(anew, _balanced(after, level, random), refitted)
         return self._points(other)
 
+    def refitted(self, points: Points, rates: Floats, random: np.random.Generator) -> Points:
+        """Each point with a machine fewer and more slots beside it, or else the reverse.
+
+        A station gives a machine up only if it could still make the point's rate, in parts per
+        second. The slowest stations are the likeliest to get one.
+        """
+        counts, rows = self._counts(points), np.arange(len(points))
+        low, high = (self._counts(end[None]) for end in (self.lowest, self.highest))
+        machines, slots = counts["machines"], counts["buffer"]
+        each = self._rate_of_one[self._entries(counts["machine_type"])] / rates[:, None]
+        spare = ((machines - 1) * each > 1) & (machines > low["machines"])
+        drops = spare.any(axis=1) & (random.random(len(rows)) < 0.7)
+        slack = np.where(machines < high["machines"], machines * each - 1, np.inf)
+        turn = np.where(drops[:, None], ~spare, slack) + 0.1 * random.random(machines.shape)
+        station = turn.argmin(axis=1)
+        machines[rows, station] += np.where(drops, -1, 1)
+        gaps, fed = np.arange(slots.shape[1]), np.array(self.line.successors, int)
+        beside = (gaps == station[:, None]) | (fed == station[:, None])
+        with np.errstate(invalid="ignore"):  # a buffer may be unlimited
+            usual = np.where(np.isfinite(slots), slots, 0).max(axis=1, keepdims=True, initial=2)
+            goal = np.where(drops[:, None], np.fmax(slots, usual) * 1.3, 0)
+            moved = np.round(slots + (goal - slots) * random.random(slots.shape))
+        counts["buffer"] = np.where(beside, moved, slots)
+        return self._points(counts)
+
     @cached_property
     def _rate_of_one(self) -> Floats:
         """Parts per second from one machine of each entry of the catalogue, with no spare."""

@@ -12,8 +12,9 @@ from optimizer.pareto.pricing.notes import Notes
 from optimizer.pareto.pricing.reach import furthest, shortfall
 
 # The shares of the anchors. Of the rest, the front takes what it can, and then those behind it.
-_NEW_SETS, _LEADERS, _FURTHEST = 0.3, 0.15, 0.45
-_HOPE = 0.01  # what fitting the slots to new machines may save, as a share of the front's range
+_NEW_SETS, _LEADERS, _FURTHEST = 0.4, 0.1, 0.4
+_HOPE = 0.02  # what fitting the slots to new machines may save, as a share of the front's range
+_FITTINGS, _HOPE_LEFT = 4, 0.7  # the turns for which a set is new, and the hope left after each
 _LEAST_SHORTFALL = 3e-4  # of that range
 _WEARINESS = 0.7  # the power by which a machine set loses its turn, the more it has had
 _MOST_WAITING = 2000  # behind the front
@@ -41,8 +42,11 @@ class Choice:
         ahead = np.flatnonzero((behind <= 0) & np.isin(notes.costs[:, 0], self.front[:, 0]))
         rest, turn = self._in_line(np.delete(np.arange(len(costs)), ahead), behind, sets, notes)
 
-        hope = np.eye(len(span))[self.money] * _HOPE * self.random.random() ** 2
-        new_sets, waiting = rest[turn == 0], np.append(ahead, rest)
+        young = np.sort(np.unique(sets[rest], return_index=True)[1])  # the best of each set
+        young = young[turn[young] < _FITTINGS]
+        new_sets, waiting = rest[young], np.append(ahead, rest)
+        hope = _HOPE * self.random.uniform(0.2, 1) * _HOPE_LEFT ** turn[young, None]
+        hope = hope * np.eye(len(span))[self.money]
         wanted = np.ceil(count * np.array([_NEW_SETS, _LEADERS, _FURTHEST])).astype(int)
         rows = [new_sets[furthest(costs[new_sets] - hope, front, wanted[0], self.random)]]
         if len(self.leading) == 1:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from evaluators.economics import Economics
+from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats
 from optimizer.engine.fronts import non_dominated, ranges
 from optimizer.engine.methods.local import LocalSearch
@@ -22,9 +23,12 @@ from optimizer.pareto.space import LineSpace
 
 _OFFERS_EACH = 3  # of an anchor, for each of its probes
 _MOST_NUMBERS = 500_000  # in the offers of one step
-_EVALUATED = (0.3, 1.0)  # the fewest and the most offers of a step, as shares of a batch
+_JOINING = 0.6  # the most offers of a step that should join the front, as a share of a batch
 _OPTIMISM = 3e-4  # of a forecast, as a share of the front's range in money
 _STRIDES = (0.01, 0.12)  # of a probe, as shares of a large buffer
+_REFITS = 0.15  # designs with a machine more or fewer and other slots beside it, for each probe
+_WITH_MACHINES = 0.5
+_OWN = 0.15  # offers that each anchor is sure to have evaluated, for each probe
 _FAR = 0.25  # designs that are made without a forecast, for each probe
 _FAR_KINDS = (0.5, 0.1, 0.02, 0.03)  # the probabilities of a splice, a leap, a shake, a fresh start
 
@@ -50,7 +54,9 @@ class PricedSearch:
         offers = self._offers(state, anchors, margins, random)
         rows = np.flatnonzero(np.isin(self._space.keys(state.points), self._space.keys(anchors)))
         far = self._local.afar(state, rows.repeat(int(_FAR * self._probes) + 1), _FAR_KINDS, random)
-        return replace(state, queue=np.vstack([offers, self._space.clipped(far)]))
+        rows = np.arange(len(anchors)).repeat(int(_REFITS * self._probes) + 1)
+        refits = self._space.refitted(anchors[rows], margins.here[rows, 0] / HOUR, random)
+        return replace(state, queue=np.vstack([offers, refits, self._space.clipped(far)]))
 
     def _notes(self, state: State) -> Notes:
         goals = self.problem.goals
@@ -90,6 +96,10 @@ class PricedSearch:
         room = np.hstack([space.highest - anchors, anchors - space.lowest]) // np.tile(stride, 2)
         unit = np.eye(width, dtype=np.int32)
         near = anchors[:, None] + np.vstack([unit, -unit]) * stride[:, None]
+        # Machines are probed on the front, and there only now and then: they change little.
+        whole = np.isin(space.keys(anchors), space.keys(state.points))
+        whole &= random.random(len(anchors)) < _WITH_MACHINES
+        room *= np.tile(space.is_fine | whole[:, None] | ~space.is_fine.any(), 2)
         room *= space.is_sound(near.reshape(-1, width)).reshape(room.shape)
         near = np.where(room[:, :, None] > 0, near, anchors[:, None])
         near = np.concatenate([anchors[:, None], near], axis=1).reshape(-1, width)
@@ -110,7 +120,7 @@ class PricedSearch:
     def _offers(
         self, state: State, anchors: Points, margins: Margins, random: np.random.Generator
     ) -> Points:
-        """The offers that should join the front, and then those that should come nearest."""
+        """The offers that should join the front, and those of each anchor that come nearest."""
         goals, forecaster = self.problem.goals, self._forecaster
         count = min(_OFFERS_EACH * self._probes, _MOST_NUMBERS // anchors.size + 1)
         steps = margins.offers(forecaster.burdens, count, random)
@@ -124,6 +134,9 @@ class PricedSearch:
         costs: Floats = goals.costs(figures)[met]
         costs[:, forecaster.money] -= _OPTIMISM * ranges(front)[1][forecaster.money]
         joins = non_dominated(np.vstack([front, costs]))[len(front) :]
-        turn = np.where(joins, random.random(len(joins)), shortfall(costs, front, forecaster.money))
-        fewest, most = (int(share * self.problem.batch) + 1 for share in _EVALUATED)
-        return points[rows[met][np.lexsort((turn, ~joins))[: np.clip(joins.sum(), fewest, most)]]]
+        rows, behind = rows[met], shortfall(costs, front, forecaster.money)
+        order = np.lexsort((random.random(len(rows)), behind, rows // count))
+        anchor = rows[order] // count
+        own = order[np.arange(len(order)) - np.searchsorted(anchor, anchor) < _OWN * self._probes]
+        joining = random.permutation(np.flatnonzero(joins))[: int(_JOINING * self.problem.batch) + 1]
+        return points[rows[np.append(own, joining)]]
