@@ -17,7 +17,7 @@ from optimizer.pareto.space import LineSpace
 from optimizer.progress import Progress
 
 # Nominal seconds of one core, for one search.
-_SHORTEST, _LONGEST, _COSTLY_SCAN = 0.15, 3.0, 15.0
+_SHORTEST, _LONGEST, _COSTLY_SCAN = 0.15, 1.0, 15.0
 _MOST_EVALUATIONS, _ROUNDS = 9000, 24
 _SCANNED = 5  # a space of up to that many budgets is evaluated whole
 _TIME_SHARE = 0.05  # of a study's time limit

@@ -138,5 +138,7 @@ class PricedSearch:
         order = np.lexsort((random.random(len(rows)), behind, rows // count))
         anchor = rows[order] // count
         own = order[np.arange(len(order)) - np.searchsorted(anchor, anchor) < _OWN * self._probes]
-        joining = random.permutation(np.flatnonzero(joins))[: int(_JOINING * self.problem.batch) + 1]
+        joining = random.permutation(np.flatnonzero(joins))[
+            : int(_JOINING * self.problem.batch) + 1
+        ]
         return points[rows[np.append(own, joining)]]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pandas as pd
 
+from studies.analyses.trust import trust_figures, trust_text
 from studies.analyses.uncertainty import with_chances
 from studies.kinds.buffers import wording
 from studies.kinds.buffers.run import FOR_TARGET, Findings, Row, spread
@@ -12,7 +13,6 @@ from studies.kinds.buffers.settings import Question
 from studies.output.content import Chart, Mark, View
 from studies.output.labels import evenly, title
 from studies.result import Result
-from studies.sections.trust import trust_figures, trust_text
 
 _SHOWN = (
     "total_buffer",

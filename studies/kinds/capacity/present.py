@@ -12,11 +12,11 @@ from optimizer.capacity_planning.accounts import (
 )
 from optimizer.capacity_planning.candidates import TODAY
 from optimizer.capacity_planning.planning import Plan
+from studies.analyses.trust import trust_figures
 from studies.kinds.capacity.run import Findings
 from studies.kinds.capacity.wording import in_words, method, summary
 from studies.output.content import Chart, View
 from studies.result import Result
-from studies.sections.trust import trust_figures
 
 _CASH = ["purchases", "operating_profit", "residual_value", "cash_flow", "present_value"]
 

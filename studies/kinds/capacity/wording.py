@@ -6,8 +6,8 @@ import pandas as pd
 
 from evaluators.model.decisions import BUFFER, CREW_SIZE, DECISIONS, UPGRADE
 from optimizer.capacity_planning.planning import Plan
+from studies.analyses.trust import trust_text
 from studies.output.labels import counted, joined, number
-from studies.sections.trust import trust_text
 
 _MOST_NAMED = 3  # places of slots, and twice as many of anything else
 _SLOTS_LAST = sorted(DECISIONS.values(), key=lambda decision: decision is BUFFER)

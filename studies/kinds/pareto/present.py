@@ -17,6 +17,7 @@ from optimizer.pareto.budgets import line_problem
 from optimizer.pareto.changes import changes
 from optimizer.pareto.objective import SHARE_UNIT
 from studies.analyses.losses import with_losses
+from studies.analyses.trust import trust_figures
 from studies.analyses.uncertainty import with_chances
 from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import described, listed
@@ -26,7 +27,6 @@ from studies.output.content import DesignDetails, View
 from studies.output.design_details import design_details
 from studies.output.labels import title
 from studies.result import Result
-from studies.sections.trust import trust_figures
 
 _ALWAYS_SHOWN = ("throughput_per_hour", "simulated_per_hour", "half_width_95", "availability")
 _MONEY = ("profit_per_year", "investment", "added_investment", "payback_years")

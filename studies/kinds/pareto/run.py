@@ -152,17 +152,15 @@ def _advised(findings: Findings, simulator: Simulator | None, context: Context) 
     weighed = {findings.designs.line_at(r): findings.option(r) for r in findings.picks.values()}
     weighed[space.line] = findings.option(TODAY)
 
-    def option(design: Designs, name: str) -> Option:
+    def option(design: Designs) -> Option:
         line = design.line_at(0)
         if line not in weighed:
-            figures = objective(design)
-            rate = figures["throughput_per_hour"].tolist()
-            run = simulator.confirm([line], rate, [name])[0] if simulator else None
-            weighed[line] = Option(design, figures, run)
+            run = simulator.alike([line])[0] if simulator else None
+            weighed[line] = Option(design, objective(design), run)
         return weighed[line]
 
     def makes(design: Designs) -> float:
-        figures = findings.figures_of_option(option(design, "the cheapest way"))
+        figures = findings.figures_of_option(option(design))
         return float(figures.get("simulated_per_hour", figures["throughput_per_hour"]))
 
     found = {}
@@ -175,7 +173,11 @@ def _advised(findings: Findings, simulator: Simulator | None, context: Context) 
         ]
         enough = [way for way in ways if len(way) and not wanted.excess(makes(way))]
         found["cheapest_way"] = min(enough, key=_added, default=ways[0][:0])
-    options = {n: option(d, f"{n}.csv") if len(d) else None for n, d in found.items()}
+    options = {n: option(d) if len(d) else None for n, d in found.items()}
+    for name, new in options.items():
+        if new and (run := new.simulation) and run not in findings.simulations.values():
+            rate = new.figures["throughput_per_hour"].tolist()
+            warn_of_disagreement([run], rate, [f"{name}.csv"], space.line.speed_unit)
     steps, exact = spending.steps()
     counts = stacked([space.today.counts, steps.counts])
     steps = replace(steps, choice=np.vstack([space.today.choice, steps.choice]), counts=counts)

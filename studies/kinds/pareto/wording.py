@@ -9,11 +9,11 @@ from optimizer.backends.batches import SIMULATED_PARTS
 from optimizer.pareto.budgets import how_many
 from optimizer.pareto.changes import changes
 from optimizer.pareto.picks import demand_limit
+from studies.analyses.trust import trust_text
 from studies.kinds.pareto import advice
 from studies.kinds.pareto.change_words import decision, piece
 from studies.kinds.pareto.findings import TODAY, Findings, grouped
 from studies.output.labels import counted, joined, number, rounded, title
-from studies.sections.trust import trust_text
 
 _REDUNDANCY = ("choice", "spares", "shared_spares")
 _MOST_SENTENCES = 2  # on single pieces of redundancy; a view has them all
