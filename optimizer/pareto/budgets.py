@@ -56,7 +56,7 @@ def line_plan(
     """Refuses a scan that would take days."""
     stations, fast = len(space.line.stations), objective.evaluator == "fast"
     each = objective.seconds_each(stations)
-    seconds = min(6.0 + 0.45 * stations, 70.0) if fast else _COSTLY_BUDGET
+    seconds = min(6.0 + 0.3 * stations, 70.0) if fast else _COSTLY_BUDGET
     timed = stop.time_limit < math.inf
     budget = int((stop.time_limit if timed else seconds) / each) + 50
     if method == "scan" and space.size > _LONGEST_SCAN / each:
