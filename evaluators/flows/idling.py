@@ -40,3 +40,10 @@ def starve(batch: Batch, solution: Solution, share: Floats) -> None:
     figures["starved"] += share
     places = batch.machines * batch.catalogue.machines["lot"][batch.choice]
     figures["parts_on_machines"] = np.maximum(figures["parts_on_machines"] - places * share, 0)
+    # An assembly station then lacks the part of the branch that is slowed in the same way.
+    after = batch.catalogue.places["after"][:-1]
+    for at in np.flatnonzero(np.bincount(after) > 1):
+        feeders = np.flatnonzero(after == at)
+        slowed = feeders[(share + figures["changing_over"])[:, feeders].argmax(axis=1)]
+        figures["starving_next"][np.arange(len(slowed)), slowed] += share[:, at]
+        figures["waiting_for_mate"][:, at] += share[:, at]
