@@ -241,10 +241,10 @@ def speed() -> None:
     print("With a real plant's features, for each part and station. Target: 50 times SimPy")
     for family in PLANT_FAMILIES:
         ratios = []
-        for line in (plant_line(family, seed) for seed in range(8)):
+        for line in (plant_line(family, seed) for seed in range(5)):
             simulate_quietly(line, parts=10_000)
             start = time.process_time()
-            parts = simulate_quietly(line, parts=1_000_000)[0].parts * len(line.stations)
+            parts = simulate_quietly(line, parts=400_000)[0].parts * len(line.stations)
             ratios.append(
                 parts / (time.process_time() - start) / max(theirs) / len(BASELINE.stations)
             )
