@@ -31,6 +31,7 @@ _BUDGET = 6.0  # nominal seconds of one core
 _REPAIRS_COVERED = 2  # by the largest step of a buffer
 _STILL_GOOD = 1 / 3  # of the best gain per slot, for a larger step to be shown
 _MOST_FLOW_CHANGES = 20
+_FLOW_PASSES = 15
 _NEARNESS = 0.05  # its weight against waiting, in the choice of a long line's stations
 NOISE = 1e-6  # of throughput: the iteration's tolerance
 _TRIFLE = 0.05  # percent of throughput
@@ -79,7 +80,7 @@ def _tried(
         base = score(Designs.of(line), method)["throughput_per_hour"][0]
     designs = _designs(line, trials)
     rates: list[float] = []
-    for piece in designs.pieces(cores() * int(0.3 / nominal_seconds(method, len(line.names)) + 1)):
+    for piece in designs.pieces(cores() * int(0.3 / design_seconds(method, line) + 1)):
         watch(len(rates), len(designs))
         rates += score(piece, method)["throughput_per_hour"].tolist()
     others = list(islice(flow_changes(line), _MOST_FLOW_CHANGES))
@@ -101,11 +102,17 @@ def _tried(
     return method, stations, table
 
 
+def design_seconds(method: str, line: Line) -> float:
+    """The nominal cost of one design. Loops and products add several passes of `fast` to it."""
+    size, passes = len(line.stations), _FLOW_PASSES * bool(line.loops or line.batches)
+    return nominal_seconds(method, size) + passes * nominal_seconds("fast", size)
+
+
 def _affordable(
     line: Line, evaluation: Evaluation, method: str, inputs: bool
 ) -> tuple[list[_Trial], int]:
     """The trials of as many stations as the budget allows, and the number of those."""
-    room = _BUDGET / nominal_seconds(method, len(line.stations))
+    room = _BUDGET / design_seconds(method, line)
     starved, blocked = (evaluation.stations[name].to_numpy() for name in ("starved", "blocked"))
     # Stations are blocked before the place that holds the line back, and starved after it.
     nearness = blocked - starved

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from evaluators.evaluation import nominal_seconds, score
+from evaluators.evaluation import score
 from evaluators.figures import Evaluation
 from evaluators.model.checks import HOUR, MAX_CREW
 from evaluators.model.designs import Designs, Floats
@@ -15,7 +15,7 @@ from evaluators.model.line import Line
 from evaluators.model.station import Station
 from evaluators.model.stops import Cause, Stop
 from evaluators.sensitivity.flow_changes import changes_over
-from evaluators.sensitivity.improvements import LONGEST_BY_MARKOV, NOISE
+from evaluators.sensitivity.improvements import LONGEST_BY_MARKOV, NOISE, design_seconds
 
 STOPS, SCRAP, REWORK, CREW, REST = "stops", "scrap", "rework", "crew", "rest"
 CHANGEOVERS, MIX, PALLETS = "changeovers", "mix", "pallets"
@@ -59,9 +59,9 @@ def losses(line: Line, evaluation: Evaluation) -> Losses:
         _found(line, evaluation, stops, crew_table),
         key=lambda x: (x.kind != CREW, x.kind not in _OF_THE_LINE, -np.nan_to_num(x.time_share)),
     )
-    is_quick = 3 * len(found) * nominal_seconds("markov", len(line.stations)) < _BUDGET
+    is_quick = 3 * len(found) * design_seconds("markov", line) < _BUDGET
     method = "markov" if short and is_quick else "fast"
-    count = min(len(found), int(_BUDGET / 3 / nominal_seconds(method, len(line.stations))))
+    count = min(len(found), int(_BUDGET / 3 / design_seconds(method, line)))
     tried, crews = found[:count], min(len(line.crew_size), count)
     # Waiting for a crew goes first in both orders, so that a cause is charged its own time alone.
     back = np.array([*range(crews), *reversed(range(crews, count))], int)

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from evaluators import evaluate
+from evaluators.evaluation import nominal_seconds
 from evaluators.sensitivity import improvements
 from studies import read_line
 
@@ -105,7 +106,7 @@ def test_it_says_when_speed_helps_most_away_from_the_bottleneck(linewright, tmp_
 
 
 def test_a_long_line_is_tried_only_where_it_is_held_back(linewright, tmp_path, monkeypatch):
-    monkeypatch.setattr(improvements, "_BUDGET", 0.03)
+    monkeypatch.setattr(improvements, "_BUDGET", 22 * nominal_seconds("fast", 40))
     rows = "".join(f"S{at},{66 if at == 17 else 60},200,5,{4 * (at < 39)}\n" for at in range(40))
     (tmp_path / "l.csv").write_text(f"station,cycle_s,mtbf_min,mttr_min,buffer\n{rows}", "utf-8")
     result = json.loads(linewright("evaluate", "l.csv", "--json").stdout)
