@@ -33,17 +33,21 @@ def move_in_network(state: LineState, timer: int, at: int, now: float) -> None:
         number = timer - (1 + state.wear.shape[1]) * state.machines
         if number >= 0:
             set_timer(state, timer, np.inf)
+            top = _call(state, state.stations[number].next, top)
         elif timer & (state.machines - 1) < state.working:
             number = state.places[timer & (state.machines - 1)].station
-        if number >= 0:
-            top = _call(state, state.stations[number].next, _call(state, number, top))
+            for turn in (number, state.stations[number].next):  # which may note what they wait for
+                if turn != NOBODY and (
+                    state.stations[turn].assembles or state.stations[turn].loop == turn
+                ):
+                    top = _call(state, turn, top)
     while top != NOBODY:
         number, station = top, state.stations[top]
         top = _load(state, number, _release(state, number, station.below, now), now)
         station.on_agenda = False
         if station.again:
             station.again, top = False, _call(state, number, top)
-    if at != NOBODY and EMPTY <= state.places[at].phase <= FINISHED:
+    if at != NOBODY and EMPTY <= state.places[at].phase <= FINISHED and state.due[at] < np.inf:
         set_timer(state, at, np.inf)
 
 
