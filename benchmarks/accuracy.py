@@ -13,7 +13,8 @@ import numpy as np
 import pandas as pd
 import simpy_line
 from choice_of_parts import run_parts
-from known_lines import UNSEEN_SEEDS, KnownLine, reference_lines, simulated_lines
+from flow_families import FLOW_FAMILIES, flow_line
+from known_lines import KnownLine, reference_lines, simulated_lines
 from line_families import FAMILIES, extreme_line, random_line
 from plant_families import PLANT_FAMILIES, made_plain, plant_line
 
@@ -26,10 +27,13 @@ from evaluators.model.designs import Designs
 METHODS = ("fast", "markov")
 CYLINDER_HEAD = studies.read_line(Path(studies.__file__).parent / "examples" / "cylinder_head.csv")
 TARGETS = {
-    "simulated_lines": "fast 1.3 mean, 7 worst; markov 0.8 mean, 2.5 at the 95th, 4.5 worst",
+    "simulated_lines": "fast 0.5 mean, 2.5 worst; markov 0.3 and 1.5",
+    "stress_lines": "fast 0.6 mean, 3 worst; markov 0.4 and 2",
+    "exponential_lines": "fast 0.4 mean, 1 worst; markov 0.15 and 0.5",
     "published_lines": "markov 0.7 mean, 2 worst, each in under a second",
     "spare_lines": "fast 2 mean, 8 worst; markov 1.2 mean, 5 worst",
 }
+FLOW_TARGETS = "assembly 1 mean and 5 worst; pallets and mix 1.5 and 6; plant 2 and 7"
 PLANT_TARGETS = "1 mean and 5 worst; crews and operators 1.5 and 6; ovens 2 and 7"
 _FRESH = range(2000, 2020)  # seeds that were not looked at while the methods were developed
 
@@ -68,7 +72,7 @@ def reference_error(reference: Path | None) -> None:
 
 def generated_error() -> None:
     title = f"Error in % on unseen generated lines. Targets for spares: {TARGETS['spare_lines']}"
-    _errors(title, simulated_lines(UNSEEN_SEEDS))
+    _errors(title, simulated_lines(_FRESH))
 
 
 def plant_error(reference: Path | None) -> None:
@@ -78,17 +82,38 @@ def plant_error(reference: Path | None) -> None:
     _errors(title.format("unseen generated"), simulated_lines(_FRESH, families=PLANT_FAMILIES))
 
 
+def flow_error(reference: Path | None) -> None:
+    title = f"Error in % on {{}} lines with branches, pallets and products. Targets: {FLOW_TARGETS}"
+    if reference:
+        _errors(title.format("outside"), reference_lines(reference, "real_lines", FLOW_FAMILIES))
+    _errors(title.format("unseen generated"), simulated_lines(_FRESH, families=FLOW_FAMILIES))
+
+
+def _as_chain(line: Line) -> Line:
+    plain = {"next": None, "pallets": 0, "product_factors": (), "changeover": 0}
+    return line.changed({s.name: replace(s, **plain) for s in line.stations}, batches=())
+
+
 def plant_speed() -> None:
     print("\nA design's cost over that of the same line made plain. Target: 5 or less")
+    _costs(PLANT_FAMILIES, plant_line, made_plain)
+
+
+def flow_speed() -> None:
+    print("\nA design's cost over that of a chain. Targets: assembly about 1, the others 10")
+    _costs(FLOW_FAMILIES, flow_line, _as_chain)
+
+
+def _costs(families, generate, simplified) -> None:
     for method, count in (("fast", 2000), ("markov", 6)):
-        for family in PLANT_FAMILIES:
+        for family in families:
             ratios = []
-            for line in (plant_line(family, seed) for seed in _FRESH[:10]):
+            for line in (generate(family, seed) for seed in _FRESH[:10]):
                 today = Designs.of(line).buffers
                 buffers = today + np.random.default_rng(0).integers(0, 4, (count, today.shape[1]))
                 own, plain = (
                     _seconds(partial(evaluate_batch, each, buffers=buffers, method=method), 1)
-                    for each in (line, made_plain(line))
+                    for each in (line, simplified(line))
                 )
                 ratios.append(own / plain)
             print(f"  {method}, {family}: median {np.median(ratios):.1f}, worst {max(ratios):.1f}")
@@ -116,10 +141,10 @@ def speed() -> None:
         )
         print(
             f"fast, in a batch of {count:,}: {each * 1e6:.1f} µs a design, "
-            f"1/{baseline / each:,.0f} of SimPy (target: 1/50,000)"
+            f"1/{baseline / each:,.0f} of SimPy (target: 1/250,000)"
         )
     each = _seconds(lambda: evaluate(CYLINDER_HEAD, "markov"), 20)
-    print(f"markov: {each * 1e3:.1f} ms, 1/{baseline / each:,.0f} of SimPy (target: 1/100)")
+    print(f"markov: {each * 1e3:.1f} ms, 1/{baseline / each:,.0f} of SimPy (target: 1/300)")
 
 
 def _repeated(line: Line, stations: int, slots: int) -> Line:
@@ -128,6 +153,16 @@ def _repeated(line: Line, stations: int, slots: int) -> Line:
 
 
 def growth() -> None:
+    print("\nfast, the cost of 100 stations over that of 10. Target: 20 or less")
+    rng = np.random.default_rng(0)
+    generated = max((random_line("long", seed) for seed in _FRESH), key=lambda x: len(x.stations))
+    for name, line in (("cylinder-head stations", CYLINDER_HEAD), ("random stations", generated)):
+        each = []
+        for stations, count in ((10, 4000), (100, 200)):
+            buffers = rng.integers(0, 16, (count, stations - 1))
+            work = partial(evaluate_batch, _repeated(line, stations, 0), buffers=buffers)
+            each.append(_seconds(work, 2) / count)
+        print(f"  {name}, repeated: {each[1] / each[0]:.0f} ({each[0] * 1e6:.0f} µs for 10)")
     print("\nmarkov on the cylinder-head stations, repeated. Target: 10 times as many, 100 times")
     for stations, slots in ((5, 3), (50, 3), (20, 3), (200, 3), (5, 100), (5, 100_000)):
         line = _repeated(CYLINDER_HEAD, stations, slots)
@@ -170,8 +205,8 @@ def monotony() -> None:
                     rates["throughput_per_hour"][1:] / rates["throughput_per_hour"][0] - 1
                 )
             print(
-                f"  {method}, {name}: {np.sum(np.array(gains) < -1e-4)} of {len(gains)} steps lose "
-                f"more than 0.01 %, and the worst loses {max(-min(gains), 0):.4%}"
+                f"  {method}, {name}: {np.sum(np.array(gains) < -2e-4)} of {len(gains)} steps lose "
+                f"more than 0.02 %, and the worst loses {max(-min(gains), 0):.4%}"
             )
 
 
@@ -181,7 +216,9 @@ if __name__ == "__main__":
         reference_error,
         generated_error,
         plant_error,
+        flow_error,
         plant_speed,
+        flow_speed,
         speed,
         growth,
         extremes,

@@ -4,7 +4,7 @@ python benchmarks/fit_corrections.py [--only fast|markov] [--group NAME] [--refi
 
 It needs no earlier fit: `fast` starts with every constant at 1, and `markov` starts from the result
 for `fast`. The constants of plain lines come first, and then each group of a real plant's. It
-prints the constants to put into evaluators/decomposition/corrections.py, with their
+prints the constants to put into the two modules named `fitted` in evaluators/, with their
 error on lines that took no part in the fit.
 """
 
@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+from flow_families import FLOW_FAMILIES
 from known_lines import FITTED_SEEDS, UNSEEN_SEEDS, KnownLine, simulated_lines
 from line_families import FAMILIES
 from scipy.optimize import least_squares
@@ -33,12 +34,13 @@ LEAST = 0.01  # some constants divide
 ANCHOR = 0.3  # holds a constant that the lines leave open near its start
 # The families that fit each group, and how the names of its constants begin.
 GROUPS = {
-    "plain": (tuple(FAMILIES), ()),
-    "causes": (("causes",), ("regular", "mixed_stops")),
+    "plain": ((*FAMILIES, "causes"), ()),
     "quality": (("quality",), ("rework_", "scrap_", "held_scrap", "jitter_scrap")),
     "conveyors": (("conveyors",), ("transit_",)),
     "ovens": (("ovens",), ("lot_",)),
     "crews": (("crews", "operators", "tending", "manned"), ("crew_", "step_", "wait_")),
+    "pallets": (("pallets",), ("pallet_",)),
+    "mix": (("mix",), ("batch_",)),
 }
 CHOSEN = ("noise_least",)  # a compromise between the groups, which no fit changes
 # The bound on throughput uses these, and it is one bound for both methods.
@@ -66,12 +68,14 @@ class Cases:
         rates = np.array([solver(flows).throughput[0] * HOUR for solver in self._solvers])
         return np.nan_to_num(100 * (rates / self._simulated - 1), nan=100)
 
-    def summary(self, constants: Corrections) -> str:
+    def summary(self, constants: Constants) -> str:
         size = np.abs(self.errors(constants))
         return f"mean {size.mean():.2f} %, worst {size.max():.1f} % on {len(size)} lines"
 
 
 def names_of(group: str, method: str) -> list[str]:
+    if flows := [name for name in FLOWS._fields if name.startswith(GROUPS[group][1])]:
+        return flows
     fixed = CHOSEN + AS_IN_FAST * (method != "fast")
     names = [
         name for name, value in IN_USE[method]._asdict().items() if value and name not in fixed
@@ -82,12 +86,12 @@ def names_of(group: str, method: str) -> list[str]:
 
 
 def fit(
-    method: str, cases: Cases, names: list[str], start: dict[str, float], rest: Corrections
-) -> Corrections:
+    method: str, cases: Cases, names: list[str], start: dict[str, float], rest: Constants
+) -> Constants:
     """Least squares that forgive a few large errors. A constant that `start` lacks starts at 1."""
     first = np.array([max(start.get(name) or 1.0, 2 * LEAST) for name in names])
 
-    def constants(values: np.ndarray) -> Corrections:
+    def constants(values: np.ndarray) -> Constants:
         return rest._replace(**dict(zip(names, values.tolist(), strict=True)))
 
     def residuals(logs: np.ndarray) -> np.ndarray:
@@ -115,12 +119,23 @@ if __name__ == "__main__":
     parser.add_argument("--group", nargs="+", choices=list(GROUPS), default=list(GROUPS))
     arguments = parser.parse_args()
     start: dict[str, float] = {}
+    flows = FLOWS
     for method in [arguments.only] if arguments.only else IN_USE:
         found = IN_USE[method]._replace(**{n: start[n] for n in AS_IN_FAST if n in start})
         start = found._asdict() if arguments.refine else start
         for group in arguments.group:
             families = GROUPS[group][0]
             fitted = simulated_lines(FITTED_SEEDS, arguments.store, families)
+            if group in FLOW_FAMILIES:  # both methods share these, and `fast` is fitted first
+                if method == "fast":
+                    cases, first = (
+                        Cases(method, fitted),
+                        FLOWS._asdict() if arguments.refine else {},
+                    )
+                    cases.errors(found)
+                    flows = fit(method, cases, names_of(group, method), first, flows)
+                    print(f"FLOWS = {flows!r}", flush=True)
+                continue
             if method == "markov":  # long lines would take most of the time
                 fitted = [case for case in fitted if len(case.line.stations) <= 12]
             found = fit(method, Cases(method, fitted), names_of(group, method), start, found)

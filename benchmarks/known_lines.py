@@ -38,7 +38,7 @@ def reference_lines(
                 read_line(pd.DataFrame(case["stations"])),
                 case["throughput_per_hour"],
                 case["half_width_95"],
-                case["parts_in_buffers"],
+                case.get("parts_in_buffers", float("nan")),
             )
             for case in cases
             if families is None or case["family"] in families

@@ -84,6 +84,10 @@ FAMILIES = {
     "no_buffers": Family(
         (4, 35), buffer=(0.01, 0.02), spread=(0.001, 0.15), repair=(2, 30), **_VARY
     ),
+    "exponential": Family(
+        (2, 3.5), machines=(1,), buffer=(3, 40), spread=(0.01, 0.1), repair=(5, 40),
+        odds=(0.04, 0.15), manual_share=1, cycle_cv=(1, 1), fails_too=1, spares=True,
+    ),
     "bottling": Family(
         (3, 9), machines=(1,), buffer=(100, 1000), repair=(50, 300), odds=(0.03, 0.12)
     ),

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from evaluators.decomposition.batch import Batch
 from evaluators.economics import Economics
 from evaluators.errors import InputError, nearest, warn
+from evaluators.exact.reach import make_exact
 from evaluators.figures import Evaluation, evaluation_fields, line_figures
 from evaluators.flows.solver import Solver
 from evaluators.jit.threads import cores, on_all_cores
@@ -31,10 +32,11 @@ class Method(Protocol):
 class _Entry(NamedTuple):
     module: str  # it loads on first use, as its kernels take time to load
     seconds: Callable[[int], float]  # the nominal cost of a design with that many stations
+    is_exact_if_small: bool = False  # and if all its times are exponential
 
 
 METHODS = {
-    "markov": _Entry("evaluators.decomposition.markov.blocks", lambda n: 0.8e-3 * n),
+    "markov": _Entry("evaluators.decomposition.markov.blocks", lambda n: 0.8e-3 * n, True),
     "fast": _Entry(
         "evaluators.decomposition.fast.blocks", lambda n: 1.2e-6 * n * min(n, 20) ** 0.6
     ),
@@ -65,7 +67,8 @@ def evaluate(
 ) -> Evaluation:
     """The long-run figures of a line, by the `markov` or the `fast` method.
 
-    Both are approximations; `simulate` is the check. With `economics`, profit is included.
+    Both are approximations, though `markov` is exact for a small line whose times are all
+    exponential. `simulate` is the check. With `economics`, profit is included.
     """
     design = Designs.of(line)
     throughput, converged, stations, waiting = solve(design, method)
@@ -136,7 +139,10 @@ def _in_pieces(
     solver = Solver(designs, cast(Method, importlib.import_module(METHODS[method].module)).solve)
 
     def solve_piece(piece: Designs) -> Outcome:
-        return outcome(piece, solver(piece))
+        solution = solver(piece)
+        if METHODS[method].is_exact_if_small:
+            make_exact(piece, solution)
+        return outcome(piece, solution)
 
     seconds = np.clip(each * len(designs) / cores(), _SECONDS_PER_PIECE / 10, _SECONDS_PER_PIECE)
     pieces = designs.pieces(int(seconds / each) + 1)

@@ -100,8 +100,8 @@ def evaluation_fields(
     names = design.line.names
     table: dict[str, Any] = {
         "station": names,
-        "machines": design.machines[0],
-        "spares": design.spares[0],
+        "machines": design.machines[0].copy(),
+        "spares": design.spares[0].copy(),
         "buffer": np.append(design.buffers[0], 0),
         "standalone_per_hour": alone * HOUR,
         **{name: stations[name] for name in STATION_FIGURES.names or ()},
@@ -118,5 +118,5 @@ def evaluation_fields(
             for product, share in design.line.product_shares.items()
         },
         "bottleneck": names[bottlenecks(alone, stations)],
-        "stations": pd.DataFrame(table),
+        "stations": pd.DataFrame(table, copy=False),
     }

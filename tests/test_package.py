@@ -72,7 +72,7 @@ def test_the_run_of_a_kind_fits_on_a_screen(kind):
 def test_each_equation_that_the_source_names_is_in_the_theory():
     def labels(paths):
         texts = (path.read_text(encoding="utf-8") for path in paths)
-        return {label for text in texts for label in re.findall(r"\([BDEPS]\d+\)", text)}
+        return {label for text in texts for label in re.findall(r"\([BDEFPS]\d+\)", text)}
 
     named = labels(path for path in SOURCES if path.is_relative_to(ROOT / "evaluators"))
     assert named and named <= labels((ROOT / "docs" / "theory").glob("*.md"))

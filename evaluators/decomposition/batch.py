@@ -92,8 +92,9 @@ def catalogue_of(designs: Designs, entries: Sequence[Station] = ()) -> Catalogue
 
 
 def batch_of(designs: Designs, catalogue: Catalogue) -> Batch:
-    counts = (getattr(designs, name) for name in Batch._fields[2:-2])
-    return Batch(catalogue, designs.variant, *counts, np.zeros((0, 0)), crews_limit(designs))
+    counts = {name: getattr(designs, name) for name in Batch._fields[2:-2]}
+    setups, limit = np.zeros((0, 0)), crews_limit(designs)
+    return Batch(catalogue, designs.variant, **counts, setups=setups, limit=limit)
 
 
 def crews_limit(designs: Designs) -> Floats:
@@ -110,7 +111,8 @@ def crews_limit(designs: Designs) -> Floats:
 
 
 def _shape(line: Line) -> tuple[Records, Records]:
-    places, links, starved = [], 0, {}
+    starved: dict[int, int] = {}
+    places, links = [], 0
     for feeders, after in zip(line.feeders, (*line.successors, -1), strict=True):
         starved |= {feeder: links + at for at, feeder in enumerate(feeders)}
         first, links = links, links + len(feeders) + (after >= 0)

@@ -26,6 +26,12 @@ class Corrections(NamedTuple):
     held_stop_square: float
     held_failure: float
     held_standing: float
+    held_waiting: float
+    held_slack_cv: float
+    held_cv_square: float
+    held_cv_both: float
+    held_cv_waiting: float
+    slot_unrest: float
     # Parallel machines that deliver in bunches (P4)
     jitter: float
     jitter_length: float
@@ -37,11 +43,12 @@ class Corrections(NamedTuple):
     jitter_neighbour: float
     # Stops on their way along the line (D6), (D7) and (D9)
     clustering: float
-    clustering_slots: float
+    clustering_few: float
     horizon: float
     # Small variations of the cycle time (D4)
     noise_least: float
-    # Regular stops (R4)
+    # Repairs that are not exponential (D2), and regular stops (R4)
+    tail_reach: float
     regular: float
     # Rework and scrap (R1) and (R3)
     rework_shape: float
@@ -82,7 +89,10 @@ class Corrections(NamedTuple):
     slack: float = 0.0
     slack_square: float = 0.0
     # `fast` alone: stops of very different lengths (D7)
-    mixed_stops: float = 0.0
+    horizon_ahead: float = 0.0
+    ahead: float = 0.0
+    ahead_all: float = 0.0
+    ahead_longest: float = 0.0
     # `markov` alone: how long a speed lasts (P3) and (D9)
     brief_repair: float = 0.0
     memory: float = 0.0

@@ -47,6 +47,11 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
                 at_risk += ratio + steady
                 variance, spread = variance + outage.variance, spread + outage.spread
             outage.loss_length = outage.length / (1 + c.repair_while_waiting * others * waits)
+            if (
+                stop.repair_cv != 1
+            ):  # a small buffer takes as much off a short stop as off a long one
+                bridged = math.sqrt(c.tail_reach * station.room * m / (rate * outage.length))
+                outage.loss_length *= (1 + bridged) / (stop.length / stop.mttr + bridged)
             if stop.regular != 0:
                 bridged = c.regular * station.room * m / (rate * station.outflow * outage.length)
                 outage.loss_length *= 1 - stop.regular * bridged / (1 + bridged)
@@ -93,14 +98,18 @@ def storage(c: Corrections, work: Workspace, gap: Any, rate: float) -> float:
     """
     before, after = work.stations[gap.up], work.stations[gap.down]
     slots, between = free_slots(c, before, after, rate), 1 / (rate * before.outflow)
-    size, stops, failures, noise = c.slot * slots + c.held, 0.0, 0.0, 0.0
-    standing = 1.0
+    unrest = before.unrest + after.unrest
+    size = (c.slot + c.slot_unrest * unrest / (0.2 + unrest)) * slots + c.held
+    stops, failures, noise, slack, standing = 0.0, 0.0, 0.0, 0.0, 1.0
     for i, own in ((gap.up, gap.blocked), (gap.down, gap.starved)):
         station, cv = work.stations[i], work.stations[i].takt_cv
         size += station.idle * (c.held_idle + c.held_idle_cv * cv / (1 + cv))
         far = station.time - station.takt
         lot = 1 + c.lot_noise * (station.lot - 1)
-        noise = max(noise, lot * cv * (c.held_cv + c.held_cv_wide * station.width))
+        noise = max(
+            noise, lot * cv * (c.held_cv + (c.held_cv_wide + c.held_cv_square * cv) * station.width)
+        )
+        slack += max(1 - rate * station.time, 0.0)
         for at in range(station.at.links_from, station.at.links_to):
             link = work.links[at]
             for kind in range(KINDS - 1 if at != own else 0):
@@ -113,13 +122,20 @@ def storage(c: Corrections, work: Workspace, gap: Any, rate: float) -> float:
     stops, failures = stops / before.outflow, failures / before.outflow
     both_wide = min(before.width, after.width)
     size += (
-        noise
+        noise / (1 + c.held_cv_both * min(before.takt_cv, after.takt_cv))
         + c.held_both_wide * both_wide * (before.takt_cv + after.takt_cv)
         + c.held_scrap * before.scrap
     )
-    size += c.held_standing * math.sqrt(max(standing, 0.0))
+    waiting = rate * math.sqrt(work.links[gap.blocked].total * work.links[gap.starved].total)
+    size += c.held_standing * math.sqrt(max(standing, 0.0)) + c.held_waiting * waiting * slack
+    size += (
+        slack * max(before.takt_cv, after.takt_cv) * c.held_slack_cv * math.sqrt(min(slots, 25.0))
+    )
     size += stops * (c.held_stop + c.held_stop_square * stops)
-    return (size + c.held_failure * failures * slots / (1 + slots)) / before.outflow
+    size += c.held_failure * failures * slots / (1 + slots)
+    return size / (
+        before.outflow * (1 + c.held_cv_waiting * (before.takt_cv + after.takt_cv) * waiting)
+    )
 
 
 @inlined
@@ -146,11 +162,10 @@ def jitter(c: Corrections, station: Any, neighbour: Any, side: int) -> tuple[flo
 
 
 @inlined
-def clustered(c: Corrections, length: float, passed: float, size: float) -> float:
+def clustered(c: Corrections, length: float, passed: float) -> float:
     """Equation (D6): the length with which stops go on, if the share `passed` got through a buffer.
 
     One that gets through leaves the buffer at its end, where the next gets through at once.
     """
-    return length * (
-        1 + c.clustering * max(1 - passed, 0.0) ** 2 * size / (size + c.clustering_slots)
-    )
+    absorbed = max(1 - passed, 0.0)
+    return length * (1 + absorbed * (c.clustering_few + c.clustering * absorbed))

@@ -21,6 +21,7 @@ from evaluators.jit.compilation import inlined, pasted
 from evaluators.measures import Solution
 
 AGREEMENT = 1e-4  # a line has converged if its blocks' throughputs differ by no more than this
+_LONG = 12  # gaps, beyond which a line's blocks may differ by more, in proportion
 _PATIENCE = 6  # after so many sweeps, the tolerance grows towards that
 _SWEEPS_IF_FULL = 60  # once a crew's time sets the throughput, more would only share out its waits
 
@@ -51,6 +52,8 @@ def driver(
         """Sweep there and back until (D1) holds at every station, for each design in turn."""
         work = bare(arrays)
         stations, gaps, is_plant = work.stations, len(work.blocks), batch.catalogue.is_plant
+        agreement = AGREEMENT * max(gaps / _LONG, 1.0)
+        tolerance_here = tolerance * max(gaps / _LONG, 1.0)
         for d in range(len(batch.choice)):
             wears = take_up(batch, d, work)
             run_at(c, 0.0, stations, work.outages, is_plant)
@@ -74,7 +77,7 @@ def driver(
                     note_solved(stations[gap.down], work.links[gap.starved])
                     low, high = min(low, found), max(high, found)
                 is_full, apart = low >= batch.limit[d], (high - low) / high
-                enough = min(tolerance * max(sweep / _PATIENCE, 1.0), 0.9 * AGREEMENT)
+                enough = min(tolerance_here * max(sweep / _PATIENCE, 1.0), 0.9 * agreement)
                 if not apart > enough or (is_full and sweep >= _SWEEPS_IF_FULL):
                     break
                 time = stations[gaps].time + stations[gaps].waits + rebalance(work, slowed, damping)
@@ -89,7 +92,7 @@ def driver(
                 step = found - rate
                 share = share / 2 if step * move < -0.5 * move * move else min(1.1 * share, 1.0)
                 rate, move = rate + share * step, step
-            out.converged[d] = is_full or apart <= AGREEMENT
+            out.converged[d] = is_full or apart <= agreement
             figures, for_crew = out.stations[d], out.waiting[d]
             out.throughput[d] = conclude(work, found, batch.limit[d], figures, for_crew)
 

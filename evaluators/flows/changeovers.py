@@ -49,7 +49,8 @@ def _stragglers(designs: Designs, c: FlowCorrections) -> Floats:
     late = c.batch_straggler * stopped * length / (length + lead)
     late += c.batch_overtaking * spread**2 / (spread**2 + lead**2)
     late *= m - 1
-    return np.asarray(np.cumsum(late, axis=1) - late)
+    late = np.cumsum(late, axis=1) - late
+    return np.asarray(late / (1 + c.batch_mixing * late))
 
 
 def _delays(station: Station) -> tuple[float, float, float]:

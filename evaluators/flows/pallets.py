@@ -34,13 +34,12 @@ class Circuit:
         self._round = (self._times * self._machines).sum(axis=1) + self._transit.sum(axis=1)
         self._enough = np.maximum(self._round / self._slowest, self._pallets)
 
-    def usable_slots(self, rate: Floats, fill: Floats) -> Floats:
-        """Equations (F1) and (F2), for a line that makes `rate` with its gaps filled like this."""
+    def usable_slots(self, rate: Floats) -> Floats:
+        """Equations (F1) and (F2), for a line that makes `rate`."""
         c = self._c
-        speed = rate + c.pallet_flat_out * (1 / self._slowest - rate)
         idle = self._machines * np.maximum(1 - rate[:, None] * self._times, 0)
         held = c.pallet_held + c.pallet_idle * idle[:, :-1]
-        waiting = np.maximum(self._enough - speed * self._round, 0)[:, None]
+        waiting = np.maximum(self._enough - rate * self._round, 0)[:, None]
         waiting += c.pallet_spare
         holes = (self._machines.sum(axis=1) + self._slots.sum(axis=1) - self._pallets)[:, None]
         holes = np.maximum(holes + self._back, 0) * c.pallet_holes + idle.sum(axis=1, keepdims=True)
@@ -49,9 +48,7 @@ class Circuit:
         sizes = np.minimum(sizes, self._back + held + total - sizes)
         total = sizes.sum(axis=1, keepdims=True)
         others = total**2 / (sizes**2).sum(axis=1, keepdims=True) - 1
-        filled = (fill[:, self.gaps] * sizes).sum(axis=1, keepdims=True) / total
-        sharing = c.pallet_sharing * others / (others + c.pallet_gaps)
-        sharing = 1 + sharing * (4 * filled * (1 - filled) + 0.01) ** c.pallet_fill
+        sharing = 1 + c.pallet_sharing * others / (others + c.pallet_gaps)
         for free in (waiting, holes):
             sizes = sizes * (1 - np.maximum(1 - free / total, 0) ** sharing)
         return np.asarray(self._moving + np.maximum(sizes - held, 0))
@@ -84,7 +81,7 @@ class Circuit:
         rate = np.minimum(np.where(pallets < self._enough, rate, np.inf), solution.throughput)
         is_after = np.isin(range(len(line.stations)), way_from(self._inside[0], line.successors))
         kept = (rate / solution.throughput)[:, None] ** 8
-        idle = slow_down(batch, solution, rate, is_after * 1.0)
+        idle = slow_down(batch, solution, rate, is_after.astype(float))
         figures["waiting_for_pallet"][:, self._inside[0]] += idle[:, self._inside[0]]
         slots, levels = self._designs.buffers, figures["parts_in_buffer"][:, :-1]
         is_set = np.isfinite(slots) & np.isfinite(levels)

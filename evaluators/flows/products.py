@@ -19,6 +19,26 @@ from evaluators.model.shape import way_from
 _SHORT = 3.0  # batches up to this mean length need no line of their own
 
 
+def with_variation(c: FlowCorrections, designs: Designs, batch: Batch) -> Batch:
+    """Parallel machines overtake each other, so to them short batches are a varying cycle time."""
+    shares, started = designs.line.product_shares, sum(dict(designs.line.batches).values())
+    variance = [
+        sum(x * (s.factor_of(p) - 1) ** 2 for p, x in shares.items()) for s in designs.variants
+    ]
+    length = started * sum(share**2 for share in shares.values())
+    machines, stops = batch.catalogue[:2]
+    varied = machines.copy()
+    varied["cycle_cv"] = np.sqrt(
+        machines["cycle_cv"] ** 2 + c.batch_variation / length * np.array(variance)
+    )
+    catalogue = batch.catalogue._replace(
+        machines=np.concatenate([machines, varied]), stops=np.tile(stops, (2, 1))
+    )
+    return batch._replace(
+        catalogue=catalogue, choice=batch.choice + len(varied) * (batch.machines > 1)
+    )
+
+
 def allow_for_batches(
     c: FlowCorrections,
     designs: Designs,
@@ -61,9 +81,6 @@ def allow_for_batches(
     unrest /= unrest + c.batch_unrest
     free = np.maximum(slots - designs.field("transit_time")[:, main[:-1]] / slowest[:, None], 0)
     free = free + c.batch_held * unrest[:, None] * np.sqrt(m[:, 1:] * m[:, :-1])
-    free *= 1 - c.batch_loop * (1 - slots / np.clip(designs.buffers[:, main[:-1]], 1e-9, 1e8)) * (
-        slots > 0
-    )
     parts = started / designs.intake()[:, 0]  # the good ones of a round
     lags = (own - 1) * cycle[:, None] * length / (length + c.batch_transit * len(main))
     work = paces * (parts[:, None] * shares)[..., None]
@@ -76,7 +93,7 @@ def allow_for_batches(
 
     swing = apart * (steady.max(axis=2) @ shares - slowest)
     rest = path - slowest - swing
-    rest *= 1 + unrest * (np.where(rest > 0, c.batch_wave, c.batch_swing) - 1)
+    rest *= 1 + unrest * (np.where(rest > 0, c.batch_wave, 0) - 1)
     time = np.maximum(mean_line + apart * (in_turn - mean_line) + rest, mean_line)
     slow_down(batch, solution, 1 / time, _starved_share(designs, solution))
 

@@ -3,14 +3,12 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
-from evaluators.bounds import good_part_times
+from evaluators.decomposition.alone import good_part_times
 from evaluators.decomposition.batch import Batch, batch_of, catalogue_of
 from evaluators.flows.changeovers import setup_times
 from evaluators.flows.fitted import FLOWS, FlowCorrections
 from evaluators.flows.pallets import Circuit, fill_of
-from evaluators.flows.products import allow_for_batches
+from evaluators.flows.products import allow_for_batches, with_variation
 from evaluators.measures import Solution
 from evaluators.model.designs import Designs, Floats
 
@@ -40,16 +38,17 @@ class Solver:
         batch = batch._replace(setups=setup_times(designs, c))
         with_setups = times + batch.setups / designs.machines
         loops = [Circuit(c, designs, at, with_setups) for at in range(len(designs.line.loops))]
+        batch = with_variation(c, designs, batch) if has_mix else batch
         if loops:
-            guess = _FIRST_GUESS / with_setups.max(axis=1)
-            batch = _opened(batch, loops, guess, np.full(batch.buffers.shape, 0.5))
-            first = self._open(batch)
-            batch = _opened(batch, loops, first.throughput, fill_of(batch, first))
+            batch = _opened(batch, loops, _FIRST_GUESS / with_setups.max(axis=1))
+            batch = _opened(batch, loops, self._open(batch).throughput)
         solution = self._open(batch)
         if has_mix:
 
             def solve_product(product: str) -> Solution:
-                return self._open(batch._replace(catalogue=self._products[product]))
+                return self._open(
+                    batch._replace(catalogue=self._products[product], choice=designs.variant)
+                )
 
             allow_for_batches(c, designs, batch, times, solution, solve_product)
         if loops:
@@ -62,14 +61,16 @@ class Solver:
         return solution
 
     def _open(self, batch: Batch) -> Solution:
-        solution = Solution.empty(*batch.choice.shape, batch.crew_size.shape[1])
+        solution = Solution.empty(
+            len(batch.choice), batch.choice.shape[1], batch.crew_size.shape[1]
+        )
         self._method(batch, solution)
         return solution
 
 
-def _opened(batch: Batch, loops: list[Circuit], rate: Floats, fill: Floats) -> Batch:
+def _opened(batch: Batch, loops: list[Circuit], rate: Floats) -> Batch:
     buffers = batch.buffers.copy()
     for loop in loops:
         if loop.gaps:
-            buffers[:, loop.gaps] = loop.usable_slots(rate, fill)
+            buffers[:, loop.gaps] = loop.usable_slots(rate)
     return batch._replace(buffers=buffers)

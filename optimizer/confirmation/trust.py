@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from evaluators.evaluation import METHODS
 from evaluators.model.line import Line
+from evaluators.sensitivity.validity import Accuracy, expected_error
 from evaluators.simulation.replications import Simulation
-from evaluators.validity import Accuracy, expected_error
 
 TOLERANCE = 0.03  # between analytic and simulated throughput
 _ERROR_PER_EFFORT = 0.02

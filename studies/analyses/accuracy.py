@@ -8,8 +8,8 @@ from evaluators.evaluation import SECONDS_PER_PART
 from evaluators.figures import Evaluation
 from evaluators.model.line import Line
 from evaluators.numerals import speed
+from evaluators.sensitivity.validity import Accuracy, expected_error
 from evaluators.simulation.replications import simulate_quietly
-from evaluators.validity import Accuracy, expected_error
 from optimizer.progress import Progress
 from studies.output.labels import percent
 from studies.result import Result
@@ -37,6 +37,8 @@ def with_accuracy(result: Result, line: Line, evaluation: Evaluation, progress: 
         trust = (
             f"This approximation is usually right to within {100 * accuracy.usual:g} %, "
             f"and rarely {100 * accuracy.worst:g} % off."
+            if accuracy.worst
+            else "This is exact, since the line is small and all its times are exponential."
         )
         return replace(result, figures=figures, summary=(*result.summary, trust))
     doubt = doubts_text(accuracy.doubts) if accuracy.doubts else "The calculation did not converge."

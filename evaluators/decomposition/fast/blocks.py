@@ -23,14 +23,12 @@ from evaluators.model.designs import Floats
 
 CONSTANTS = fitted.FAST
 _CLASSES, _SHORTEST, _RATIO = 4, 0.25, 6.0  # classes of stop, by their length in takts
-_ALIKE = 3.0  # the mean length of stops times their mean inverse; 3 is a factor of 10 between two
 _SLOWED = _CLASSES  # the kind of loss for running at a neighbour's speed
 
 # A station by itself, or one side of a block.
 _MACHINE = np.dtype(
     [
         ("running", "f8"),  # the seconds per part in which the part moves
-        ("mixed", "f8"),  # how far the station's own stops differ in length, from 0 to 1
         ("loss", "f8", _CLASSES),  # seconds per part
         ("length", "f8", _CLASSES),  # of a station, times the loss
         ("stopped", "f8"),  # of a side: all its losses,
@@ -89,13 +87,6 @@ def _sort_stops(c: Corrections, work: Workspace, own: _Own, rate: float, is_firs
             machine.length[kind] += (loss - longer) * length
             machine.loss[kind + 1] += longer
             machine.length[kind + 1] += longer * length
-        if is_first:
-            total = long = short = 1e-150
-            for k in range(stops):
-                loss, length = work.outages[i, k].loss, work.outages[i, k].length
-                total, long, short = total + loss, long + loss * length, short + loss / length
-            mixed = max(1 - _ALIKE * total * total / (long * short), 0.0)
-            machine.mixed = mixed if total > 1e-100 else 0.0
 
 
 @inlined
@@ -110,8 +101,8 @@ def _solve_block(c: Corrections, work: Workspace, own: _Own, block: Any, rate: f
         u1, up.stopped * u1 * r1, r1, u2, down.stopped * u2 * r2, r2, size
     )
     time, per = 1 / found, 1 / (up.outlasting + down.outlasting)
-    _pass_on(c, up, work.links[gap.starved], starved * time, fed * time, size)
-    _pass_on(c, down, work.links[gap.blocked], blocked * time, held * time, size)
+    _pass_on(c, up, work.links[gap.starved], starved * time, fed * time)
+    _pass_on(c, down, work.links[gap.blocked], blocked * time, held * time)
     work.links[gap.starved].spread *= per
     work.links[gap.blocked].spread *= per
     return found
@@ -148,7 +139,7 @@ def _merge(c: Corrections, work: Workspace, own: _Own, gap: Any, side: int, hori
         stopped += merged.loss[kind]
     waits = work.links[near].total
     ahead = waits / (waits + stopped)
-    horizon *= 1 + ahead * ahead
+    horizon *= 1 + c.horizon_ahead * ahead * ahead
     for kind in range(_CLASSES):
         loss = merged.loss[kind]
         length = merged.length[kind] = merged.length[kind] / loss
@@ -156,17 +147,17 @@ def _merge(c: Corrections, work: Workspace, own: _Own, gap: Any, side: int, hori
         outlasting += loss * outlasts
         squares += loss * outlasts * outlasts
         far += (loss - alone.loss[kind]) * outlasts
-    outlasts = (1 - ahead) * outlasting / stopped + ahead * math.sqrt(squares / stopped)
-    outlasts *= 1 - c.mixed_stops * alone.mixed * (1 - outlasts)
+    ahead = waits / (waits + c.ahead * outlasting + c.ahead_all * stopped)
+    mean, rms = outlasting / stopped, math.sqrt(squares / stopped)
+    outlasts = mean + ahead * (rms - mean + c.ahead_longest * ahead * (squares / outlasting - rms))
+    outlasts = min(outlasts, squares / outlasting)
     merged.running, merged.stopped, merged.outlasting = running, stopped, outlasting
     merged.merged = horizon * outlasts / max(1 - outlasts, 1e-15)
     work.links[near].spread = far / (station.waits - waits + extra + 1e-9 * running)
 
 
 @inlined
-def _pass_on(
-    c: Corrections, cause: Any, link: Any, passed: float, slowed: float, size: float
-) -> None:
+def _pass_on(c: Corrections, cause: Any, link: Any, passed: float, slowed: float) -> None:
     """Equation (D8): share the stops that got through a buffer among the classes."""
     absorbed = cause.merged * max(cause.stopped - passed, 0.0) / (passed + 1e-30 * cause.stopped)
     total = 0.0
@@ -176,11 +167,11 @@ def _pass_on(
     for kind in range(_CLASSES):
         share = link.lost[kind] * (passed / total)
         link.lost[kind] = share * cause.loss[kind]
-        link.lengths[kind] = clustered(c, cause.length[kind], share, size)
+        link.lengths[kind] = clustered(c, cause.length[kind], share)
     link.lost[_SLOWED] = slowed
 
 
-_sweep = driver(_sort_stops, _solve_block, _SLOWED, tolerance=1.5e-5, most_sweeps=2000)
+_sweep = driver(_sort_stops, _solve_block, _SLOWED, tolerance=2.5e-5, most_sweeps=2000)
 
 
 @lean_kernel

@@ -73,7 +73,7 @@ def _solve_block(c: Corrections, work: Workspace, own: _Own, block: Any, rate: f
         link = work.links[at]
         far = work.stations[i].waits - link.total + 1e-9 / rate
         link.spread = held.from_beyond / far / (up.variation + down.variation)
-        _pass_on(c, cause, held, caused, found, size, link, own.imposed[at])
+        _pass_on(c, cause, held, caused, found, link, own.imposed[at])
     return found
 
 
@@ -91,16 +91,17 @@ def _side(
     for k in range(alone):
         points[k] = own.stops[i, k]
     side = UPSTREAM if other == station.at.after else DOWNSTREAM
-    points[alone].weight, points[alone].value = jitter(c, station, work.stations[other], side)
+    bunches: Any = points[alone]
+    bunches.weight, bunches.value = jitter(c, station, work.stations[other], side)
     # Noise and jitter are among the stops, and were part of the takt.
-    offset = -station.noise - points[alone].weight
+    offset = -station.noise - bunches.weight
     for turn in range(far):
         at = station.at.links_from + turn
         at += at >= near
         link = work.links[at]
         offset += link.lost[STOPS]
         for k in range(STOPS):
-            point = points[alone + 1 + turn * STOPS + k]
+            point: Any = points[alone + 1 + turn * STOPS + k]
             point.value, point.weight = link.lengths[k], link.lost[k]
         for k in range(SPEEDS - 1):
             own.imposed[at, k].lost = link.lost[STOPS + 1 + k]
@@ -116,7 +117,6 @@ def _pass_on(
     held: PseudoMachine,
     caused: Floats,
     rate: float,
-    size: float,
     link: Any,
     imposed: Records,
 ) -> None:
@@ -128,7 +128,7 @@ def _pass_on(
         lost[state // cause.speeds - 1] += caused[state] / rate
     for kind in range(len(cause.stops)):
         passed = lost[kind] / cause.stops[kind].weight
-        lengths[kind] = clustered(c, cause.stops[kind].value, passed, size)
+        lengths[kind] = clustered(c, cause.stops[kind].value, passed)
     lost[STOPS] = caused[cause.speeds - 1] / rate
     for k in range(cause.speeds - 1):
         state = cause.speeds - 2 - k

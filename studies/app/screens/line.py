@@ -12,7 +12,7 @@ from evaluators.economics import Economics
 from evaluators.errors import InputError
 from evaluators.figures import Evaluation
 from evaluators.model.line import Line
-from evaluators.validity import expected_error
+from evaluators.sensitivity.validity import expected_error
 from studies.analyses.accuracy import doubts_text
 from studies.analyses.performance import evaluation_result
 from studies.analyses.what_helps import change_words

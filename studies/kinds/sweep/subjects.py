@@ -16,7 +16,7 @@ from evaluators.reliability.fault_trees.tree import FaultTree
 from evaluators.reliability.repairable.system import RepairableSystem, solve_system
 from evaluators.reliability.synchronous.line import EXACT, evaluate_synchronous, policy_for
 from evaluators.reliability.synchronous.sections import is_cut, sections_of
-from evaluators.validity import expected_error
+from evaluators.sensitivity.validity import expected_error
 from studies.analyses.flows import in_brief
 from studies.analyses.reliability.synchronous_result import assumptions
 from studies.analyses.reliability.system_result import SYSTEM_FIGURES, SYSTEM_METHOD

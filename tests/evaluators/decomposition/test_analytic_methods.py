@@ -152,6 +152,12 @@ def test_extreme_lines_stay_within_the_distributions(method):
         assert result.stations["parts_in_buffer"].between(0, result.stations["buffer"]).all()
 
 
+def test_a_long_line_with_no_buffers_is_near_the_simulated_one(method):
+    line = Line([Station(f"S{k}", 30, mtbf=2400, mttr=180) for k in range(25)])
+    simulated = simulate(line, precision=0.005).throughput_per_hour
+    assert rate(line, method) == pytest.approx(simulated, rel=0.025)
+
+
 def test_two_hundred_stations_make_a_little_less_than_twenty(method):
     stations = [Station(f"S{k}", 1, mtbf=100, mttr=5, buffer=20) for k in range(200)]
     long = evaluate(Line(stations), method)

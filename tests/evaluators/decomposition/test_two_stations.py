@@ -1,14 +1,20 @@
 """Both solvers of a two-station block, by themselves."""
 
+import numba
 import numpy as np
 import pytest
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
-from evaluators.decomposition.fast.two_station import solve_block as closed_form
-from evaluators.decomposition.markov.lumping import POINT, lump
+from evaluators.decomposition.fast import two_station as fluid
+from evaluators.decomposition.markov import lumping, two_station
+from evaluators.decomposition.markov.lumping import POINT
 from evaluators.decomposition.markov.two_station import Chain
-from evaluators.decomposition.markov.two_station import solve_block as markov_block
+
+# Only other kernels may call these three.
+closed_form = numba.njit(lambda *arguments: fluid.solve_block(*arguments))
+markov_block = numba.njit(lambda up, down, size: two_station.solve_block(up, down, size))
+lump = numba.njit(lambda points, most: lumping.lump(points, most))
 
 
 def machine(speeds, shares, flows):

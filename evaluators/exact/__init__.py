@@ -1,0 +1,1 @@
+"""Small lines whose times are all exponential, solved exactly as one Markov chain."""
