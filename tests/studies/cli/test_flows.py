@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from evaluators.validity import Accuracy
+from evaluators.sensitivity.validity import Accuracy
 from studies import run_study
 from studies.analyses import accuracy
 
