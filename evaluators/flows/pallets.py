@@ -34,8 +34,8 @@ class Circuit:
         self._round = (self._times * self._machines).sum(axis=1) + self._transit.sum(axis=1)
         self._enough = np.maximum(self._round / self._slowest, self._pallets)
 
-    def usable_slots(self, rate: Floats) -> Floats:
-        """Equations (F1) and (F2), for a line that makes `rate`."""
+    def usable_slots(self, rate: Floats, is_crowded: bool) -> Floats:
+        """Equations (F1) and (F2), for a line that makes `rate`, with or without its H."""
         c = self._c
         idle = self._machines * np.maximum(1 - rate[:, None] * self._times, 0)
         held = c.pallet_held + c.pallet_idle * idle[:, :-1]
@@ -43,6 +43,7 @@ class Circuit:
         waiting += c.pallet_spare
         holes = (self._machines.sum(axis=1) + self._slots.sum(axis=1) - self._pallets)[:, None]
         holes = np.maximum(holes + self._back, 0) * c.pallet_holes + idle.sum(axis=1, keepdims=True)
+        holes = holes if is_crowded else holes + np.inf
         sizes = np.minimum(self._slots - self._moving + held, np.minimum(waiting, holes + 1e-9))
         total = sizes.sum(axis=1, keepdims=True)
         sizes = np.minimum(sizes, self._back + held + total - sizes)

@@ -50,7 +50,9 @@ class Solver:
                     batch._replace(catalogue=self._products[product], choice=designs.variant)
                 )
 
-            allow_for_batches(c, designs, batch, times, solution, solve_product)
+            # A lack of free places does not make changeovers wait for each other.
+            wave = _opened(batch, loops, solution.throughput, is_crowded=False)
+            allow_for_batches(c, designs, wave, times, solution, solve_product)
         if loops:
             fill = fill_of(batch, solution)
             for loop in loops:
@@ -68,9 +70,9 @@ class Solver:
         return solution
 
 
-def _opened(batch: Batch, loops: list[Circuit], rate: Floats) -> Batch:
+def _opened(batch: Batch, loops: list[Circuit], rate: Floats, is_crowded: bool = True) -> Batch:
     buffers = batch.buffers.copy()
     for loop in loops:
         if loop.gaps:
-            buffers[:, loop.gaps] = loop.usable_slots(rate)
+            buffers[:, loop.gaps] = loop.usable_slots(rate, is_crowded)
     return batch._replace(buffers=buffers)
