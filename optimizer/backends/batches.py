@@ -4,10 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from evaluators.evaluation import METHODS, SECONDS_PER_PART, nominal_seconds, solve
+from evaluators.evaluation import METHODS, SECONDS_PER_PART, solve
 from evaluators.measures import STATION_FIGURES, Solution
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Designs
+from evaluators.model.line import Line
+from evaluators.sensitivity.improvements import design_seconds
 from evaluators.simulation.replications import simulate_quietly
 from optimizer.backends.executors import Executor
 
@@ -16,17 +18,17 @@ SIMULATED_PARTS = 100_000  # for each design, where simulation is the evaluator
 _SECONDS_PER_TASK = 0.25  # of those sent to an executor
 
 
-def seconds_per_design(evaluator: str, stations: int) -> float:
+def seconds_per_design(evaluator: str, line: Line) -> float:
     if evaluator == "simulation":
-        return SIMULATED_PARTS * SECONDS_PER_PART * stations
-    return nominal_seconds(evaluator, stations)
+        return SIMULATED_PARTS * SECONDS_PER_PART * len(line.stations)
+    return design_seconds(evaluator, line)
 
 
 def solve_on(executor: Executor, designs: Designs, evaluator: str, seed: int = 0) -> Solution:
     """The fast method stays on this machine, since sending a design costs more than solving it."""
     if evaluator == "fast":
         return solve(designs, evaluator)
-    rows = int(_SECONDS_PER_TASK / seconds_per_design(evaluator, len(designs.line.stations))) + 1
+    rows = int(_SECONDS_PER_TASK / seconds_per_design(evaluator, designs.line)) + 1
     return Solution.joined(executor(partial(_solve, evaluator, seed), designs.pieces(rows)))
 
 

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from evaluators.evaluation import nominal_seconds
 from evaluators.model.designs import Floats, Integers
+from evaluators.sensitivity.improvements import design_seconds
 from optimizer.buffer_allocation.evaluators import Evaluators
 from optimizer.buffer_allocation.exchange import best_for_total, best_of, resized
 from optimizer.buffer_allocation.targets import fewest_from_scratch
@@ -28,7 +28,7 @@ def natural_end(evaluators: Evaluators) -> int:
 
 def most_points(evaluators: Evaluators) -> int:
     """Fewer on a very long line, where each takes seconds."""
-    each = nominal_seconds(evaluators.method, evaluators.gaps.size + 1)
+    each = design_seconds(evaluators.method, evaluators.gaps.line)
     return int(np.clip(_POLISH_SECONDS / each, 10, MOST_POINTS))
 
 

@@ -1,6 +1,6 @@
 """An evaluator as the searches see it: one figure for each allocation, from a limited budget.
 
-Budgets are in the nominal seconds of `nominal_seconds`.
+Budgets are in the nominal seconds of `design_seconds`.
 """
 
 from collections.abc import Callable
@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evaluators.economics import Economics
-from evaluators.evaluation import SECONDS_PER_PART, nominal_seconds
+from evaluators.evaluation import SECONDS_PER_PART
 from evaluators.figures import line_figures
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
+from evaluators.sensitivity.improvements import design_seconds
 from evaluators.simulation.replications import Simulation
 from optimizer.backends.batches import solve_on
 from optimizer.backends.executors import Executor, local
@@ -101,7 +102,7 @@ class Evaluators:
         return line_figures(designs, solution, self.economics) | {"converged": solution.converged}
 
     def analytic(self, method: str, seconds: float, figure: str = THROUGHPUT) -> Scorer:
-        each = nominal_seconds(method, self.gaps.size + 1) + _SECONDS_PER_ROW
+        each = design_seconds(method, self.gaps.line) + _SECONDS_PER_ROW
 
         def computed(allocations: Integers) -> dict[str, Floats]:
             return {figure: self.figures(allocations, method)[figure]}

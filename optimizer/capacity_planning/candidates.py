@@ -9,12 +9,13 @@ from numpy.typing import ArrayLike
 
 from evaluators.bounds import ceiling
 from evaluators.economics import investment_figures
-from evaluators.evaluation import nominal_seconds, score, solve
+from evaluators.evaluation import score, solve
 from evaluators.jit.threads import cores
 from evaluators.measures import Solution
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Floats, Integers
 from evaluators.model.line import Line
+from evaluators.sensitivity.improvements import design_seconds
 from evaluators.simulation.replications import Simulation
 from optimizer.capacity_planning.problem import CapacityProblem
 from optimizer.capacity_planning.terms import Performance, Scenario
@@ -43,7 +44,7 @@ class Candidates:
     ) -> None:
         self.problem, self.method = problem, method
         self._progress, self._replay = progress, replay
-        self._seconds_each = nominal_seconds(method, len(problem.space.line.stations))
+        self._seconds_each = design_seconds(method, problem.space.line)
         self.points: Points = np.empty((0, len(problem.space.names)), np.int32)
         self.figures: dict[str, np.ndarray] = {}
         self.simulations: dict[int, Simulation] = {}

@@ -22,6 +22,7 @@ SMALL_SPACE = 2000  # designs; all of them are evaluated at once
 _SEARCH_EFFORT = 4e5  # designs times stations
 _LONG_LINE = 25  # stations, beyond which the effort allows for the cost of a design
 _MANY_DECISIONS = 40  # beyond which it allows for the cost of pricing a design in each
+_DEARER = 4  # what it allows for the cost of a design with pallets or products
 _ALLOWANCE = 0.01  # of throughput
 _FREE_ROUNDS, _FREE_WORK = 15, 1.5e8  # before caution sets in; work is parts times stations
 _MOST_ROUNDS = 30
@@ -112,6 +113,8 @@ class _Planner:
             stations = len(candidates.problem.space.line.stations)
             designs = effort / stations / max(stations / _LONG_LINE, 1)
             designs /= max(len(self.rows) / _MANY_DECISIONS, 1)
+            if candidates.problem.space.line.loops or candidates.problem.space.line.batches:
+                designs /= _DEARER
             for better in improvements(candidates, self.rows, designs):
                 self.rows = better
             self._complete = scanned_the_rest(candidates, self.rows)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from evaluators.errors import InputError, warn
+from evaluators.evaluation import nominal_seconds
 from optimizer.engine.fronts import spread
 from optimizer.engine.goals import Goals
 from optimizer.engine.problem import Problem
@@ -23,12 +24,13 @@ _COSTLY_BUDGET = 60.0
 _GUIDE_BUDGET = 3.0
 _LONG_SCAN, _LONGEST_SCAN = 600.0, 12 * 3600.0
 
-_ALWAYS_SCANNED = 1_000_000  # designs, with the fast evaluator
+_ALWAYS_SCANNED = 1_000_000  # designs of a plain chain, with the fast evaluator
+_MOST_STRETCH = 3.0  # of the budget, where loops or products make a design dear
 _MOST_GUIDES = 2000
 
 
 def line_problem(space: LineSpace, objective: LineObjective, goals: Goals) -> Problem:
-    each = objective.seconds_each(len(space.line.stations))
+    each = objective.seconds_each(space.line)
     batch = int(_LONG_BATCH / each) + 2
     if objective.evaluator == "fast":  # short, but with room for the neighbours of one design
         batch = min(batch, max(int(_SHORT_BATCH / each), len(space.names) + 1))
@@ -55,8 +57,10 @@ def line_plan(
 ) -> Plan:
     """Refuses a scan that would take days."""
     stations, fast = len(space.line.stations), objective.evaluator == "fast"
-    each = objective.seconds_each(stations)
+    each = objective.seconds_each(space.line)
     seconds = min(6.0 + 0.3 * stations, 70.0) if fast else _COSTLY_BUDGET
+    dearer = each / nominal_seconds("fast", stations) if fast else 1.0  # than a plain chain
+    seconds *= min(dearer, _MOST_STRETCH)
     timed = stop.time_limit < math.inf
     budget = int((stop.time_limit if timed else seconds) / each) + 50
     if method == "scan" and space.size > _LONGEST_SCAN / each:
@@ -70,7 +74,7 @@ def line_plan(
             f"a scan of {how_many(space.size)} designs may take {space.size * each / 60:,.0f} "
             'minutes of one core. method = "auto" takes far less.'
         )
-    if method == "auto" and fast and unbounded and space.size <= _ALWAYS_SCANNED:
+    if method == "auto" and fast and unbounded and space.size * dearer <= _ALWAYS_SCANNED:
         budget = max(budget, space.size)
     return Plan(method=method, sampler=sampler, stop=stop, budget=budget, seed=seed)
 
@@ -81,7 +85,7 @@ def guided_starts(
     """Starts for a costly evaluator, from the fast one's front, and whether Ctrl-C came."""
     fast = replace(objective, evaluator="fast")
     settled = plan.settled(space.size)
-    budget = int(_GUIDE_BUDGET / fast.seconds_each(len(space.line.stations))) + 50
+    budget = int(_GUIDE_BUDGET / fast.seconds_each(space.line)) + 50
     quick = Stopping(max_evaluations=budget, time_limit=plan.stop.time_limit / 4)
     guide = find_front(
         line_problem(space, fast, goals),

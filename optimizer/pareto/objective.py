@@ -10,6 +10,7 @@ from evaluators.figures import line_figures
 from evaluators.measures import TIME_SHARES, measures_from
 from evaluators.model.checks import HOUR
 from evaluators.model.designs import Designs
+from evaluators.model.line import Line
 from optimizer.backends.batches import seconds_per_design, solve_on
 from optimizer.backends.executors import Executor, local
 from optimizer.engine.problem import Bounds
@@ -66,5 +67,5 @@ class LineObjective:
             most |= {name: money[name] for name in ("profit_per_year", "operating_profit_per_year")}
         return exact, most | exact
 
-    def seconds_each(self, stations: int) -> float:
-        return seconds_per_design(self.evaluator, stations)
+    def seconds_each(self, line: Line) -> float:
+        return seconds_per_design(self.evaluator, line)

@@ -47,15 +47,14 @@ class Survey:
         self, space: LineSpace, objective: LineObjective, plan: Plan, progress: Progress
     ) -> None:
         self.space, self._plan, self._progress = space, plan, progress
-        stations = len(space.line.stations)
         affordable = min(_COSTLY_SCAN, _TIME_SHARE * plan.stop.time_limit)
-        affordable = min(affordable / objective.seconds_each(stations), plan.stop.max_evaluations)
+        affordable = min(affordable / objective.seconds_each(space.line), plan.stop.max_evaluations)
         self.is_guide = objective.evaluator != "fast" and space.size > affordable
         if self.is_guide:
             objective = replace(objective, evaluator="fast")
             objective = objective.against(objective(space.today))
         self._objective = objective
-        each = objective.seconds_each(stations)
+        each = objective.seconds_each(space.line)
         allowed = min(each * plan.stop.max_evaluations / 4, _TIME_SHARE * plan.stop.time_limit)
         seconds = min(max(allowed, _SHORTEST), _LONGEST)
         self.budget = min(int(seconds / each) + 2, _MOST_EVALUATIONS)

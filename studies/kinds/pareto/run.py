@@ -75,7 +75,7 @@ def _front(
     if objective.evaluator != "fast" and not resumed and plan.settled(space.size).method != "scan":
         starts, interrupted = guided_starts(space, objective, goals, plan, context.progress)
     if interrupted:
-        few = _AFTER_INTERRUPT / objective.seconds_each(len(space.line.stations))
+        few = _AFTER_INTERRUPT / objective.seconds_each(space.line)
         plan = replace(plan, stop=Stopping(max_evaluations=min(int(few) + 1, 8)))
     front = find_front(
         problem,

@@ -57,7 +57,7 @@ def rate(line):
 @pytest.mark.parametrize("method", ["scan", "local"])
 def test_the_front_is_that_of_the_designs_that_do_not_jam(study, line, method):
     vary = "[vary]\nbuffer = [0, 2]\npallets = [5, 9]\n"
-    how = f'objectives = ["throughput", "investment"]\nmethod = "{method}"\npatience = 300\n'
+    how = f'objectives = ["throughput", "investment"]\nmethod = "{method}"\n'
     result = study("pareto", vary + UNCONFIRMED + how)
     every = itertools.product(itertools.product(range(3), repeat=3), range(5, 10))
     runs = [evaluate(x, "fast") for counts in every if (x := changed(line, *counts))]
