@@ -88,6 +88,14 @@ FAMILIES = {
         (2, 3.5), machines=(1,), buffer=(3, 40), spread=(0.01, 0.1), repair=(5, 40),
         odds=(0.04, 0.15), manual_share=1, cycle_cv=(1, 1), fails_too=1, spares=True,
     ),
+    "restless": Family(
+        (3, 25), machines=(1, 1, 2, 3, 5), buffer=(0.5, 8), repair=(0.3, 3), odds=(0.02, 0.5),
+        manual_share=0.7, cycle_cv=(0.2, 1.3), fails_too=1,
+    ),
+    "rigid": Family(
+        (6, 45), machines=(1,), buffer=(0.01, 0.02), spread=(0.0005, 0.05), repair=(2, 25),
+        odds=(0.03, 0.14),
+    ),
     "bottling": Family(
         (3, 9), machines=(1,), buffer=(100, 1000), repair=(50, 300), odds=(0.03, 0.12)
     ),

@@ -70,6 +70,8 @@ def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
         noise = c.noise * cv / root + _LEAST_NOISE
         station.takt, station.noise = takt, takt * noise / (1 + noise)
         station.beat, station.takt_cv, station.time = beat, cv, takt + stopped
+        # A longer cycle also meets more stops.
+        squared *= (1 + stopped / takt) ** 2
         variance = takt * beat * (c.noise_variance * squared + _LEAST_NOISE)
         station.noise_length = variance / (2 * station.noise)
         station.idle = (m - 1) * max(1 - rate * alone, 0.0)

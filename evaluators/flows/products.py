@@ -85,7 +85,8 @@ def allow_for_batches(
     lags = (own - 1) * cycle[:, None] * length / (length + c.batch_transit * len(main))
     work = paces * (parts[:, None] * shares)[..., None]
     spikes = setups * parts[:, None] / len(shares)
-    pace = slowest[:, None] + apart[:, None] * (paces.max(axis=2) - slowest[:, None])
+    pace = np.einsum("p,dps->ds", shares, paces).max(axis=1, keepdims=True)
+    pace = pace + apart[:, None] * (paces.max(axis=2) - pace)
     path = np.zeros(len(designs))
     for worth in (1 - min(c.batch_less, 1) * unrest, 1 + (c.batch_more - 1) * unrest):
         room = (free * worth[:, None])[:, None] * pace[..., None]

@@ -73,7 +73,11 @@ def _solve_block(c: Corrections, work: Workspace, own: _Own, block: Any, rate: f
         link = work.links[at]
         far = work.stations[i].waits - link.total + 1e-9 / rate
         link.spread = held.from_beyond / far / (up.variation + down.variation)
-        _pass_on(c, cause, held, caused, found, link, own.imposed[at])
+        place = work.stations[i].at
+        # With several feeders, the blocks agree only if each slow speed is felt by itself.
+        assembles = place.links_to - place.links_from - (place.after >= 0) > 1
+        times, added = (own.levels[i], held.offset) if assembles else (held.times, 0.0)
+        _pass_on(c, cause, times, added, held.offset, caused, found, link, own.imposed[at])
     return found
 
 
@@ -114,13 +118,18 @@ def _side(
 def _pass_on(
     c: Corrections,
     cause: PseudoMachine,
-    held: PseudoMachine,
+    times: Records,
+    added: float,
+    offset: float,
     caused: Floats,
     rate: float,
     link: Any,
     imposed: Records,
 ) -> None:
-    """Equations (D6) and (D9), where `held` loses the share `caused` to each state of `cause`."""
+    """Equations (D6) and (D9), where a station loses the share `caused` to each state of `cause`.
+
+    It takes `times` plus `added` for a part. Its side of the block has that `offset`.
+    """
     lost, lengths = link.lost, link.lengths
     for kind in range(len(lost)):
         lost[kind] = 0.0
@@ -133,10 +142,10 @@ def _pass_on(
     for k in range(cause.speeds - 1):
         state = cause.speeds - 2 - k
         time, excess = 1 / cause.chain.speed[state], 0.0
-        for own in held.times:
-            excess += own.weight * max(time - own.value, 0.0)
+        for own in times:
+            excess += own.weight * max(time - own.value - added, 0.0)
         lost[STOPS + 1 + k] = caused[state] / rate
-        imposed[k].time, imposed[k].excess = max(time - held.offset, 1e-3 * time), excess
+        imposed[k].time, imposed[k].excess = max(time - offset, 1e-3 * time), excess
         passed = caused[state] * time / (cause.chain.share[state] * (excess + 1e-4 * time))
         imposed[k].memory = cause.memory * (1 + c.speed_clustering * max(1 - passed, 0.0))
 

@@ -91,7 +91,8 @@ def test_with_ample_spares_a_failure_costs_the_switch(method, distribution, down
 @pytest.mark.parametrize("family", FAMILIES)
 def test_every_figure_is_near_the_simulated_one(method, family):
     line = short_line(family, 0)
-    ours, simulated = evaluate(line, method), simulate(line, parts=200_000)
+    parts = 200_000 * (25 if family == "bottling" else 1)  # whose stops are that much rarer
+    ours, simulated = evaluate(line, method), simulate(line, parts=parts)
     assert ours.converged
     assert ours.throughput_per_hour == pytest.approx(simulated.throughput_per_hour, rel=0.025)
     assert ours.repairs_under_way == pytest.approx(simulated.repairs_under_way, rel=0.08)
