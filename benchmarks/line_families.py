@@ -96,6 +96,10 @@ FAMILIES = {
         (6, 45), machines=(1,), buffer=(0.01, 0.02), spread=(0.0005, 0.05), repair=(2, 25),
         odds=(0.03, 0.14),
     ),
+    "rigid_twins": Family(
+        (6, 45), machines=(1,), buffer=(0.01, 0.02), repair=(2, 25), odds=(0.03, 0.14),
+        repair_cv=(0, 0, 0.3, 0.6), identical=True,
+    ),
     "bottling": Family(
         (3, 9), machines=(1,), buffer=(100, 1000), repair=(50, 300), odds=(0.03, 0.12)
     ),

@@ -27,6 +27,7 @@ class Corrections(NamedTuple):
     held_failure: float
     held_standing: float
     held_waiting: float
+    held_even: float
     held_slack_cv: float
     held_cv_square: float
     held_cv_both: float

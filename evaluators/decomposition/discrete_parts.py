@@ -18,6 +18,22 @@ _LEAST_NOISE = 1e-9  # so that a station that never stops is no special case
 
 
 @inlined
+def set_evenness(work: Workspace) -> None:
+    """How much more alike the line's repairs are than exponential ones: 1 if all are equal."""
+    total = count = long = 1e-100
+    for i in range(len(work.stations)):
+        for k in range(work.outages.shape[1]):
+            ratio, stop = work.outages[i, k].down_ratio, work.outages[i, k].stop
+            total, count, long = (
+                total + ratio,
+                count + ratio / stop.mttr,
+                long + ratio * stop.length,
+            )
+    for i in range(len(work.stations)):
+        work.stations[i].evenness = max(total * total / (count * long) - 1, 0.0)
+
+
+@inlined
 def describe_stations(c: Corrections, work: Workspace, rate: float) -> None:
     """Equations (P1), (D4) and (P4), for a line that makes `rate` and waits as its links say.
 
@@ -129,7 +145,8 @@ def storage(c: Corrections, work: Workspace, gap: Any, rate: float) -> float:
         + c.held_scrap * before.scrap
     )
     waiting = rate * math.sqrt(work.links[gap.blocked].total * work.links[gap.starved].total)
-    size += c.held_standing * math.sqrt(max(standing, 0.0)) + c.held_waiting * waiting * slack
+    overlap = c.held_standing * math.sqrt(max(standing, 0.0)) + c.held_waiting * waiting * slack
+    size += overlap * (1 + c.held_even * before.evenness / (1 + slots))
     size += (
         slack * max(before.takt_cv, after.takt_cv) * c.held_slack_cv * math.sqrt(min(slots, 25.0))
     )

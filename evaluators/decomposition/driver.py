@@ -11,7 +11,7 @@ from evaluators.decomposition.acceleration import extrapolate
 from evaluators.decomposition.balancing import note_solved, rebalance
 from evaluators.decomposition.batch import Batch
 from evaluators.decomposition.corrections import Corrections
-from evaluators.decomposition.discrete_parts import describe_stations, storage
+from evaluators.decomposition.discrete_parts import describe_stations, set_evenness, storage
 from evaluators.decomposition.outages import run_at, take_up
 from evaluators.decomposition.transfers import set_transfer_waits
 from evaluators.decomposition.waiting import conclude, start_from_bottleneck
@@ -57,6 +57,7 @@ def driver(
         for d in range(len(batch.choice)):
             wears = take_up(batch, d, work)
             run_at(c, 0.0, stations, work.outages, is_plant)
+            set_evenness(work)
             rate = found = start_from_bottleneck(work, slowed)
             share, move, apart, is_full = 1.0, 0.0, 0.0, False
             damping, best, reached = 0.0, 1.0, rate

@@ -53,6 +53,7 @@ STATION = np.dtype(
         ("noise_length", "f8"),
         ("idle", "f8"),  # machines that could stand in for one that stops
         ("width", "f8"),  # the square root of the machines, less 1
+        ("evenness", "f8"),  # of the repairs of the whole line
         ("unrest", "f8"),  # the disturbances per part that bunch its parts
     ]
 )
