@@ -22,6 +22,7 @@ from evaluators.measures import Solution
 
 AGREEMENT = 1e-4  # a line has converged if its blocks' throughputs differ by no more than this
 _LONG = 12  # gaps, beyond which a line's blocks may differ by more, in proportion
+_CAUTION = 3e-4
 _PATIENCE = 6  # after so many sweeps, the tolerance grows towards that
 _SWEEPS_IF_FULL = 60  # once a crew's time sets the throughput, more would only share out its waits
 
@@ -89,6 +90,8 @@ def driver(
                     # A tangent that is too flat makes the waits swing, so it is made steeper.
                     is_stuck = swings and apart > 0.6 * best
                     damping = min(3 * damping + 0.01, 1.0) if is_stuck else 0.7 * damping
+                    if gaps > _LONG:  # where many like bottlenecks can keep each other swinging
+                        damping = max(damping, min(_CAUTION * sweep * sweep, 1.0))
                     best = min(1.2 * best, apart)
                 step = found - rate
                 share = share / 2 if step * move < -0.5 * move * move else min(1.1 * share, 1.0)

@@ -55,7 +55,7 @@ def _lot_time(c: Corrections, stations: Records, outages: Records, i: int, j: in
         rest -= filler.slots / filler.outflow
         if rest + unused <= 1e-9:
             break
-        transit += filler.transit_time
+        transit += filler.transit_time if rest > 1e-9 else 0.0  # or the load fits on the conveyor
         full = m / other.cycles
         needed, rest = min((rest + unused) / full, 1.0), rest - full
         short = (rest + unused) / full  # rounds of the other station

@@ -47,6 +47,7 @@ def _is_tight(line: Line) -> bool:
         slots < 1.5
         or max(s.cycle_cv for s in stations) > 0.5
         or max(_down_ratio(s) for s in stations) > 0.25
+        or any(stop.repair.cv > 1.5 for s in stations for stop in s.stops)
         or max(repairs, default=0) > 40 * min(repairs, default=0)
     )
 

@@ -108,7 +108,8 @@ class PricedSearch:
         distinct, first = np.unique(keys, return_index=True)
         new = np.sort(first[~self._notes(state).knows(distinct)])
         state = state.seeing(distinct[~state.has_seen(distinct)])
-        state = self._evaluated(replace(state, fruitless=state.fruitless + len(near)), near[new])
+        # An anchor counts even if all its probes are known, so that a search of a small space ends.
+        state = self._evaluated(replace(state, fruitless=state.fruitless + len(anchors)), near[new])
 
         figures = self._notes(state).figures_of(keys).reshape(len(anchors), self._probes, -1)
         with np.errstate(invalid="ignore"):

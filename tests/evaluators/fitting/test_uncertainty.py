@@ -75,4 +75,4 @@ def test_evaluate_and_a_study_use_observed_stops(linewright):
     )
     picks = json.loads(linewright("run", "study.toml", "--json").stdout)["picks"]
     chances = {name: pick["chance_better_than_today"] for name, pick in picks.items()}
-    assert 0.5 < chances["highest_throughput"] < chances["knee"] <= 1
+    assert 0.5 < chances["highest_throughput"] < chances["most_profitable"] <= 1

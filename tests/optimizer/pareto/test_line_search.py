@@ -112,7 +112,7 @@ def test_a_costly_evaluator_sends_its_work_through_the_executor():
         sent.extend(items)
         return map(pickle.loads(pickle.dumps(work)), pickle.loads(pickle.dumps(items)))
 
-    designs = SPACE.designs(SPACE.starts(70, np.random.default_rng(0)))
+    designs = SPACE.designs(SPACE.starts(140, np.random.default_rng(0)))
     figures = LineObjective("markov", executor=far_away)(designs)
     here = evaluate_batch(LINE, designs.machines, designs.buffers, "markov")
     assert len(sent) > 1
@@ -121,7 +121,7 @@ def test_a_costly_evaluator_sends_its_work_through_the_executor():
 
 def test_knowing_the_line_beats_a_blind_search_and_leaves_no_profitable_exchange():
     random = np.random.default_rng(3)
-    times = random.uniform(60, 200, 8)
+    times = random.uniform(60, 200, 14)
     line = Line(
         [Station(f"S{i}", time, machine_cost=40_000, **COMMON) for i, time in enumerate(times)]
     )
@@ -129,7 +129,7 @@ def test_knowing_the_line_beats_a_blind_search_and_leaves_no_profitable_exchange
     space = LineSpace(line, machines=(1, 6), buffer=(0, 15))
     goals = Goals(("throughput_per_hour", "availability", "profit_per_year"))
     problem = line_problem(space, LineObjective("fast", economics), goals)
-    plan = Plan(budget=6000)
+    plan = Plan(budget=12_000)
     front = find_front(problem, plan)
     blind = find_front(replace(problem, informed=lambda search: search), plan)
     ours, theirs = (goals.costs(found.table) for found in (front, blind))

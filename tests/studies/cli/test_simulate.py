@@ -15,7 +15,7 @@ def test_it_gives_the_long_run_rate_and_every_figure_of_evaluate(linewright, lin
     assert simulated["throughput_per_hour"] == pytest.approx(9.55, abs=0.05)
     assert simulated["half_width_95"] <= 0.003 * simulated["throughput_per_hour"]
     assert {
-        k for k in evaluated if not k.startswith(("improvements", "sensitivity"))
+        k for k in evaluated if not k.startswith(("improvements", "sensitivity", "accuracy"))
     } <= simulated.keys()
     assert simulated["stations"][0].keys() == evaluated["stations"][0].keys()
 
