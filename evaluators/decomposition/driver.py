@@ -22,7 +22,7 @@ from evaluators.measures import Solution
 
 AGREEMENT = 1e-4  # a line has converged if its blocks' throughputs differ by no more than this
 _LONG = 12  # gaps, beyond which a line's blocks may differ by more, in proportion
-_CAUTION = 3e-4
+_CAUTION, _STINT = 3e-4, 50
 _PATIENCE = 6  # after so many sweeps, the tolerance grows towards that
 _SWEEPS_IF_FULL = 60  # once a crew's time sets the throughput, more would only share out its waits
 
@@ -85,13 +85,18 @@ def driver(
                 time = stations[gaps].time + stations[gaps].waits + rebalance(work, slowed, damping)
                 found = min(max(1 / time, 0.5 * low), high)
                 if sweep % 2:
-                    leap, swings = extrapolate(work, sweep > 1)
+                    # No one plan settles every line, so they take turns: with care, with no leaps,
+                    # and with neither limit.
+                    plan = sweep // _STINT % 3
+                    leap, swings = extrapolate(work, sweep > 1 and plan != 1)
                     found, reached = max(found + leap * (found - reached), found / 2), found
                     # A tangent that is too flat makes the waits swing, so it is made steeper.
                     is_stuck = swings and apart > 0.6 * best
                     damping = min(3 * damping + 0.01, 1.0) if is_stuck else 0.7 * damping
-                    if gaps > _LONG:  # where many like bottlenecks can keep each other swinging
-                        damping = max(damping, min(_CAUTION * sweep * sweep, 1.0))
+                    # On a very long line, many like bottlenecks can keep each other swinging.
+                    if gaps > 4 * _LONG and plan == 0:
+                        damping = max(damping, _CAUTION * (sweep % _STINT) ** 2)
+                    damping = min(damping, 1.0)
                     best = min(1.2 * best, apart)
                 step = found - rate
                 share = share / 2 if step * move < -0.5 * move * move else min(1.1 * share, 1.0)

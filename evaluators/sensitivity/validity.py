@@ -63,6 +63,9 @@ def _line_doubts(line: Line) -> Iterator[str]:
     cramped = [s for s in stations[:-1] if s.buffer < 1 and (s.machines > 1 or s.cycle_cv > 0)]
     if len(cramped) > 8:
         yield "many stations with parallel machines or varying times have no buffer"
+    loose = [s for s in stations[:-1] if s.cycle_cv > 0.5 and s.buffer < 8]
+    if len(loose) > 2 and any(s.machines > 3 or _down_ratio(s) > 0.25 for s in stations):
+        yield "widely varying cycle times and small buffers meet wide stations or poor machines"
     if len(line.loops) > 1:
         yield "it has several pallet loops"
     if line.crew_size:

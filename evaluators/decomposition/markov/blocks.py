@@ -150,7 +150,7 @@ def _pass_on(
         imposed[k].memory = cause.memory * (1 + c.speed_clustering * max(1 - passed, 0.0))
 
 
-_sweep = driver(_describe_levels, _solve_block, STOPS, tolerance=3e-5, most_sweeps=1000)
+_sweep = driver(_describe_levels, _solve_block, STOPS, tolerance=3e-5, most_sweeps=450)
 
 
 @lean_kernel
