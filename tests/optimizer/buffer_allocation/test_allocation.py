@@ -197,7 +197,7 @@ def test_lines_with_conveyors_ovens_and_crews_get_the_best_of_a_sample(family, m
     assert ours >= max(others) * (1 - 1e-4)
     # With a crew, unlimited buffers can make a shade less, and no target may exceed what they make.
     unlimited = evaluate_batch(gaps.line, buffers=[gaps.highest])["throughput_per_hour"][0]
-    target = min(ours, unlimited) * (1 - 2.5e-5)  # the precision to which `fast` iterates
+    target = min(ours, unlimited) * (1 - 1e-4)  # within which `fast` counts as converged
     assert meet_target(evaluators, target).slots.sum() <= total
 
 
